@@ -1,0 +1,86 @@
+"""Rectangles of numbers, with the titles and names that people put round them."""
+
+import io
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.errors import InputError
+from ..support.integers import integer_array
+from ..support.jit import Array
+from .numbers import integer, is_number
+from .table import Row
+from .text import Source
+
+NPY_MAGIC = b"\x93NUMPY"
+
+
+class Grid(NamedTuple):
+    body: list[Row]
+    column_names: list[str] | None
+    row_names: list[str] | None
+
+    @property
+    def is_square(self) -> bool:
+        return all(len(row.cells) == len(self.body) for row in self.body)
+
+    def values(self, source: Source, what: str) -> Array:
+        first = self.body[0]
+        for row in self.body:
+            if len(row.cells) != len(first.cells):
+                raise source.error(
+                    row.line,
+                    f"the rows are ragged: this has {len(row.cells)} values, and line {first.line} has {len(first.cells)}",
+                )
+        return integer_array(
+            [[integer(source, row.line, cell, what) for cell in row.cells] for row in self.body], what
+        )
+
+
+def _has_text(cells: list[str]) -> bool:
+    return not all(map(is_number, cells))
+
+
+def grid(found: list[Row], header: bool | None = None) -> Grid:
+    """Separate the numbers from a title, a row of column names and a column of row names."""
+    width = len(found[-1].cells)
+    start = 0
+    while start < len(found) - 1:
+        cells = found[start].cells
+        wordy = not any(map(is_number, cells))
+        title = _has_text(cells[:1]) and (len(cells) != width or not found[start].delimited)
+        if not (wordy or title or (not cells[0] and len(cells) == width) or (header and not start)):
+            break
+        start += 1
+    body = found[start:]
+    top = found[start - 1].cells if start else None
+    if len(body) > 2 and _has_text(body[0].cells[:1]) and body[0].cells[1:] == [r.cells[0] for r in body[1:]]:
+        top, body = body[0].cells, body[1:]  # numbers as names, under a word in the corner
+    firsts = [row.cells[0] for row in body]
+    named = width > 1 and (
+        (top is not None and (top[0] == "" or firsts in (top[1:], top)) and len(top) in (width, len(firsts)))
+        or (len(body) > 1 and not any(map(is_number, firsts)))
+    )
+    if named:
+        body = [row._replace(cells=row.cells[1:]) for row in body]
+    columns = top[len(top) - (width - named) :] if top and len(top) in (width, width - named) else None
+    return Grid(body, columns, firsts if named else None)
+
+
+def read_npy(source: Source) -> Array:
+    """Never unpickles, and believes the header only as far as the data goes."""
+    stream, npy = io.BytesIO(source.data), np.lib.format
+    try:
+        old = npy.read_magic(stream) == (1, 0)
+        shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+    except Exception as error:  # NumPy lets its tokeniser's errors through
+        raise source.error(None, f"the .npy header is damaged ({error})") from None
+    if dtype.kind not in "iufb":
+        raise source.error(None, f"the array holds {dtype}, not numbers; save it with an integer dtype")
+    count = math.prod(shape)
+    if not shape or min(shape) < 1 or count * dtype.itemsize > len(source.data) - stream.tell():
+        raise InputError(f"{source.name}: the .npy file is empty, or cut short of its declared shape {shape}")
+    return np.frombuffer(source.data, dtype, count, stream.tell()).reshape(
+        shape, order="F" if fortran else "C"
+    )

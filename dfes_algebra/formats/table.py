@@ -1,0 +1,123 @@
+"""Text to rows of cells: delimiters, quotes, comments and blank rows."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from .numbers import is_number
+from .text import Source
+
+_QUOTED = r""""(?:[^"]|"")*"|'[^']*'(?![^\s,;])|“[^“”]*”"""
+_WORD = re.compile(rf"{_QUOTED}|\([^()]*\)(?!\S)|\S+")
+_FIELD = {
+    mark: re.compile(rf"[ \xa0]*((?:{_QUOTED}|\([^()]*\))(?=[ \xa0]*(?:{mark}|$))|[^{mark}]*)[ \xa0]*{mark}?")
+    for mark in "\t;,"
+}
+_GROUPED = re.compile(rf"(?<![^\s,;])(?:{_QUOTED}|\([^()]*\))")
+_REMARK = re.compile(rf"(?<![^\s,;])(?:{_QUOTED})|(?P<remark>(?<=\s)(?:[#%](?!\S)|#(?=[A-Za-z])).*)")
+_SPECIAL = re.compile("[\"'“(]")
+_BLANK = " \t\xa0,;"
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    attributes: str = ""  # the {'weight': 2} that networkx appends
+    delimited: bool = True  # False if the row lacks the delimiter that the others have
+
+
+def _unquoted(cell: str) -> str:
+    cell = cell.strip()
+    if len(cell) > 1 and cell[0] + cell[-1] in ('""', "''", "“”"):
+        return cell[1:-1].replace('""', '"').strip()
+    return cell
+
+
+def words(line: str) -> list[str]:
+    """Split at white space, except within quotes."""
+    return [_unquoted(word) for word in _WORD.findall(line)] if _SPECIAL.search(line) else line.split()
+
+
+def _fields(line: str, delimiter: str) -> list[str]:
+    if _SPECIAL.search(line):
+        cells = [_unquoted(field) for field in _FIELD[delimiter].findall(line)]
+    else:
+        cells = [cell.strip() for cell in line.split(delimiter)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    sample = [_GROUPED.sub("x", line).strip() for line in lines[:100] + lines[100:][-100:]]
+    for mark in "\t;,":
+        having = [line for line in sample if mark in line]
+        if having and (2 * len(having) > len(sample) or (mark in sample[-1] and len(sample) <= 4)):
+            # In "0 1 red,bold" the comma is part of an extra column.
+            heads = [line.partition(mark)[0].split() for line in having]
+            if not all(len(head) > 1 and all(map(is_number, head[:2])) for head in heads):
+                return mark
+    return None
+
+
+def _cleaned(source: Source) -> list[tuple[int, str, str]]:
+    found = []
+    for number, line in source.lines():
+        attributes = ""
+        if "#" in line or "%" in line:
+            line = _REMARK.sub(lambda match: "" if match["remark"] else match[0], line)
+        if line.rstrip().endswith("}") and (start := line.find("{")) > 0 and line[start - 1] in _BLANK:
+            line, attributes = line[: start - 1], line[start:]
+        if line.strip(_BLANK + '"') and not line.startswith(("sep=", '"sep=', '"#')):
+            found.append((number, line, attributes))
+    return found
+
+
+def rows(source: Source) -> list[Row]:
+    lines = _cleaned(source)
+    if lines and lines[0][1].lstrip().startswith("[") and lines[-1][1].rstrip().endswith("]"):
+        # A matrix as NumPy, Sage or PARI prints it.
+        parts = [(number, part) for number, line, _ in lines for part in re.split(r"[\];]", line)]
+        split = [Row(number, re.sub(r"[\[,]", " ", part).split()) for number, part in parts]
+        return [row for row in split if row.cells]
+    delimiter = _delimiter([line for _, line, _ in lines])
+    found = []
+    for number, line, attributes in lines:
+        if delimiter and delimiter in line:
+            cells = _fields(line, delimiter)
+            if delimiter == "\t" and " " in line and all(map(is_number, line.split())):
+                cells = line.split()
+            found.append(Row(number, cells, attributes))
+        else:
+            cells = words(line)
+            if cells and not is_number(cells[0]):  # a line of numbers with a delimiter of its own
+                numbers = re.split(r"[\s,;]+", line.strip(_BLANK))
+                cells = numbers if all(map(is_number, numbers)) else cells
+            elif len(cells) == 1 and "," in line and not delimiter:
+                cells = line.strip().split(",")
+            found.append(Row(number, cells, attributes, not delimiter))
+    return _without_margin([row for row in found if row.cells], delimiter)
+
+
+def _without_margin(found: list[Row], delimiter: str | None) -> list[Row]:
+    """Drop empty columns on the left, and the gaps left by aligning with tabs."""
+    if delimiter == "\t" and any("" in row.cells[1:2] for row in found):
+        found = [row._replace(cells=row.cells[:1] + [c for c in row.cells[1:] if c]) for row in found]
+    margin = min(
+        (
+            next(i for i, cell in enumerate(row.cells) if cell)
+            for row in found
+            if row.delimited and any(row.cells)
+        ),
+        default=0,
+    )
+    return (
+        [row._replace(cells=row.cells[margin:]) if row.delimited else row for row in found]
+        if margin
+        else found
+    )
+
+
+def usual_width(found: list[Row]) -> int:
+    """The commonest number of cells; among equals, that of the latest rows."""
+    return Counter(len(row.cells) for row in reversed(found)).most_common(1)[0][0]

@@ -1,0 +1,1 @@
+"""Graphs: the internal form, the named families, and the rules that admit a graph."""

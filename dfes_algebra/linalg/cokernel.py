@@ -1,0 +1,107 @@
+"""The group of all solutions of matrix · x ≡ 0 modulo 1, for a nonsingular sparse matrix.
+
+It is dual to the cokernel, so its orders are the invariant factors and its size is |determinant|.
+Subgroups come from two sources: exact solutions for random right-hand sides, and eliminations
+modulo small primes that occur many times. The search ends when their sizes multiply to the
+determinant, so chance decides how long it takes and never what it finds.
+"""
+
+import numpy as np
+from flint import fmpz_mat
+
+from ..support.integers import product
+from .cyclic import CyclicSum, coprime_part, merge, valuation
+from .determinant import cofactor
+from .kernel import is_small, local_kernel, word_prime_divisors
+from .lifting import invertible_factorisation, solve
+from .modular import ModularSmith
+from .plan import Plans
+
+_TRIVIAL = CyclicSum([], lambda: np.zeros((0, 0), object))
+
+
+class _Search:
+    def __init__(self, plans: Plans) -> None:
+        self.plans, self.plan = plans, plans.integral
+        self.factored = invertible_factorisation(plans)
+        self.random = np.random.Generator(np.random.PCG64(0))
+        self.exponent = 1
+        self.samples = np.zeros((len(self.plan.seeds), 0), object)  # solutions modulo the exponent
+        self.local: dict[int, CyclicSum] = {}
+        self.precision: dict[int, int] = {}
+        self.sampled = _TRIVIAL  # what the samples generate, away from the primes in `local`
+        self.determinant: int | None = None
+
+    def sample(self, count: int) -> None:
+        raw = self.random.bit_generator.random_raw((self.plans.matrix.size, count))
+        rhs = (raw >> np.uint64(52)).astype(np.int64)
+
+        def solves(numerators: np.ndarray, modulus: int) -> bool:
+            return not self.plan.residuals(numerators % modulus, modulus).any()
+
+        numerators, exponent = solve(self.factored, rhs, self.plan.seeds, solves, self.exponent)
+        self.samples = np.hstack([self.samples * (exponent // self.exponent), numerators % exponent])
+        self.exponent = exponent
+
+    def span_samples(self) -> None:
+        modulus = coprime_part(self.exponent, product(self.local))
+        self.sampled = ModularSmith(self.samples, modulus).span(self.samples) if modulus > 1 else _TRIVIAL
+
+    def eliminate(self, primes: list[int], missing: int = 1) -> bool:
+        """Find all solutions modulo a higher power of these primes than before. False if none was due."""
+        due = False
+        for prime in primes:
+            reached = self.precision.get(prime, 0)
+            power = max(valuation(self.exponent, prime), 30 // prime.bit_length(), 1)
+            if missing % prime == 0 and reached:
+                power = max(power, 2 * reached)
+            if power > reached:
+                self.local[prime], self.precision[prime] = local_kernel(self.plans, prime, power), power
+                due = True
+        return due
+
+    @property
+    def parts(self) -> list[CyclicSum]:
+        return [*self.local.values(), self.sampled]
+
+    def missing(self, *, insist: bool) -> int | None:
+        """The index of what has been found in the whole group; None if it is costly and surely not 1."""
+        found = product(part.size for part in self.parts)
+        if self.determinant is None:
+            prime = self.factored.prime
+            guess = self.factored.determinant * pow(found, -1, prime) % prime
+            if not insist and min(guess, prime - guess) > 2**20:
+                return None
+            self.determinant = found * cofactor(self.plans, found)
+        return self.determinant // found
+
+    def run(self) -> CyclicSum:
+        count = 1
+        while True:
+            self.sample(count)
+            taken = self.samples.shape[1]
+            self.eliminate(list(self.local))
+            self.span_samples()
+            # A prime that divides every order, with no sample to spare, may occur yet more often.
+            saturated = len(self.sampled.orders) == taken
+            missing = self.missing(insist=not saturated and taken > 1)
+            if missing is None and saturated:
+                suspects = word_prime_divisors(self.sampled.orders[0], 20 if taken > 1 else 10)
+                if self.eliminate([p for p in suspects if taken > 1 or p < 256]):
+                    self.span_samples()
+                    missing = self.missing(insist=False)
+            while missing and missing > 1 and self.eliminate(word_prime_divisors(missing), missing):
+                self.span_samples()
+                missing = self.missing(insist=True)
+            if missing == 1:
+                return merge(self.parts, len(self.plan.seeds))
+            count = 8 if taken == 1 else taken
+
+
+def cokernel(plans: Plans) -> CyclicSum:
+    """The invariant factors above 1, with generators given at the seeds of the integral plan."""
+    if not is_small(plans.integral):
+        return _Search(plans).run()
+    core = plans.integral.core()
+    order = abs(int(fmpz_mat(core.tolist()).det()))
+    return ModularSmith(core, order).kernel()

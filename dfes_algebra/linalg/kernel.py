@@ -1,0 +1,99 @@
+"""Solutions of a sparse system modulo any integer: the choice of method."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from flint import fmpz, nmod_mat
+
+from ..support.jit import Array
+from ..support.memory import require_memory
+from ..support.progress import stage
+from .cyclic import CyclicSum, merge, valuation
+from .modular import ModularSmith
+from .plan import Plan, Plans
+from .words import WORD, Triangular, WordPlan
+
+
+def is_small(plan: Plan) -> bool:
+    """Whether big integers would finish about as soon as the compiled kernels could be loaded."""
+    return len(plan.seeds) <= 3 or (len(plan.seeds) <= 34 and len(plan.matrix.data) <= 2500)
+
+
+def word_prime_divisors(number: int, bits: int = 16) -> list[int]:
+    """Those prime divisors below 2³¹ that are quick to find: all up to 2^bits, and perhaps others."""
+    found = fmpz(number).factor() if number < 2**64 else fmpz(number).factor_smooth(bits, 0)
+    return sorted(int(p) for p, _ in found if p < WORD and p.is_prime())
+
+
+def extend(plan: Plan, seed_values: Array, modulus: int) -> Array:
+    """Columns of residues at the seeds, continued to all unknowns."""
+    if WordPlan.fits(plan, modulus) and len(plan.matrix.data) > 2500:
+        return WordPlan(plan, modulus).extend(seed_values.astype(np.int64))
+    return plan.extend(seed_values, modulus)
+
+
+def extend_all(plan: Plan, seed_values: Array, orders: Sequence[int]) -> Array:
+    """`extend` with a modulus for each column, each dividing the next."""
+    values = np.zeros((plan.matrix.size, len(orders)), object)
+    in_words = sum(WordPlan.fits(plan, order) for order in orders)
+    for start, stop in ((0, in_words), (in_words, len(orders))):
+        if start < stop:
+            extended = extend(plan, seed_values[:, start:stop], orders[stop - 1])
+            values[:, start:stop] = extended % np.array(orders[start:stop], extended.dtype)
+    return values
+
+
+def _in_coordinates(plans: Plans, plan: Plan, found: CyclicSum, modulus: int) -> CyclicSum:
+    """Solutions given at the seeds of `plan`, restated at those of the integral plan."""
+    if plan is plans.integral or not found.orders:
+        return found
+    orders = np.array(found.orders, object)
+    return CyclicSum(
+        found.orders, lambda: extend(plan, found.vectors, modulus)[plans.integral.seeds] % orders
+    )
+
+
+def _prime_kernel(core: Array, prime: int) -> CyclicSum:
+    # FLINT's kernel aborts the process on a composite modulus, so only proven primes come here.
+    with stage("eliminating", blocking=True):
+        basis, nullity = nmod_mat(core.tolist(), prime).nullspace()
+    vectors = np.array([[int(basis[i, j]) for j in range(nullity)] for i in range(len(core))], object)
+    return CyclicSum([prime] * nullity, lambda: vectors)
+
+
+def _general_kernel(plans: Plans, modulus: int) -> CyclicSum:
+    plan = plans.modulo(modulus)
+    count = len(plan.seeds)
+    require_memory(count**2 * (150 + modulus.bit_length()), f"a dense core of {count:,} unknowns")
+    in_words = WordPlan.fits(plan, modulus) and not is_small(plan)
+    core = WordPlan(plan, modulus).core() if in_words else plan.core(modulus)
+    if count and modulus < 2**64 and fmpz(modulus).is_prime():
+        return _in_coordinates(plans, plan, _prime_kernel(core, modulus), modulus)
+    return _in_coordinates(plans, plan, ModularSmith(core, modulus).kernel(), modulus)
+
+
+def local_kernel(plans: Plans, prime: int, power: int) -> CyclicSum:
+    """The solutions modulo prime^power, for a prime below 2³¹."""
+    plan = plans.modulo(prime)
+    reach = max(n for n in range(1, min(power, 30) + 1) if prime**n < WORD)
+    valuations = Triangular(plan, prime, reach).valuations
+    if reach < power and reach in valuations:  # otherwise higher powers add nothing (Theorem 4)
+        return _general_kernel(plans, prime**power)
+    orders = [prime**v for v in valuations.tolist() if v]
+    # Eliminating again costs less than keeping a dense factorisation for every prime.
+    found = CyclicSum(orders, lambda: Triangular(plan, prime, reach).kernel())
+    return _in_coordinates(plans, plan, found, prime**reach)
+
+
+def kernel(plans: Plans, modulus: int) -> CyclicSum:
+    """The solutions modulo any integer, at the seeds of the integral plan."""
+    if is_small(plans.modulo(modulus)):
+        return _general_kernel(plans, modulus)
+    parts, rest = [], modulus
+    for prime in word_prime_divisors(modulus, 32 if modulus.bit_length() < 500 else 16):
+        power = valuation(modulus, prime)
+        rest //= prime**power
+        parts.append(local_kernel(plans, prime, power))
+    if rest > 1:
+        parts.append(_general_kernel(plans, rest))
+    return merge(parts, len(plans.integral.seeds))

@@ -1,0 +1,175 @@
+"""Substitution: from a sparse system to a small dense core with the same solutions.
+
+An equation with one unknown left gives that unknown, if its coefficient is invertible. When no
+equation does, an unknown becomes a *seed*. In the end the seeds determine every unknown, and as
+many equations are left over as there are seeds: those, written in the seeds, are the *core*.
+This is the paper's reduction of a torus from L² to 2L unknowns (Appendix D), for any matrix.
+"""
+
+import heapq
+from dataclasses import dataclass
+from functools import cached_property
+from math import gcd
+
+import numpy as np
+
+from ..support.jit import Array, Routine
+from ..support.progress import stage
+from .sparse import SparseMatrix
+
+
+@Routine
+def _schedule(
+    indptr: Array, indices: Array, usable: Array, column_starts: Array, column_rows: Array
+) -> tuple[Array, Array]:
+    """The seeds, and the entries that are solved for, in order."""
+    size = len(indptr) - 1
+    unknowns = indptr[1:] - indptr[:-1]
+    known = np.zeros(size, np.bool_)
+    # Among the rows with fewest unknowns the one reached first goes first, so the known region
+    # grows evenly; on a lattice that halves the number of seeds.
+    arrival = np.full(size, -1, np.int64)
+    arrived = np.zeros(size, np.int64)
+    seeds = np.zeros(size, np.int64)
+    pivots = np.zeros(size, np.int64)
+    arrivals = seed_count = pivot_count = cursor = 0
+    heap = [np.int64(0) for _ in range(0)]
+    while seed_count + pivot_count < size:
+        if heap:
+            key = heapq.heappop(heap)
+            row = arrived[key % size]
+            if unknowns[row] != key // size:
+                continue
+            choice, solvable = -1, False
+            for entry in range(indptr[row], indptr[row + 1]):
+                if not known[indices[entry]]:
+                    solvable = solvable or usable[entry]
+                    if choice < 0 or not usable[entry]:
+                        choice = entry
+            if not solvable:
+                continue
+            column = indices[choice]
+            forced = unknowns[row] == 1
+        else:
+            while known[cursor]:
+                cursor += 1
+            column, choice, forced = cursor, -1, False
+        if forced:
+            pivots[pivot_count] = choice
+            pivot_count += 1
+        else:
+            seeds[seed_count] = column
+            seed_count += 1
+        known[column] = True
+        for entry in range(column_starts[column], column_starts[column + 1]):
+            row = column_rows[entry]
+            unknowns[row] -= 1
+            if arrival[row] < 0:
+                arrival[row] = arrivals
+                arrived[arrivals] = row
+                arrivals += 1
+            if unknowns[row]:
+                heapq.heappush(heap, unknowns[row] * size + arrival[row])
+    return seeds[:seed_count], pivots[:pivot_count]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    matrix: SparseMatrix
+    seeds: Array
+    pivots: Array  # positions in matrix.data
+
+    @cached_property
+    def equations(self) -> Array:
+        """All rows: those that give an unknown, in order, then those of the core."""
+        solved = self.matrix.rows[self.pivots]
+        left = np.ones(self.matrix.size, bool)
+        left[solved] = False
+        return np.concatenate([solved, np.flatnonzero(left)])
+
+    @cached_property
+    def targets(self) -> Array:
+        return self.matrix.indices[self.pivots]
+
+    @cached_property
+    def pivot_values(self) -> tuple[list[int], Array]:
+        """The distinct pivots, and which of them each step has."""
+        values, which = np.unique(self.matrix.data[self.pivots], return_inverse=True)
+        return values.tolist(), which
+
+    def _substitute(self, seed_values: Array, modulus: int | None, *, keep: bool) -> tuple[list, list]:
+        """Rows of big integers for the unknowns, and for the equations of the core."""
+        matrix = self.matrix
+        starts, columns, data = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
+        values: list = [None] * matrix.size
+        for seed, row_values in zip(self.seeds.tolist(), seed_values.astype(object)):
+            values[seed] = row_values
+        readers = np.bincount(matrix.indices, minlength=matrix.size).tolist()
+        pivots, core = self.pivots.tolist(), []
+        zero = np.zeros(seed_values.shape[1], object)
+        equations = self.equations[: len(pivots) if keep else None].tolist()
+        with stage("substituting", len(equations)) as advance:
+            for step, row in enumerate(equations):
+                pivot = pivots[step] if step < len(pivots) else -1
+                total = zero
+                for entry in range(starts[row], starts[row + 1]):
+                    column, coefficient = columns[entry], data[entry]
+                    readers[column] -= 1
+                    if entry != pivot:
+                        term = values[column]
+                        total = total - term if coefficient == -1 else total + term * coefficient
+                        if not (keep or readers[column]):
+                            values[column] = None
+                if pivot >= 0 and data[pivot] != -1:
+                    total = -total if data[pivot] == 1 else total * pow(-data[pivot], -1, modulus)
+                if modulus:
+                    total = total % modulus
+                if pivot >= 0:
+                    values[columns[pivot]] = total
+                else:
+                    core.append(total)
+                if step % 64 == 63:
+                    advance(64)
+        return values, core
+
+    def extend(self, seed_values: Array, modulus: int) -> Array:
+        """Columns of values at the seeds, continued to all unknowns."""
+        return np.array(self._substitute(seed_values, modulus, keep=True)[0], object)
+
+    def residuals(self, seed_values: Array, modulus: int | None) -> Array:
+        """The core times columns of values at the seeds."""
+        rows = self._substitute(seed_values, modulus, keep=False)[1]
+        return np.array(rows, object).reshape(seed_values.shape)
+
+    def core(self, modulus: int | None = None) -> Array:
+        return self.residuals(np.identity(len(self.seeds), object), modulus)
+
+
+class Plans:
+    """A matrix with its plans. They differ in the coefficients that they may divide by."""
+
+    def __init__(self, matrix: SparseMatrix) -> None:
+        self.matrix = matrix
+        sizes, self._size_index = np.unique(abs(matrix.data), return_inverse=True)
+        self.coefficients: list[int] = sizes.tolist()
+        self._order = np.argsort(matrix.indices, kind="stable")
+        self._made: dict[tuple[bool, ...], Plan] = {}
+        # A Laplacian's degrees are no help as pivots, and without them one plan serves all moduli.
+        off_diagonal = matrix.data[matrix.rows != matrix.indices]
+        self._units_suffice = matrix.positive_definite and bool((off_diagonal == -1).all())
+
+    @property
+    def integral(self) -> Plan:
+        """Divides by ±1 alone, so it holds over Z. Its seeds are the coordinates of solutions."""
+        return self.modulo(0)
+
+    def modulo(self, modulus: int) -> Plan:
+        usable = tuple(gcd(c, 0 if self._units_suffice else modulus) == 1 for c in self.coefficients)
+        if usable not in self._made:
+            matrix = self.matrix
+            starts = np.concatenate([[0], np.cumsum(np.bincount(matrix.indices, minlength=matrix.size))])
+            mask = np.array(usable, bool)[self._size_index]
+            schedule = _schedule.sized(len(matrix.data))
+            found = schedule(matrix.indptr, matrix.indices, mask, starts, matrix.rows[self._order])
+            self._made[usable] = Plan(matrix, *found)
+        return self._made[usable]

@@ -1,0 +1,167 @@
+"""The core of a sparse system, triangularised in machine words modulo a prime power."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from flint import fmpz
+
+from ..support.jit import Array
+from ..support.memory import require_memory
+from ..support.progress import stage
+from .plan import Plan
+
+WORD = 1 << 31
+_STRIP = 64  # columns substituted at once: enough for vector units, few enough for the cache
+
+
+def word_primes() -> Iterator[int]:
+    """Primes downwards from 2³¹."""
+    return (n for n in range(WORD - 1, 2, -2) if fmpz(n).is_prime())
+
+
+class WordPlan:
+    """A plan's substitutions modulo a number that `fits`."""
+
+    @staticmethod
+    def fits(plan: Plan, modulus: int) -> bool:
+        unit_pivots = set(plan.pivot_values[0]) <= {-1}
+        return modulus < WORD or (unit_pivots and modulus * plan.matrix.norm < 2**59)
+
+    def __init__(self, plan: Plan, modulus: int) -> None:
+        self.plan, self.modulus = plan, modulus
+        matrix, count = plan.matrix, len(plan.seeds)
+        self._data = matrix.data if matrix.norm < WORD else (matrix.data % modulus).astype(np.int64)
+        if matrix.norm >= WORD:
+            self._data[self._data > modulus // 2] -= modulus
+        values, which = plan.pivot_values
+        scales = np.array([pow(-value, -1, modulus) for value in values], np.int64)[which]
+        self._scales = np.concatenate([scales, np.ones(count, np.int64)])
+        # The core's equations write to extra rows after the unknowns.
+        self._targets = np.concatenate([plan.targets, matrix.size + np.arange(count)])
+
+    def _run(
+        self, x: Array, seeds: Array | None, values: Array | None, rhs: Array | None, steps: int
+    ) -> None:
+        from .word_kernels import substitute
+
+        plan, matrix = self.plan, self.plan.matrix
+        bounds = np.zeros(len(x), np.int64)
+        if seeds is not None:
+            x[seeds], bounds[seeds] = values, self.modulus
+        if rhs is not None:
+            x[self._targets], bounds[self._targets] = -rhs[plan.equations], self.modulus
+        equations = plan.equations[:steps]
+        substitute(
+            matrix.indptr, matrix.indices, self._data, equations, self._targets, self._scales, x, bounds,
+            self.modulus,
+        )  # fmt: skip
+
+    def _workspace(self, width: int) -> Array:
+        return np.empty((self.plan.matrix.size + len(self.plan.seeds), width), np.int64)
+
+    def reduced(self, x: Array) -> Array:
+        return x - x // self.modulus * self.modulus  # NumPy vectorises division by a scalar, but not %
+
+    def extend(self, seed_values: Array, rhs: Array | None = None) -> Array:
+        """Columns of values at the seeds, continued to all unknowns."""
+        x = self._workspace(seed_values.shape[1])
+        self._run(x, self.plan.seeds, seed_values, rhs, len(self.plan.pivots))
+        return self.reduced(x[: self.plan.matrix.size])
+
+    def core_rhs(self, rhs: Array) -> Array:
+        """The right-hand sides of the core that stand for those of the whole system."""
+        x, size = self._workspace(rhs.shape[1]), self.plan.matrix.size
+        self._run(x, None, None, rhs, size)
+        return self.reduced(-x[size:])
+
+    def core(self) -> Array:
+        seeds, size = self.plan.seeds, self.plan.matrix.size
+        count = len(seeds)
+        require_memory(8 * count**2, f"a dense core of {count:,} unknowns")
+        core = np.empty((count, count), np.uint32 if self.modulus < WORD else np.int64)
+        width = -(-count // -(-count // _STRIP)) if count else 1
+        x, identity = self._workspace(width), np.identity(width, np.int64)
+        with stage("reducing to a core", count) as advance:
+            for start in range(0, count, width):
+                strip = seeds[start : start + width]
+                self._run(x, strip, identity[: len(strip)], None, size)
+                core[:, start : start + width] = self.reduced(x[size:, : len(strip)])
+                advance(len(strip))
+        return core
+
+
+class Triangular:
+    """core = L · diag(prime^valuations) · U modulo prime^power, up to the order of rows and columns.
+
+    This is the paper's triangularisation: take unit pivots while there are any, then divide what is
+    left by the prime and go on.
+    """
+
+    def __init__(self, plan: Plan, prime: int, power: int = 1) -> None:
+        from .word_kernels import eliminate
+
+        self.prime, self.modulus = prime, prime**power
+        self.words = WordPlan(plan, self.modulus)
+        self._lu = lu = self.words.core()
+        size = len(lu)
+        self._rows, self._columns = np.arange(size), np.arange(size)
+        self._inverses = np.zeros(size, np.int64)
+        self.valuations = np.full(size, power)
+        self.rank = self._swaps = level = 0
+        with stage("eliminating", size) as advance:
+            while self.rank < size and level < power:
+                start = self.rank
+                stop = min(size, start + 1 + 2**29 // (size - start) ** 2)
+                self.rank, swaps = eliminate(
+                    lu,
+                    self._rows,
+                    self._columns,
+                    self._inverses,
+                    start,
+                    stop,
+                    prime,
+                    prime ** (power - level),
+                )
+                self._swaps += swaps
+                self.valuations[start : self.rank] = level
+                advance(self.rank - start)
+                if self.rank < stop:
+                    lu[self.rank :, self.rank :] //= np.uint32(prime)
+                    level += 1
+
+    @cached_property
+    def determinant(self) -> int:
+        """That of the whole matrix modulo the prime, up to a sign that depends on the plan alone."""
+        if self.valuations.any():
+            return 0
+        result = (-1) ** self._swaps
+        values, which = self.words.plan.pivot_values
+        for value, count in zip(values, np.bincount(which).tolist()):
+            result = result * pow(value, count, self.prime) % self.prime
+        for pivot in self._lu.diagonal().tolist():
+            result = result * pivot % self.prime
+        return int(result % self.prime)
+
+    def _back_substitute(self, vectors: Array) -> Array:
+        from .word_kernels import backward
+
+        backward(self._lu, self._inverses, self.rank, vectors, self.modulus)
+        result = np.empty(vectors.shape[::-1], np.int64)
+        result[self._columns] = vectors.T
+        return result
+
+    def solve(self, rhs: Array) -> Array:
+        """Solve the whole system, which must be invertible, for columns of residues."""
+        from .word_kernels import forward
+
+        vectors = np.ascontiguousarray(self.words.core_rhs(rhs)[self._rows].T, np.uint32)
+        forward(self._lu, vectors, self.modulus)
+        return self.words.extend(self._back_substitute(vectors), rhs)
+
+    def kernel(self) -> Array:
+        """For each positive valuation v in order, seed values that solve the system modulo prime^v."""
+        places = np.flatnonzero(self.valuations)
+        vectors = np.zeros((len(places), len(self._lu)), np.uint32)
+        vectors[np.arange(len(places)), places] = 1
+        return self._back_substitute(vectors) % self.prime ** self.valuations[places]
