@@ -1,0 +1,37 @@
+"""Dynamics of the deterministic fixed-energy sandpile: orbits, sweeps, atom filling and surveys."""
+
+from .ensembles import atom_states, random_states
+from .occupation.counts import Crossover, configuration_count, crossover
+from .occupation.distribution import Filling, filling
+from .occupation.entropy import entropy
+from .pile import Orbit, Sandpile
+from .running.runner import Runner
+from .survey_summary import SurveySummary
+from .surveys import SurveyRow, survey
+from .sweeps.basins import basins
+from .sweeps.halting import halting
+from .sweeps.result import Sweep
+from .sweeps.staircase import staircase
+from .sweeps.virtual import virtual_share
+
+__all__ = [
+    "Crossover",
+    "Filling",
+    "Orbit",
+    "Runner",
+    "Sandpile",
+    "SurveyRow",
+    "SurveySummary",
+    "Sweep",
+    "atom_states",
+    "basins",
+    "configuration_count",
+    "crossover",
+    "entropy",
+    "filling",
+    "halting",
+    "random_states",
+    "staircase",
+    "survey",
+    "virtual_share",
+]

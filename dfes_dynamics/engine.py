@@ -1,0 +1,134 @@
+"""The choice of kernel and of integer width, for batches of states."""
+
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from dfes_algebra import Graph, InputError
+from dfes_algebra.support.integers import magnitude
+from dfes_algebra.support.jit import Array
+
+from . import rules
+from .running.control import controlled
+
+MAX_STEPS = 1_000_000
+
+
+def narrowest(bound: int) -> type:
+    for dtype in (np.int8, np.int16, np.int64):
+        if bound <= np.iinfo(dtype).max:
+            return dtype
+    raise InputError("the edge weights and the step budget together are too large to simulate in 64 bits")
+
+
+class Cycles(NamedTuple):
+    """An entry for each orbit. The period is 0 where the budget ran out."""
+
+    transients: Array
+    periods: Array
+    topplings: Array  # in one period
+    least: Array  # the first state of the cycle in lexicographic order
+
+
+class Engine:
+    """Runs states in which a site topples on reaching its degree. Threads may share an engine."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.top_degree = magnitude(graph.degrees)
+        self.rule = cache(lambda dtype: rules.rule(graph, dtype))
+        self.neighbours = cache(lambda dtype: rules.neighbours(graph, dtype))
+
+    def _narrowed(self, states: Array, steps: int) -> tuple[Array, Array | None]:
+        """A copy in the narrowest type that cannot overflow, and what was cut from huge heights.
+
+        A height never rises above both its start and 2·degree − 1, nor falls below both its start and 0.
+        It moves by at most its degree a step, so the part beyond steps · degree has no effect.
+        """
+        reach, cut = (2 * steps + 1024) * max(self.top_degree, 1), None
+        if (extent := magnitude(states)) > reach:
+            clipped = np.clip(states.astype(object), -reach, reach)
+            states, cut, extent = clipped, states - clipped, reach
+        return states.astype(narrowest(max(extent, 2 * self.top_degree)), order="C"), cut
+
+    def evolve(self, states: Array, steps: int) -> Array:
+        from .kernels import cycles
+
+        narrow, cut = self._narrowed(states, steps)
+        rule = self.rule(narrow.dtype.type)
+        controlled(
+            "toppling", narrow.size * steps, lambda control: cycles.evolve(rule, narrow, steps, control)
+        )
+        return narrow if cut is None else narrow + cut
+
+    def _halting(self, narrow: Array, budget: int) -> Array:
+        from .kernels.active import halting_times
+
+        rule, neighbours = self.rule(narrow.dtype.type), self.neighbours(narrow.dtype.type)
+        times = np.zeros(len(narrow), np.int64)
+        controlled(
+            "toppling",
+            narrow.size * budget,
+            lambda c: halting_times(rule, neighbours, narrow, budget, c, times),
+        )
+        return times
+
+    def halting_times(self, states: Array, budget: int) -> Array:
+        """The steps to freeze; −1 where the budget ran out, and −2 where the pile provably never freezes."""
+        return self._halting(self._narrowed(states, budget)[0], budget)
+
+    def cycles(self, states: Array, budget: int) -> Cycles:
+        """An orbit is resolved exactly when transient + period ≤ budget, whichever kernel runs it."""
+        narrow, cut = self._narrowed(states, budget)
+        results = np.zeros((len(narrow), 3), np.int64)
+        rule = self.rule(narrow.dtype.type)
+        if narrow.shape[1] > 4096:
+            self._freeze(narrow, budget, results)
+        if (
+            narrow.dtype == np.int8
+            and not rule.width
+            and narrow.shape[1] <= (256 if len(rule.offsets) else 4096)
+        ):
+            self._side_by_side(narrow, budget, results)
+        self._one_by_one(narrow, budget, results)
+        results[(results[:, 1] < 0) | (results[:, 0] + results[:, 1] > budget)] = 0
+        return Cycles(results[:, 0], results[:, 1], results[:, 2], narrow if cut is None else narrow + cut)
+
+    def _freeze(self, narrow: Array, budget: int, results: Array) -> None:
+        """With fewer grains than edges a pile must freeze (Björner, Lovász and Shor, 1991)."""
+        if narrow.dtype != np.int64 or magnitude(narrow) * narrow.shape[1] < 2**63:
+            certain = np.flatnonzero(narrow.sum(axis=1) < self.graph.edge_count)
+            if len(certain):
+                frozen = narrow[certain]
+                times = self._halting(frozen, budget)
+                narrow[certain], results[certain, 0] = frozen, times
+                results[certain, 1] = np.where(times < 0, -1, 1)
+
+    def _side_by_side(self, narrow: Array, budget: int, results: Array) -> None:
+        from .kernels import replicas
+
+        lanes, graph = replicas.LANES, self.neighbours(np.int8)
+        for start in range(0, len(narrow) - lanes // 4, lanes):
+            count = min(lanes, len(narrow) - start)
+            columns = np.ascontiguousarray(narrow[start + np.arange(lanes) % count].T)
+            found = np.zeros((lanes, 3), np.int64)
+            controlled(
+                "following orbits",
+                columns.size * budget,
+                partial(replicas.orbits, graph, columns, budget, results=found),
+            )
+            narrow[start : start + count], results[start : start + count] = columns.T[:count], found[:count]
+
+    def _one_by_one(self, narrow: Array, budget: int, results: Array) -> None:
+        if len(left := np.flatnonzero(results[:, 1] == 0)):
+            from .kernels.cycles import orbits
+
+            states, found, rule = narrow[left], results[left], self.rule(narrow.dtype.type)
+            slots = 32 if narrow[0].nbytes < 2**21 else 8
+            controlled(
+                "following orbits",
+                states.size * budget,
+                lambda c: orbits(rule, states, budget, slots, c, found),
+            )
+            narrow[left], results[left] = states, found

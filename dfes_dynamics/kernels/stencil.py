@@ -1,0 +1,61 @@
+"""One step on any graph, with a machine integer for each site."""
+
+import numpy as np
+
+from dfes_algebra.support.jit import Array, bare
+
+from ..rules import Rule
+
+
+@bare
+def step(rule: Rule, heights: Array, flags: Array) -> int:
+    """Topple in place, and return how many sites did. `flags` is zero outside the part written here."""
+    degrees, gathers, size = rule.degrees, rule.gathers, len(rule.degrees)
+    toppled = flags[rule.margin :]
+    count = np.uint32(0)
+    for i in range(size):
+        unstable = heights[i] >= degrees[i]
+        toppled[i] = unstable
+        heights[i] -= degrees[i] * unstable
+        count = np.uint32(count + np.uint32(unstable))
+    for offset in rule.offsets:
+        before, after = flags[rule.margin - offset :], flags[rule.margin + offset :]
+        for i in range(size):
+            heights[i] += before[i] + after[i]
+    done = 0
+    while done < len(gathers):
+        a, left = gathers[done], len(gathers) - done
+        if left == 1:
+            for i in range(size):
+                heights[i] += toppled[a[i]]
+            done += 1
+        elif left == 2 or left == 4:
+            b = gathers[done + 1]
+            for i in range(size):
+                heights[i] += toppled[a[i]] + toppled[b[i]]
+            done += 2
+        else:
+            b, c = gathers[done + 1], gathers[done + 2]
+            for i in range(size):
+                heights[i] += toppled[a[i]] + toppled[b[i]] + toppled[c[i]]
+            done += 3
+    rows, columns, counts = rule.rows, rule.columns, rule.counts
+    for j in range(len(rows)):
+        heights[rows[j]] += counts[j] * toppled[columns[j]]
+    return count  # type: ignore[return-value]
+
+
+@bare
+def unstable(rule: Rule, heights: Array) -> int:
+    count = 0
+    for i in range(len(rule.degrees)):
+        count += heights[i] >= rule.degrees[i]
+    return count
+
+
+@bare
+def precedes(rule: Rule, first: Array, second: Array) -> bool:
+    for i in range(len(rule.degrees)):
+        if first[i] != second[i]:
+            return bool(first[i] < second[i])
+    return False

@@ -1,0 +1,1 @@
+"""How allowed configurations fill the atoms (Sections 7 and 8)."""

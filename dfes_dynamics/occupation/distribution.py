@@ -1,0 +1,199 @@
+"""ρ(m), the number of atoms that hold m allowed configurations (Section 7): the choice of method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpq
+
+from dfes_algebra import InputError, complexity, invariants, load_graph
+from dfes_algebra.graphs.load import GraphLike
+from dfes_algebra.support.integers import abridged
+from dfes_algebra.support.jit import Array
+from dfes_algebra.support.memory import format_bytes, parse_bytes, safe_memory
+
+from .. import ranges
+from ..sweeps.statistics import central_moments, power_sums
+from . import occupied
+from .counts import check_energy, count
+from .entropy import cap_counts, site_caps
+from .tabulated import Tabulation
+
+
+def _root(value: Fraction) -> float:
+    return float(arb(fmpq(value.numerator, value.denominator)).sqrt())
+
+
+@dataclass(frozen=True, repr=False)
+class Filling:
+    """At one energy, `histogram[m]` atoms hold exactly m allowed configurations."""
+
+    energy: int
+    histogram: Mapping[int, int]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "histogram", MappingProxyType(dict(sorted(self.histogram.items()))))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Filling, (self.energy, dict(self.histogram))
+
+    @cached_property
+    def _sums(self) -> list[int]:
+        return power_sums(self.histogram, self.histogram.values())
+
+    @property
+    def atoms(self) -> int:
+        return self._sums[0]
+
+    @property
+    def configurations(self) -> int:
+        return self._sums[1]
+
+    @property
+    def virtual(self) -> int:
+        """The atoms that hold none."""
+        return self.histogram.get(0, 0)
+
+    @property
+    def mean(self) -> Fraction:
+        return Fraction(self.configurations, self.atoms)
+
+    @property
+    def variance(self) -> Fraction:
+        return central_moments(self._sums)[1]
+
+    @property
+    def standard_deviation(self) -> float:
+        return _root(self.variance)
+
+    @property
+    def random_deviation(self) -> float:
+        """√m̄, the standard deviation if configurations fell into atoms at random."""
+        return _root(self.mean)
+
+    @property
+    def skewness(self) -> float | None:
+        """None if all atoms hold the same number."""
+        _, variance, third, _ = central_moments(self._sums)
+        return _root(third**2 / variance**3) * (1 if third >= 0 else -1) if variance else None
+
+    def gaussian(self, m: int) -> float:
+        """ρ(m) of the Gaussian with the same number of atoms, mean and variance."""
+        if not self.variance:
+            return float(self.histogram.get(m, 0))
+        variance, exponent = (
+            arb(fmpq(*x.as_integer_ratio())) for x in (self.variance, (m - self.mean) ** 2 / self.variance)
+        )
+        return float(self.atoms * (-exponent / 2).exp() / (2 * arb.pi() * variance).sqrt())
+
+    def to_numpy(self) -> Array:
+        """Rows (m, ρ(m)) of Python ints."""
+        return np.array(list(self.histogram.items()), object)
+
+    def __repr__(self) -> str:
+        counts = f"{abridged(self.configurations)} configurations in {abridged(self.atoms)} atoms"
+        return f"<Filling at energy {self.energy}: {counts}, {abridged(self.virtual)} virtual>"
+
+    def _repr_latex_(self) -> str:
+        terms = [rf"\rho({abridged(m)}) = {abridged(atoms)}" for m, atoms in list(self.histogram.items())[:6]]
+        return (
+            "$" + r",\ ".join(terms + [r"\ldots"] * (len(self.histogram) > 6)).replace("…", r"\ldots ") + "$"
+        )
+
+
+class _Problem:
+    def __init__(self, graph: Any, caps: Array, limit: int) -> None:
+        self.graph, self.caps, self.limit = graph, caps, limit
+        self.group, self._classes = invariants(graph), cap_counts(caps)
+        self.order = complexity(graph) if graph.lattice else self.group.order
+
+    def configurations(self, energy: int) -> int:
+        return count(self._classes, energy)
+
+    def _occupied_memory(self, top: int) -> int:
+        """Counts rise with the energy, by ratios that fall, so the lower layers sum to a geometric series."""
+        most, before = self.configurations(top), self.configurations(top - 1)
+        layers = min(most * most // max(most - before, 1) + 1, (top + 1) * min(most, self.order))
+        labels = len(self.graph) * (self.order.bit_length() // 4 + 64)
+        if 96 * layers + labels > self.limit:  # hopeless, whatever the group
+            return layers * (96 if self.order < 2**50 else 180 + self.order.bit_length() // 3) + labels
+        return occupied.memory(self.group.invariant_factors, layers) + labels
+
+    def _refusal(self, top: int, needed: int) -> InputError:
+        low, high = -1, min(top, 64)
+        while high - low > 1:
+            middle = (low + high) // 2
+            table = Tabulation(self.order, len(self.graph), middle, 32)
+            low, high = (
+                (middle, high)
+                if min(table.memory, self._occupied_memory(middle)) <= self.limit
+                else (low, middle)
+            )
+        lower = f"ask for energies up to {low}, " if low >= 0 else ""
+        return InputError(
+            f"the exact filling of {self.graph.name} ({abridged(self.order)} atoms) would need {format_bytes(needed)} "
+            f"of memory, and {format_bytes(self.limit)} is allowed. Instead {lower}estimate the share of virtual "
+            "atoms with --estimate (virtual_share in Python), or raise --memory"
+        )
+
+    def solve(self, energies: set[int]) -> dict[int, dict[int, int]]:
+        top = max(energies)
+        most = self.configurations(top)
+        # Atoms seldom hold a thousand times the mean, so try the width that suits that first.
+        widths = sorted(
+            {max(32, -(-n.bit_length() // 32) * 32) for n in (min(most, 1000 * most // self.order), most)}
+        )
+        for bits in widths:
+            table = Tabulation(self.order, len(self.graph), top, bits)
+            if table.memory > self.limit or 100 * most < self.order:
+                if (needed := self._occupied_memory(top)) <= self.limit:
+                    return self._from_occupied(energies, most)
+                if table.memory > self.limit:
+                    raise self._refusal(top, min(needed, table.memory))
+            orders = self.group.invariant_factors
+            labels = (
+                self.group.to_numpy().T.astype(np.int64)
+                if orders
+                else np.zeros((len(self.graph), 1), np.int64)
+            )
+            found = dict(table.histograms(np.array(orders or (1,)), labels, self.caps, energies))
+            # Wrapping round can only lower a count, so the right total proves that none did.
+            if all(
+                sum(m * atoms for m, atoms in found[e].items()) == self.configurations(e) for e in energies
+            ):
+                return found
+        raise AssertionError("the counts do not add up to the number of configurations")
+
+    def _from_occupied(self, energies: set[int], most: int) -> dict[int, dict[int, int]]:
+        labels = self.group.to_numpy().T
+        found = dict(occupied.histograms(self.group.invariant_factors, labels, self.caps, energies, most))
+        for histogram in found.values():
+            if virtual := self.order - sum(histogram.values()):
+                histogram[0] = virtual
+        return found
+
+
+def filling(
+    graph: GraphLike, energy: Any, *, cap: Any = None, memory: int | str | None = None, **options: Any
+) -> tuple[Filling, ...]:
+    """The exact filling at each energy: a number, a sequence, or text such as "0..30".
+
+    Heights run from 0 to `cap` (one for all sites or one each; by default 2·degree − 1). Work that
+    would need more than `memory` (bytes, or text such as "4GB") is refused before it starts.
+
+    >>> dict(filling("cycle:4", 2)[0].histogram)
+    {2: 2, 3: 2}
+    """
+    loaded, energies = load_graph(graph, **options), ranges.energies(energy)
+    caps = site_caps(loaded, cap)
+    check_energy(loaded, max(energies), caps)
+    # z → cap − z permutes the atoms, so the upper half of the energies mirrors the lower.
+    mirrored = [min(value, int(caps.sum()) - value) for value in energies]
+    found = _Problem(loaded, caps, safe_memory() if memory is None else parse_bytes(memory)).solve(
+        set(mirrored)
+    )
+    return tuple(Filling(value, found[lower]) for value, lower in zip(energies, mirrored))

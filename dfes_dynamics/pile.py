@@ -1,0 +1,125 @@
+"""The parallel toppling rule and its orbits."""
+
+import hashlib
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dfes_algebra import InputError, load_graph
+from dfes_algebra.graphs.load import GraphLike
+from dfes_algebra.support.integers import at_least, decimal, holding, magnitude
+from dfes_algebra.support.jit import Array
+
+from .engine import MAX_STEPS, Engine
+
+
+def step_count(steps: Any, minimum: int, what: str) -> int:
+    if (count := at_least(steps, minimum, what)) > 10**15:
+        raise InputError(f"{what} must be at most 10^15")
+    return count
+
+
+@dataclass(frozen=True, repr=False)
+class Orbit:
+    """Where a configuration ends up. If the step budget ran out, it is not `resolved` and all is None.
+
+    `state` is the first configuration of the cycle in lexicographic order, so two orbits share a basin
+    exactly when they share a `state`. `activity` is the mean share of sites that topple on the cycle.
+    """
+
+    transient: int | None = None
+    period: int | None = None
+    activity: Fraction | None = None
+    state: tuple[int, ...] | None = None
+
+    @property
+    def resolved(self) -> bool:
+        return self.period is not None
+
+    @property
+    def frozen(self) -> bool | None:
+        return None if self.activity is None else self.activity == 0
+
+    @cached_property
+    def name(self) -> str | None:
+        """A short label for the cycle: the start of the SHA-256 of `state`, written with commas."""
+        return self.state and hashlib.sha256(",".join(map(decimal, self.state)).encode()).hexdigest()[:16]  # type: ignore[return-value]
+
+    def __repr__(self) -> str:
+        if not self.resolved:
+            return "<Orbit: unresolved>"
+        return f"<Orbit: transient {self.transient}, period {self.period}, activity {self.activity}>"
+
+    def _repr_latex_(self) -> str:
+        if not self.resolved:
+            return r"$\text{unresolved}$"
+        return rf"$t_0 = {self.transient},\ \ell = {self.period},\ a = {self.activity}$"
+
+
+class Sandpile:
+    """The rule on one graph: at each step, every site at or above its threshold sends a grain along each edge.
+
+    `thresholds` is one integer or one for each site, and defaults to the degrees. Heights may be any
+    integers. Other keywords go to `load_graph`.
+
+    >>> pile = Sandpile("cycle:4")
+    >>> pile.evolve([2, 1, 0, 1]).tolist()
+    [0, 2, 0, 2]
+    >>> pile.orbit([2, 1, 0, 1])
+    <Orbit: transient 1, period 2, activity 1/2>
+    """
+
+    def __init__(self, graph: GraphLike, thresholds: Any = None, **options: Any) -> None:
+        self.graph = load_graph(graph, **options)
+        self._engine = Engine(self.graph)
+        self.thresholds: Array = self.graph.degrees
+        self._shift: Array | None = None
+        if thresholds is not None:
+            each = [thresholds] * len(self.graph) if np.isscalar(thresholds) else thresholds
+            self.thresholds = self.graph.vector(each, "list of thresholds")
+            self._shift = self.thresholds - self.graph.degrees
+
+    def __repr__(self) -> str:
+        return f"<Sandpile on {self.graph.name}>"
+
+    def _shifted(self, states: Array, sign: int) -> Array:
+        """To (−1) or from (+1) the heights of the kernels, in which the threshold is the degree."""
+        if self._shift is None:
+            return states
+        bound = magnitude(states) + magnitude(self._shift)
+        return holding(states, bound) + sign * holding(self._shift, bound)
+
+    def _read(self, configurations: Any, batch: bool) -> Array:
+        states = self.graph.vector(configurations, batch=batch)
+        return self._shifted(states.reshape(-1, len(self.graph)), -1)
+
+    def evolve(self, configuration: Any, steps: int = 1, *, batch: bool = False) -> Array:
+        """The heights after `steps` steps, as int64 if they fit and Python ints if not.
+
+        With `batch`, a sequence of configurations in, and a row for each out.
+        """
+        evolved = self._engine.evolve(
+            self._read(configuration, batch), step_count(steps, 0, "the number of steps")
+        )
+        states = self._shifted(evolved, 1)
+        return holding(states if batch else states[0], 2 * magnitude(states))
+
+    def orbits(self, configurations: Any, max_steps: int = MAX_STEPS) -> list[Orbit]:
+        """`orbit` for many configurations at once, which is much faster than one by one."""
+        found = self._engine.cycles(
+            self._read(configurations, True), step_count(max_steps, 1, "the step budget")
+        )
+        states = self._shifted(found.least, 1).tolist()
+        return [
+            Orbit(transient, period, Fraction(topplings, period * len(self.graph)), tuple(state))
+            if period
+            else Orbit()
+            for transient, period, topplings, state in zip(*(column.tolist() for column in found[:3]), states)
+        ]
+
+    def orbit(self, configuration: Any, max_steps: int = MAX_STEPS) -> Orbit:
+        """The exact transient and cycle, if together they take at most `max_steps` steps."""
+        return self.orbits(self.graph.vector(configuration)[None], max_steps)[0]

@@ -1,0 +1,1 @@
+"""Running many tasks: threads, processes or a cluster, with checkpoints."""

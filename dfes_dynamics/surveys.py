@@ -1,0 +1,212 @@
+"""The critical groups of a stream of graphs."""
+
+import base64
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from itertools import chain, islice
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpz
+
+from dfes_algebra import Graph, InputError, invariants
+from dfes_algebra.formats import graph6
+from dfes_algebra.formats.graph_files import check_format, parse_graph
+from dfes_algebra.formats.stream import Lines, batches
+from dfes_algebra.formats.text import Source, check_readable, display_name
+from dfes_algebra.graphs.load import load, names_a_file
+from dfes_algebra.graphs.rules import ReadOptions, build
+from dfes_algebra.graphs.specs import is_random_spec
+from dfes_algebra.linalg.smith import to_fmpz_mat
+from dfes_algebra.support.errors import notice, shown
+from dfes_algebra.support.files import PathLike
+from dfes_algebra.support.integers import at_least, decimal
+from dfes_algebra.support.progress import listening, stage
+
+from .running.runner import Runner, run
+
+_DRAWS_PER_TASK = 16
+_SHOWN_GRAPH6 = 80
+
+
+class SurveyRow(NamedTuple):
+    """One graph. If it could not be used, `error` says why and the numbers are None.
+
+    `graph` is its graph6 text, unless that is long; `seed` is the one that drew a random spec.
+    """
+
+    source: str
+    line: int | None
+    graph: str | None
+    seed: int | None
+    vertices: int | None
+    edges: int | None
+    invariant_factors: tuple[int, ...] | None
+    error: str | None
+
+    @property
+    def order(self) -> int | None:
+        return None if self.invariant_factors is None else prod(self.invariant_factors)
+
+
+def _outcome(make: Callable[[], Graph]) -> str:
+    """ "vertices edges factor…", or "!" and the error. Text is compact to store, and quick to look up."""
+    try:
+        graph = make()
+        if len(graph) <= 30:  # FLINT alone is quicker at this size
+            diagonal = to_fmpz_mat(graph.laplacian.dense()[1:, 1:]).snf()
+            factors: Sequence[int] = [int(diagonal[i, i]) for i in range(len(graph) - 1)]
+        else:
+            factors = invariants(graph).invariant_factors
+    except InputError as error:
+        return f"!{error}"
+    return " ".join(map(decimal, [len(graph), graph.edge_count, *(d for d in factors if d > 1)]))
+
+
+def _graph_lines(text: str) -> list[tuple[int, str]]:
+    lines = enumerate(map(graph6.without_header if ">>" in text else str.strip, text.split("\n")))
+    return [(offset, line) for offset, line in lines if line and line[0] not in "#%"]
+
+
+@dataclass(frozen=True)
+class _Work:
+    options: ReadOptions
+
+    def __call__(self, task: Sequence[Any]) -> dict[str, list[str]]:
+        kind, name, *rest = task
+        with listening(None):
+            if kind == "lines":
+                return {"outcomes": self._lines([line for _, line in _graph_lines(rest[1])])}
+            if kind == "error":
+                return {"outcomes": [f"!{rest[0]}"]}
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                if kind == "file":
+                    outcomes = [
+                        _outcome(lambda: parse_graph(Source(name, base64.b64decode(rest[0])), self.options))
+                    ]
+                else:
+                    outcomes = [self._draw(name, seed) for seed in range(rest[0], rest[0] + rest[1])]
+            return {"outcomes": outcomes, "notices": [str(warning.message) for warning in caught]}
+
+    def _draw(self, spec: str, seed: int) -> str:
+        return _outcome(lambda: load(spec, ReadOptions(**asdict(self.options) | {"seed": seed})))
+
+    def _line(self, line: str) -> str:
+        return _outcome(lambda: build("the graph", graph6.decode(line), self.options, quiet=True))
+
+    def _lines(self, lines: list[str]) -> list[str]:
+        if len(lines) < 500:  # too few to repay loading the kernel
+            return list(map(self._line, lines))
+        from .kernels.tiny_groups import groups
+
+        text = np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)
+        stops = np.flatnonzero(text == 10)
+        rows = groups(text, np.concatenate([[0], stops[:-1] + 1]), stops)
+        rows = np.ascontiguousarray(rows[:, : max(2, int(rows[:, 0].max()) + 1)])
+        found = map(_settled, rows.view(f"V{8 * rows.shape[1]}").ravel().tolist())
+        return [outcome or self._line(line) for outcome, line in zip(found, lines)]
+
+
+@lru_cache(maxsize=1 << 16)
+def _settled(row: bytes) -> str:
+    size, edges, *factors = memoryview(row).cast("q")
+    return " ".join(map(str, [size, edges, *(d for d in factors if d > 1)])) if size else ""
+
+
+@lru_cache(maxsize=1 << 16)
+def _parsed(outcome: str) -> tuple[Any, ...]:
+    if outcome[0] == "!":
+        return None, None, None, outcome[1:]
+    size, edges, *factors = (int(text) if len(text) < 600 else int(fmpz(text)) for text in outcome.split())
+    return size, edges, tuple(factors), None
+
+
+def _tasks(sources: Sequence[Any], draws: int, options: ReadOptions) -> Iterator[Sequence[Any]]:
+    for source in sources:
+        if not names_a_file(source):
+            count = draws if is_random_spec(source) else 1
+            for start in range(0, count, _DRAWS_PER_TASK):
+                yield "spec", source, options.seed + start, min(_DRAWS_PER_TASK, count - start)
+            continue
+        try:
+            for batch in batches(source, options):
+                if isinstance(batch, Lines):
+                    yield "lines", *batch
+                else:
+                    yield "file", batch.name, base64.b64encode(batch.data).decode()
+        except InputError as error:
+            yield "error", display_name(source), str(error)
+
+
+def _rows(task: Sequence[Any], result: dict[str, list[str]]) -> list[SurveyRow]:
+    kind, name, *rest = task
+    found = map(
+        _parsed if len(max(result["outcomes"], key=len, default="")) < 200 else _parsed.__wrapped__,
+        result["outcomes"],
+    )
+    for message in result.get("notices", ()):
+        notice(message)
+    if kind == "lines":
+        return [
+            SurveyRow(name, rest[0] + offset, line if len(line) <= _SHOWN_GRAPH6 else None, None, *outcome)
+            for (offset, line), outcome in zip(_graph_lines(rest[1]), found)
+        ]
+    random = kind == "spec" and is_random_spec(name)
+    return [
+        SurveyRow(name, None, None, rest[0] + i if random else None, *outcome)
+        for i, outcome in enumerate(found)
+    ]
+
+
+def survey(
+    sources: PathLike | Sequence[PathLike], *, samples: int = 1, runner: Runner | None = None, **options: Any
+) -> Iterator[SurveyRow]:
+    """A row for each graph, in input order and constant memory.
+
+    A source is a graph6 or sparse6 file of any length (`-` is standard input), any other graph file,
+    or a spec. A random spec is drawn `samples` times, with consecutive seeds. Other keywords are
+    those of `load_graph`.
+
+    >>> [row.invariant_factors for row in survey(["petersen", "cycle:5"], runner=Runner(workers=1))]
+    [(2, 10, 10, 10), (5,)]
+    """
+    listed = list(sources) if isinstance(sources, list | tuple) else [sources]
+    read, samples = ReadOptions(**options), at_least(samples, 1, "the number of samples")
+    check_format(read.format)
+    for source in listed:
+        if not (isinstance(source, str) or names_a_file(source)):
+            raise InputError(f"a survey reads files and specs, not {shown(source)}")
+    if len(listed) == 1:  # a lone source that cannot be opened is a mistake, not a bad row
+        if not names_a_file(listed[0]):
+            load(listed[0], read)
+        elif listed[0] != "-":
+            check_readable(listed[0])
+    if samples > 1 and not any(not names_a_file(source) and is_random_spec(source) for source in listed):
+        raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
+    return _stream(listed, samples, runner or Runner(), read)
+
+
+def _stream(sources: list[Any], samples: int, runner: Runner, options: ReadOptions) -> Iterator[SurveyRow]:
+    parameters = {
+        "kind": "survey",
+        "sources": list(map(display_name, sources)),
+        "samples": samples,
+        **asdict(options),
+    }
+    with stage("graphs") as advance:
+        tasks = _tasks(sources, samples, options)
+        head = list(islice(tasks, 1))
+        # Short graph6 lines are done by a kernel, in threads; anything else is Python, in processes.
+        tiny = (
+            bool(head)
+            and head[0][0] == "lines"
+            and len(head[0][3]) < 16 * head[0][3].count("\n")
+            and ":" not in head[0][3]
+        )
+        for task, result in run(runner, _Work(options), chain(head, tasks), parameters, compiled=tiny):
+            yield from _rows(task, result)
+            advance(len(result["outcomes"]))

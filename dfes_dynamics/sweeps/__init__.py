@@ -1,0 +1,1 @@
+"""Averages over random initial states, against density."""

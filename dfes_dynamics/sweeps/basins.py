@@ -1,0 +1,110 @@
+"""How atoms split into basins of attraction (Section 6)."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dfes_algebra import Graph
+from dfes_algebra.support.integers import at_least, magnitude
+
+from ..engine import MAX_STEPS, narrowest
+from ..ensembles import check_spread, within_atom
+from ..pile import step_count
+from ..running.runner import Runner
+from .experiment import Row, Simulation, Tally, add, load_graphs
+from .result import Sweep
+from .statistics import mean_columns, power_sums
+
+LISTED_ATOMS = 200  # more would make memory grow with the sample count
+
+
+def _by_period(counts: dict[str, int]) -> dict[str, int]:
+    return {period: counts[period] for period in sorted(counts, key=int)}
+
+
+@dataclass
+class _Basins(Simulation):
+    kind = "basins"
+    states: int
+    spread: int
+
+    def task_size(self, graph: Graph) -> int:
+        return 1
+
+    def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
+        engine, (base,) = self.engines[index], self.draw(index, energy, random, 1)
+        dtype = narrowest(magnitude(base) + (self.spread + 2) * engine.top_degree)
+        cycles: dict[bytes, int] = {}  # keyed by the whole state, so equal keys are equal cycles
+        resolved = steps = 0
+        batch = max(1, min(1024, 2**22 // len(base)))
+        for start in range(0, self.states, batch):
+            states = within_atom(engine, random, base, min(batch, self.states - start), self.spread)
+            found = engine.cycles(states, self.max_steps)
+            done = found.periods > 0
+            least = found.least[done].astype(dtype, order="C")
+            cycles.update(
+                zip(
+                    least.view(f"V{len(base) * least.itemsize}").ravel().tolist(),
+                    found.periods[done].tolist(),
+                )
+            )
+            resolved += int(done.sum())
+            steps += int((found.transients + found.periods).sum())
+        periods = _by_period({str(period): basins for period, basins in Counter(cycles.values()).items()})
+        atom = {"basins": len(cycles), "unresolved": self.states - resolved, "by_period": periods}
+        return {
+            "sums": power_sums([len(cycles)]),
+            "steps": steps,
+            "unresolved": atom["unresolved"],
+            "by_period": periods,
+            "listed": [atom],
+        }
+
+    def combine(self, total: Tally, more: Tally) -> Tally:
+        listed = total.get("listed", []) + more["listed"]
+        return dict(add(total, more | {"listed": []})) | {"listed": listed[:LISTED_ATOMS]}
+
+    def parameters(self) -> dict[str, Any]:
+        return {"atoms" if name == "samples" else name: value for name, value in super().parameters().items()}
+
+    def row(self, tally: Tally) -> Row:
+        return {
+            "atoms": self.samples,
+            "states": self.states,
+            "unresolved": tally["unresolved"],
+            **mean_columns("basins", tally["sums"]),
+            "steps": tally["steps"],
+            "by_period": _by_period(tally["by_period"]),
+            "per_atom": tally["listed"],
+        }
+
+
+def basins(
+    graph: Any,
+    density: Any,
+    *,
+    atoms: int = 200,
+    states: int = 1000,
+    spread: int = 1,
+    ensemble: str = "uniform",
+    max_steps: int = MAX_STEPS,
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> Sweep:
+    """The mean number of distinct cycles that `states` configurations of one atom reach.
+
+    An atom is that of a configuration Z from the ensemble, and its states are Z + ∇²U with each U(i)
+    uniform on 0..spread. A row's `by_period` counts all the basins by period, `per_atom` does so for
+    each of the first 200 atoms, and `steps` adds up the transients and periods.
+
+    >>> basins("path:5", 0, atoms=2, states=10).rows[0]["by_period"].keys()
+    dict_keys(['1'])
+    """
+    counts = at_least(atoms, 1, "the number of atoms"), at_least(states, 1, "the number of states")
+    budget = step_count(max_steps, 1, "the step budget")
+    experiment = _Basins(
+        load_graphs(graph, seed), counts[0], seed, ensemble, budget, counts[1], check_spread(spread)
+    )
+    return experiment.sweep(density, runner)

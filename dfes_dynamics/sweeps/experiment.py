@@ -1,0 +1,158 @@
+"""What all sweeps share: cutting samples into tasks, seeding them, and adding up the results.
+
+A task's random stream depends on the seed, the graph's size, the energy and the task's position. The
+cut depends on the graph's size alone. So results do not depend on who ran what, or in which order.
+"""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from typing import Any, ClassVar
+
+import numpy as np
+
+from dfes_algebra import Graph, InputError, load_graph
+from dfes_algebra.support.integers import at_least
+from dfes_algebra.support.jit import Array
+from dfes_algebra.support.progress import stage
+
+from ..engine import Engine
+from ..ensembles import Deposition, Uniform, generator, sampler
+from ..ranges import energies_at
+from ..running.runner import Runner, run
+from .result import Sweep
+
+Task = Sequence[int]  # graph, energy, first sample, number of samples
+Tally = dict[str, Any]
+Row = dict[str, Any]
+
+
+def add(total: Any, more: Any) -> Any:
+    """Add numbers, lists of numbers term by term, and dicts of these key by key."""
+    if isinstance(more, dict):
+        return total | {key: add(total[key], value) if key in total else value for key, value in more.items()}
+    return [a + b for a, b in zip(total, more)] if isinstance(more, list) else total + more
+
+
+def load_graphs(graphs: Any, seed: int) -> list[Graph]:
+    if not (
+        loaded := [
+            load_graph(g, seed=seed) for g in (graphs if isinstance(graphs, list | tuple) else [graphs])
+        ]
+    ):
+        raise InputError("no graph was given")
+    return loaded
+
+
+def _fingerprint(graph: Graph) -> str:
+    if graph.lattice:
+        return repr(tuple(graph.lattice))
+    tails, heads, counts = graph.edges
+    weights = (
+        repr(list(map(hex, counts))).encode() if counts.dtype == object else counts.astype("<i8").tobytes()
+    )
+    return hashlib.sha256(np.stack([tails, heads]).astype("<i8").tobytes() + weights).hexdigest()[:16]
+
+
+@dataclass
+class Experiment(ABC):
+    """Calling it runs one task. Its fields are all that a worker needs."""
+
+    kind: ClassVar[str]
+    graphs: list[Graph]
+    samples: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        self.samples = at_least(self.samples, 1, "the number of samples")
+        self.seed = at_least(self.seed, 0, "the seed")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "kind"}
+
+    @cached_property
+    def engines(self) -> list[Engine]:
+        return [Engine(graph) for graph in self.graphs]
+
+    def task_size(self, graph: Graph) -> int:
+        return max(1, min(1024, 2**24 // (len(graph) + graph.edge_count)))
+
+    @abstractmethod
+    def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
+        """Plain JSON data about `count` samples on graph number `index`."""
+
+    def combine(self, total: Tally, more: Tally) -> Tally:
+        return dict(add(total, more))
+
+    def __call__(self, task: Task) -> Tally:
+        index, energy, start, count = task
+        return self.measure(
+            index, energy, generator(self.seed, len(self.graphs[index]), energy, start), count
+        )
+
+    def parameters(self) -> dict[str, Any]:
+        return self.__getstate__() | {"graphs": [graph.name for graph in self.graphs]}
+
+    def tallies(
+        self, points: list[tuple[int, int]], runner: Runner | None
+    ) -> Iterator[tuple[Graph, int, Tally]]:
+        """The total for each (graph number, energy), in order."""
+
+        def tasks() -> Iterator[Task]:
+            for index, energy in points:
+                size = self.task_size(self.graphs[index])
+                for start in range(0, self.samples, size):
+                    yield index, energy, start, min(size, self.samples - start)
+
+        stamp = {"kind": self.kind, **self.parameters(), "edges": list(map(_fingerprint, self.graphs))}
+        results = run(
+            runner or Runner(), self, tasks(), stamp | {"energies": [energy for _, energy in points]}
+        )
+        with stage(self.kind, len(points) * self.samples) as advance:
+            for (index, energy), finished in groupby(results, lambda pair: pair[0][:2]):
+                total: Tally = {}
+                for task, tally in finished:
+                    total = self.combine(total, tally)
+                    advance(task[3])
+                yield self.graphs[index], energy, total
+
+
+def row_start(graph: Graph, energy: int) -> Row:
+    return {"graph": graph.name, "vertices": len(graph), "density": energy / len(graph), "energy": energy}
+
+
+@dataclass
+class Simulation(Experiment):
+    """An experiment on random initial states at each of several densities."""
+
+    ensemble: str
+    max_steps: int
+
+    @cached_property
+    def samplers(self) -> list[Uniform | Deposition]:
+        return [sampler(graph, self.ensemble) for graph in self.graphs]
+
+    def draw(self, index: int, energy: int, random: np.random.Generator, count: int) -> Array:
+        return self.samplers[index].draw(random, energy, count)
+
+    @abstractmethod
+    def row(self, tally: Tally) -> Row:
+        """The columns for one density."""
+
+    def summary(self, rows: list[Row]) -> dict[str, Any]:
+        return {}
+
+    def sweep(self, density: Any, runner: Runner | None) -> Sweep:
+        points = [
+            (i, energy) for i, graph in enumerate(self.graphs) for energy in energies_at(density, len(graph))
+        ]
+        for index, energy in points:
+            self.samplers[index].check(energy)
+        rows = [
+            row_start(graph, energy) | self.row(tally)
+            for graph, energy, tally in self.tallies(points, runner)
+        ]
+        return Sweep(self.kind, self.parameters(), rows, self.summary(rows))

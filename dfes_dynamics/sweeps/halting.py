@@ -1,0 +1,55 @@
+"""Halting times in the frozen phase (Section 8)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..engine import MAX_STEPS
+from ..pile import step_count
+from ..running.runner import Runner
+from .experiment import Row, Simulation, Tally, load_graphs
+from .result import Sweep
+from .statistics import mean_columns, power_sums, variance_columns
+
+
+@dataclass
+class _Halting(Simulation):
+    kind = "halting"
+
+    def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
+        times = self.engines[index].halting_times(self.draw(index, energy, random, count), self.max_steps)
+        values, weights = np.unique(times[times >= 0], return_counts=True)
+        sums = power_sums(values.tolist(), weights.tolist())
+        return {"times": sums, "unresolved": int((times == -1).sum()), "active": int((times == -2).sum())}
+
+    def row(self, tally: Tally) -> Row:
+        counts = {"halted": tally["times"][0], "active": tally["active"], "unresolved": tally["unresolved"]}
+        return {
+            "samples": self.samples,
+            **counts,
+            **mean_columns("tau", tally["times"]),
+            **variance_columns(tally["times"]),
+        }
+
+
+def halting(
+    graph: Any,
+    density: Any,
+    *,
+    samples: int = 1000,
+    ensemble: str = "uniform",
+    max_steps: int = MAX_STEPS,
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> Sweep:
+    """The mean number of steps to freeze, `tau`, and its variance, on one graph or a list of them.
+
+    Both are over the samples that `halted`. The others are `active` (proven never to freeze) or
+    `unresolved` after `max_steps`.
+
+    >>> halting("torus:8", 0, samples=10).rows[0]["tau"]
+    0.0
+    """
+    budget = step_count(max_steps, 1, "the step budget")
+    return _Halting(load_graphs(graph, seed), samples, seed, ensemble, budget).sweep(density, runner)
