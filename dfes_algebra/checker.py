@@ -12,6 +12,7 @@ toppling invariants. Three checks prove that.
 import heapq
 import re
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 FORMAT, VERSION = "dfes-certificate", 1
@@ -133,4 +134,4 @@ def check(document: Any, advance: Callable[[int], None] = lambda _: None) -> Non
     _require(complete, "the generators are not complete: there are more spanning trees than labels")
     _require(order == product, "the stated order is not the product of the moduli")
     _require(factors == moduli, "the stated invariant factors are not the moduli")
-    _require(all(b % a == 0 for a, b in zip(moduli, moduli[1:])), "a modulus does not divide the next")
+    _require(all(b % a == 0 for a, b in pairwise(moduli)), "a modulus does not divide the next")

@@ -42,7 +42,8 @@ class Preflows:
         values = integer_array(preflow, "each value of a preflow").astype(object)
         if values.shape != (self.graph.edge_count,):
             raise InputError(
-                f"the preflow has {values.size:,} values, but {self.graph.name} has {self.graph.edge_count:,} edges"
+                f"the preflow has {values.size:,} values, but {self.graph.name} has "
+                f"{self.graph.edge_count:,} edges"
             )
         return values
 

@@ -37,7 +37,8 @@ def potential(graph: Graph, sources: Array) -> tuple[Array, int]:
     for block in reversed(structure.all):
         entering = through[block.members]
         through[block.root] += entering.sum()
-        solved.append((block, *(_solve_block(block.plans, entering) if block.plans else (entering, 1))))
+        numerators, denominator = _solve_block(block.plans, entering) if block.plans else (entering, 1)
+        solved.append((block, numerators, denominator))
     common = lcm(*{denominator for _, _, denominator in solved})
     values = np.zeros(len(graph), object)
     for block, numerators, denominator in solved:

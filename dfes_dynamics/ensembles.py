@@ -54,13 +54,13 @@ class Uniform:
 
         if 2 * energy > self._total:
             return self._caps.astype(self._dtype) - self.draw(random, self._total - energy, count)
-        states = np.zeros((count, len(self._caps)), self._dtype)
+        states: Array = np.zeros((count, len(self._caps)), self._dtype)
         if not (energy and count):
             return states
         last, singles, *histograms = self._accepted(random, energy, count)
         states[:, self._last], states[:, self._singles] = last, singles
         for sites, histogram in zip(self._groups.values(), histograms):
-            arranged = np.zeros((count, len(sites)), self._dtype)
+            arranged: Array = np.zeros((count, len(sites)), self._dtype)
             arrange(histogram, random.bit_generator.random_raw(count), arranged)
             contiguous = sites[-1] - sites[0] + 1 == len(sites)
             states[:, slice(sites[0], sites[-1] + 1) if contiguous else sites] = arranged
@@ -130,7 +130,7 @@ def within_atom(engine: Engine, random: np.random.Generator, base: Array, count:
     from .kernels.sampling import add_scripts
 
     dtype = narrowest(magnitude(base) + max(engine.top_degree, 1) * spread)
-    columns = np.repeat(base.astype(dtype)[:, None], count, axis=1)
+    columns: Array = np.repeat(base.astype(dtype)[:, None], count, axis=1)
     add_scripts(engine.neighbours(dtype), spread, np.uint64(random.bit_generator.random_raw()), columns)
     return columns.T
 

@@ -60,7 +60,7 @@ class Orbit:
 
 
 class Sandpile:
-    """The rule on one graph: at each step, every site at or above its threshold sends a grain along each edge.
+    """At each step, every site at or above its threshold sends a grain along each of its edges.
 
     `thresholds` is one integer or one for each site, and defaults to the degrees. Heights may be any
     integers. Other keywords go to `load_graph`.

@@ -1,9 +1,8 @@
 """The critical groups of a stream of graphs."""
 
 import base64
-import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from itertools import chain, islice
 from math import prod
@@ -21,7 +20,7 @@ from dfes_algebra.graphs.load import load, names_a_file
 from dfes_algebra.graphs.rules import ReadOptions, build
 from dfes_algebra.graphs.specs import is_random_spec
 from dfes_algebra.linalg.smith import to_fmpz_mat
-from dfes_algebra.support.errors import notice, shown
+from dfes_algebra.support.errors import collecting_notices, notice, shown
 from dfes_algebra.support.files import PathLike
 from dfes_algebra.support.integers import at_least, decimal
 from dfes_algebra.support.progress import listening, stage
@@ -53,7 +52,7 @@ class SurveyRow(NamedTuple):
 
 
 def _outcome(make: Callable[[], Graph]) -> str:
-    """ "vertices edges factor…", or "!" and the error. Text is compact to store, and quick to look up."""
+    """The vertices, edges and factors, or "!" and the error. Text is compact, and quick to look up."""
     try:
         graph = make()
         if len(graph) <= 30:  # FLINT alone is quicker at this size
@@ -77,26 +76,23 @@ class _Work:
 
     def __call__(self, task: Sequence[Any]) -> dict[str, list[str]]:
         kind, name, *rest = task
-        with listening(None):
-            if kind == "lines":
+        with listening(None), collecting_notices() as notices:
+            if kind == "lines":  # a notice for each of a million graphs would help nobody
                 return {"outcomes": self._lines([line for _, line in _graph_lines(rest[1])])}
             if kind == "error":
-                return {"outcomes": [f"!{rest[0]}"]}
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
-                if kind == "file":
-                    outcomes = [
-                        _outcome(lambda: parse_graph(Source(name, base64.b64decode(rest[0])), self.options))
-                    ]
-                else:
-                    outcomes = [self._draw(name, seed) for seed in range(rest[0], rest[0] + rest[1])]
-            return {"outcomes": outcomes, "notices": [str(warning.message) for warning in caught]}
+                outcomes = [f"!{rest[0]}"]
+            elif kind == "file":
+                source = Source(name, base64.b64decode(rest[0]))
+                outcomes = [_outcome(lambda: parse_graph(source, self.options))]
+            else:
+                outcomes = [self._draw(name, seed) for seed in range(rest[0], rest[0] + rest[1])]
+        return {"outcomes": outcomes, "notices": notices}
 
     def _draw(self, spec: str, seed: int) -> str:
-        return _outcome(lambda: load(spec, ReadOptions(**asdict(self.options) | {"seed": seed})))
+        return _outcome(lambda: load(spec, replace(self.options, seed=seed)))
 
     def _line(self, line: str) -> str:
-        return _outcome(lambda: build("the graph", graph6.decode(line), self.options, quiet=True))
+        return _outcome(lambda: build("the graph", graph6.decode(line), self.options))
 
     def _lines(self, lines: list[str]) -> list[str]:
         if len(lines) < 500:  # too few to repay loading the kernel
@@ -174,7 +170,7 @@ def survey(
     >>> [row.invariant_factors for row in survey(["petersen", "cycle:5"], runner=Runner(workers=1))]
     [(2, 10, 10, 10), (5,)]
     """
-    listed = list(sources) if isinstance(sources, list | tuple) else [sources]
+    listed: list[Any] = list(sources) if isinstance(sources, list | tuple) else [sources]
     read, samples = ReadOptions(**options), at_least(samples, 1, "the number of samples")
     check_format(read.format)
     for source in listed:

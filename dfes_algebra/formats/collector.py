@@ -79,7 +79,8 @@ class Collector:
     def finish(self, direction: Any, vertices: Sequence[Hashable] | None = None, hint: str = "") -> RawGraph:
         if self._unused:
             notice(
-                f"{self._source.name}: edge weights are not used; --weight {self._unused} counts them as parallel edges"
+                f"{self._source.name}: edge weights are not used; --weight {self._unused} counts them "
+                "as parallel edges"
             )
         counts = None if self._weight is None else integer_array(self._counts, "a weight")
         names = list(self.positions) if vertices is None else vertices

@@ -31,7 +31,8 @@ class Grid(NamedTuple):
             if len(row.cells) != len(first.cells):
                 raise source.error(
                     row.line,
-                    f"the rows are ragged: this has {len(row.cells)} values, and line {first.line} has {len(first.cells)}",
+                    f"the rows are ragged: this has {len(row.cells)} values, and line {first.line} "
+                    f"has {len(first.cells)}",
                 )
         return integer_array(
             [[integer(source, row.line, cell, what) for cell in row.cells] for row in self.body], what

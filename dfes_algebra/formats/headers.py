@@ -1,7 +1,6 @@
 """Where the edges of an edge list begin, and in which columns their ends are."""
 
 import re
-from os.path import commonprefix
 from typing import NamedTuple
 
 from ..support.errors import InputError, notice, shown
@@ -40,7 +39,8 @@ def named_ends(cells: list[str]) -> tuple[int, int] | None:
 def _ambiguous(source: Source, row: Row, other_reading: str) -> InputError:
     return source.error(
         row.line,
-        f"{shown(' '.join(row.cells))} could be {other_reading} or an edge. Settle it with --header or --no-header",
+        f"{shown(' '.join(row.cells))} could be {other_reading} or an edge. Settle it with --header "
+        "or --no-header",
     )
 
 
@@ -75,14 +75,14 @@ def _is_heading(source: Source, row: Row, later: list[Row], width: int) -> bool:
         raise _ambiguous(source, row, "a title")
     if len(new) < 2 or not edges:
         return False
-    stem = commonprefix([_plain(cell) for cell in cells[:2]])
+    stem = _plain(cells[0])[:-1]  # as in gene1, gene2
     return (
         numeric
         or (_plain(cells[0]), _plain(cells[1])) in _LETTERS
         or (
             bool(stem)
+            and stem == _plain(cells[1])[:-1]
             and not any(_plain(name).startswith(stem) for name in used)
-            and len(_plain(cells[0])) <= len(stem) + 1
         )
         or any(
             not is_number(c) and all(len(e) > i and is_number(e[i]) for e in edges)

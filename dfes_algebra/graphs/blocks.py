@@ -44,7 +44,7 @@ def _search(indptr: Array, indices: Array) -> tuple[Array, Array, Array]:
                 if vertex >= 0:
                     low[vertex] = min(low[vertex], low[child])
     block = np.full((2, size), -1, np.int64)
-    for vertex in order:
+    for vertex in order:  # type: ignore[assignment]
         above = parent[vertex]
         if above >= 0:
             block[0, vertex] = vertex if low[vertex] >= found[above] else block[0, above]

@@ -36,7 +36,8 @@ class Edges(NamedTuple):
 
 def merged_edges(size: int, first: Array, second: Array, counts: Array | None = None) -> Edges:
     """Add up repeated pairs. There must be no loops."""
-    keys = np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
+    keys: Array = np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
+    totals: Array
     if counts is None:
         keys, totals = np.unique(keys, return_counts=True)
     else:

@@ -1,6 +1,6 @@
 """The graph rules: how a list of edges from any source becomes a `Graph`."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -50,7 +50,7 @@ def _one_way(raw: RawGraph, first: Array, second: Array, counts: Array) -> tuple
     return pair if balance.counts[uneven[0]] > 0 else (pair[1], pair[0])
 
 
-def _connected(graph: Graph, options: ReadOptions, hint: str, say: Callable[[str], None]) -> Graph:
+def _connected(graph: Graph, options: ReadOptions, hint: str) -> Graph:
     component = components(graph)
     if not component.any():
         return graph
@@ -63,8 +63,9 @@ def _connected(graph: Graph, options: ReadOptions, hint: str, say: Callable[[str
             f"Use --largest-component (largest_component=True) to keep the largest{hint}"
         )
     keep = component == sizes.argmax()
-    say(
-        f"{graph.name}: kept the largest of {len(listed):,} components, {listed[0]:,} of {len(graph):,} vertices"
+    notice(
+        f"{graph.name}: kept the largest of {len(listed):,} components, {listed[0]:,} of "
+        f"{len(graph):,} vertices"
     )
     position = np.cumsum(keep) - 1
     tails, heads, counts = (column[keep[graph.edges.tails]] for column in graph.edges)
@@ -72,11 +73,7 @@ def _connected(graph: Graph, options: ReadOptions, hint: str, say: Callable[[str
     return Graph(graph.name, vertices, Edges(position[tails], position[heads], counts), graph.format)
 
 
-def build(
-    name: str, raw: RawGraph, options: ReadOptions, format: str | None = None, *, quiet: bool = False
-) -> Graph:
-    """Apply the rules. If `quiet`, as for one graph of a million, without notices."""
-    say = (lambda _message: None) if quiet else notice
+def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = None) -> Graph:
     size = len(raw.vertices)
     if not size:
         raise InputError(f"{name} is empty: it has no vertices")
@@ -84,13 +81,13 @@ def build(
     first, second = np.asarray(raw.first, np.int64), np.asarray(raw.second, np.int64)
     counts = np.ones(len(first), np.int64) if raw.counts is None else raw.counts
     if loops := int((first == second).sum()):
-        say(f"{name}: dropped {_plural(loops, 'loop')}")
+        notice(f"{name}: dropped {_plural(loops, 'loop')}")
         first, second, counts = (column[first != second] for column in (first, second, counts))
     if raw.direction != "undirected" and len(first):
         one_way = _one_way(raw, first, second, counts)
         if one_way is None:
             if raw.direction == "listed":
-                say(f"{name}: every edge is listed in both directions; each counts once")
+                notice(f"{name}: every edge is listed in both directions; each counts once")
             first, second, counts = (column[first < second] for column in (first, second, counts))
         elif raw.direction == "directed":
             tail, head = (shown(raw.vertices[position]) for position in one_way)
@@ -102,6 +99,6 @@ def build(
     if options.simple:
         edges = edges._replace(counts=np.ones(len(edges.counts), np.int64))
     elif format and (repeats := len(first) - len(edges.counts)):
-        say(f"{name}: counted {_plural(repeats, 'repeated edge')} as parallel; --simple merges them")
+        notice(f"{name}: counted {_plural(repeats, 'repeated edge')} as parallel; --simple merges them")
     vertices = raw.vertices if isinstance(raw.vertices, range) else tuple(raw.vertices)
-    return _connected(Graph(name, vertices, edges, format), options, raw.hint, say)
+    return _connected(Graph(name, vertices, edges, format), options, raw.hint)

@@ -78,7 +78,7 @@ def _reconstruct(residues: Array, modulus: fmpz, denominator: fmpz) -> tuple[Arr
             numerators[:index] *= extra
             numerator = (extra * numerator + half) % modulus - half
         numerators[index] = numerator
-    return to_python(numerators).reshape(residues.shape), int(denominator)
+    return to_python(numerators.reshape(residues.shape)), int(denominator)
 
 
 def solve(

@@ -1,6 +1,7 @@
 """The Smith form of a dense matrix modulo any integer, with no factoring."""
 
 from math import gcd
+from typing import Any
 
 import numpy as np
 from flint import fmpz
@@ -9,8 +10,8 @@ from ..support.jit import Array
 from ..support.progress import stage
 from .cyclic import CyclicSum, coprime_part
 
-to_python = np.frompyfunc(int, 1, 1)
-to_flint = np.frompyfunc(fmpz, 1, 1)
+to_python: Any = np.frompyfunc(int, 1, 1)
+to_flint: Any = np.frompyfunc(fmpz, 1, 1)
 
 
 def _content(values: Array, modulus: int) -> int:

@@ -9,11 +9,11 @@ _ROOM = 1 << 62
 
 @bare
 def inverse(value: int, modulus: int) -> int:
-    a, b, x, y = np.int64(value), np.int64(modulus), 1, 0
+    a, b, x, y = np.int64(value), np.int64(modulus), np.int64(1), np.int64(0)
     while b:
         quotient = a // b
         a, b, x, y = b, a - quotient * b, y, x - quotient * y
-    return x % modulus
+    return int(x % modulus)
 
 
 @bare

@@ -1,6 +1,9 @@
 """What the library raises and warns."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -11,8 +14,24 @@ class Notice(UserWarning):
     """Input was accepted, but read in a way its author should know about."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+
+
 def notice(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=3)
+    if (collected := _collected.get()) is None:
+        warnings.warn(message, Notice, stacklevel=3)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collecting_notices() -> Iterator[list[str]]:
+    """Keep this thread's notices in a list; `warnings.catch_warnings` is not safe among threads."""
+    token = _collected.set(collected := list[str]())
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def shown(value: object, limit: int = 40) -> str:

@@ -20,7 +20,7 @@ def exact_integer(value: Any, what: str) -> int:
     if hasattr(value, "__index__") and not isinstance(value, np.ndarray):
         return int(value.__index__())
     if isinstance(value, np.bool_) or (isinstance(value, numbers.Rational) and value.denominator == 1):
-        return int(value)  # type: ignore[call-overload]
+        return int(value)  # type: ignore[arg-type]
     if isinstance(value, float | np.floating) and float(value).is_integer():
         if abs(float(value)) <= 2 ** (np.finfo(type(value)).nmant + 1):
             return int(value)
@@ -60,7 +60,8 @@ def integer_matrix(matrix: Any) -> Array:
                 raise InputError(f"a matrix is a sequence of rows, but row {number} is not a sequence")
             if len(row) != len(matrix[0]):
                 raise InputError(
-                    f"the matrix is ragged: row {number} has {len(row)} entries, and row 1 has {len(matrix[0])}"
+                    f"the matrix is ragged: row {number} has {len(row)} entries, and row 1 has "
+                    f"{len(matrix[0])}"
                 )
         matrix = matrix or np.zeros((0, 0), np.int64)
     array = integer_array(matrix, "each matrix entry")
@@ -116,7 +117,7 @@ def superscript(exponent: int) -> str:
     return "" if exponent == 1 else str(exponent).translate(_SUPERSCRIPT)
 
 
-def group_name(orders: Iterable[int], *, latex: bool = False, terms: int = 16) -> str:
+def group_name(orders: Iterable[int], *, latex: bool = False, full: bool = False) -> str:
     """A sum of cyclic groups, abridged for a reader.
 
     >>> group_name([2, 24, 24, 24])
@@ -124,16 +125,16 @@ def group_name(orders: Iterable[int], *, latex: bool = False, terms: int = 16) -
     """
 
     def term(order: int, count: int) -> str:
-        text = abridged(order, 24)
+        text = decimal(order) if full else abridged(order, 24)
         if latex:
             index = text if text.isdigit() else rf"\text{{{text}}}".replace("…", "...")
             return rf"\mathbb{{Z}}_{{{index}}}" + (f"^{{{count}}}" if count > 1 else "")
         return "Z" + (text.translate(_SUBSCRIPT) if text.isdigit() else f"[{text}]") + superscript(count)
 
     found = runs(orders)
-    if len(found) > terms:
+    if len(found) > 16 and not full:
         gap = r"\cdots" if latex else "…"
-        parts = [*(term(*run) for run in found[: terms - 2]), gap, term(*found[-1])]
+        parts = [*(term(*run) for run in found[:14]), gap, term(*found[-1])]
     else:
         parts = [term(*run) for run in found]
     return (r" \times " if latex else " × ").join(parts) or ("0" if latex else "trivial")

@@ -130,7 +130,7 @@ def _orbit(engine: _Engine, work: Array, prints: Array, budget: int) -> tuple[in
 
 @bare
 def _settle(rule: Rule, heights: Array, flags: Array, limit: int) -> tuple[int, bool]:
-    """Step until all heights are in 0..7, which then holds for ever. Returns the steps, and whether they are."""
+    """Step until all heights are in 0..7, where they then stay. Returns the steps, and whether they are."""
     steps = 0
     while True:
         bits = np.int8(0) + heights[0]

@@ -59,7 +59,7 @@ def _into_chain(factors: Array, count: int) -> bool:
 
 @compiled
 def groups(text: Array, starts: Array, stops: Array) -> Array:
-    """A row for each line: vertices, edges, then invariant factors, padded with 1. All 0 if not settled here."""
+    """A row for each line: vertices, edges, and invariant factors padded with 1. All 0 if unsettled."""
     out = np.zeros((len(starts), MOST_VERTICES + 1), np.int64)
     a = np.zeros((MOST_VERTICES, MOST_VERTICES), np.int64)
     for index in range(len(starts)):

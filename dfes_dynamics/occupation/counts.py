@@ -125,7 +125,8 @@ def crossover(graph: GraphLike | None = None, cap: Any = None, **options: Any) -
         cap = 7 if cap is None else at_least(cap, 0, "the height cap")
         if math.log(cap + 1) <= C_TH:
             raise InputError(
-                f"there is no crossover with heights 0..{cap}: at every density atoms outnumber configurations"
+                f"there is no crossover with heights 0..{cap}: at every density atoms outnumber "
+                "configurations"
             )
         return Crossover(_saddle_energy({min(cap, 10**6): 1}, C_TH))
     loaded = load_graph(graph, **options)

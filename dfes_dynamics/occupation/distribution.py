@@ -135,8 +135,10 @@ class _Problem:
             )
         lower = f"ask for energies up to {low}, " if low >= 0 else ""
         return InputError(
-            f"the exact filling of {self.graph.name} ({abridged(self.order)} atoms) would need {format_bytes(needed)} "
-            f"of memory, and {format_bytes(self.limit)} is allowed. Instead {lower}estimate the share of virtual "
+            f"the exact filling of {self.graph.name} ({abridged(self.order)} atoms) would need "
+            f"{format_bytes(needed)} "
+            f"of memory, and {format_bytes(self.limit)} is allowed. Instead {lower}estimate the share "
+            "of virtual "
             "atoms with --estimate (virtual_share in Python), or raise --memory"
         )
 

@@ -26,7 +26,7 @@ class CheckpointBusyError(InputError):
 class Journal:
     def __init__(self, path: PathLike, parameters: Mapping[str, Any]) -> None:
         check_writable(path)
-        self.path, self._synced = path, time.monotonic()
+        self.path, self._synced, self._end = path, time.monotonic(), 0
         self._file = open(path, "a+b")  # noqa: SIM115 (open until `close`)
         try:
             self._lock()
@@ -78,16 +78,20 @@ class Journal:
 
     def replay(self) -> Iterator[tuple[str, Any]]:
         """The key and result of each stored task. Anything damaged after them is cut off."""
-        end = self._file.tell()
+        self._end = self._file.tell()
         while line := self._file.readline():
             checksum, _, body = line.partition(b" ")
             if checksum != b"%08x" % zlib.crc32(body):
                 break
             key, result = json.loads(body)
             yield key, result
-            end += len(line)
-        self._file.seek(end)
-        self._file.truncate(end)
+            self._end += len(line)
+        self.forget_from_here()
+
+    def forget_from_here(self) -> None:
+        """Cut off the task that `replay` has reached, and all after it."""
+        self._file.seek(self._end)
+        self._file.truncate(self._end)
 
     def append(self, key: str, result: Any) -> None:
         body = json.dumps([key, result], separators=(",", ":")).encode() + b"\n"

@@ -91,7 +91,11 @@ def run(
             stack.enter_context(closing(journal))
             for number, (key, result) in enumerate(journal.replay()):
                 if (task := next(pending, None)) is None or digest(task) != key:
-                    raise journal.refusal("was made from other input")
+                    if not temporary:
+                        raise journal.refusal("was made from other input")
+                    journal.forget_from_here()  # a file was edited since; nobody asked to keep this
+                    pending = chain([] if task is None else [task], pending)
+                    break
                 if not number:
                     notice(f"resuming from {journal.path}")
                 yield task, result

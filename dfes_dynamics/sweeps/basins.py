@@ -8,6 +8,7 @@ import numpy as np
 
 from dfes_algebra import Graph
 from dfes_algebra.support.integers import at_least, magnitude
+from dfes_algebra.support.jit import Array
 
 from ..engine import MAX_STEPS, narrowest
 from ..ensembles import check_spread, within_atom
@@ -43,7 +44,7 @@ class _Basins(Simulation):
             states = within_atom(engine, random, base, min(batch, self.states - start), self.spread)
             found = engine.cycles(states, self.max_steps)
             done = found.periods > 0
-            least = found.least[done].astype(dtype, order="C")
+            least: Array = found.least[done].astype(dtype, order="C")
             cycles.update(
                 zip(
                     least.view(f"V{len(base) * least.itemsize}").ravel().tolist(),

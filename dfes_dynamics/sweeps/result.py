@@ -31,7 +31,7 @@ def _plain(value: Any) -> Any:
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """A row for each graph and density, the `parameters` that reproduce them, and what they show in `summary`."""
+    """A row for each graph and density, the `parameters` that reproduce them, and a `summary`."""
 
     kind: str
     parameters: Mapping[str, Any]

@@ -1,0 +1,16 @@
+"""The `dfes` command: arguments, rendering, plots and the paper's reproduction."""
+
+import os
+
+__all__ = ["main"]
+
+
+def main() -> None:
+    # No linear algebra here is in floating point, so BLAS need not start a thread for each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from .app import run
+
+        run()
+    except KeyboardInterrupt:  # while still importing
+        raise SystemExit(130) from None

@@ -1,0 +1,170 @@
+"""atom, sink and preflow."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import dfes_algebra as algebra
+from dfes_algebra import CriticalGroup, InputError
+
+from .. import rendering as show
+from ..facts import Facts
+from ..options import GraphArgument, OptionalConfig, Output, Reading, integer
+
+
+def _comparison(facts: Facts, group: CriticalGroup, heights: tuple[int, ...], other: str, full: bool) -> None:
+    found = algebra.same_atom(group, heights, algebra.load_configuration(other, group.graph))
+    facts.add("same_atom", found.same_atom)
+    if found.script is not None:
+        facts.heights("script", found.script)
+    elif found.invariant is None:
+        facts.add("invariant", "energy")
+    else:
+        values = show.on_vertices(group.graph, found.invariant.values, full)
+        facts.add("invariant", show.function_json(found.invariant), values)
+        facts.integer("modulus", found.invariant.modulus)
+    if found.values:
+        facts.sequence("values", found.values)
+
+
+def _random_atoms(facts: Facts, group: CriticalGroup, energy: int, count: int, seed: int, full: bool) -> None:
+    atoms = [(label, group.configuration(energy, label)) for label in group.random_labels(count, seed)]
+    lines = [
+        f"  label {show.sequence(label, full)}: {show.sequence(heights, full)}" for label, heights in atoms
+    ]
+    listed = [
+        {"label": show.strings(label), "configuration": show.strings(heights)} for label, heights in atoms
+    ]
+    facts.add("seed", seed)
+    facts.add("atoms", listed, "\n".join(lines))
+
+
+def atom(
+    graph: GraphArgument,
+    config: OptionalConfig = None,
+    other: Annotated[str | None, Argument(metavar="[OTHER]", help="A configuration to compare with.")] = None,
+    *,
+    script: Annotated[
+        str | None, Option(metavar="FILE", help="Move within the atom: add ∇²U, with U from this file.")
+    ] = None,
+    energy: Annotated[
+        str | None, Option(metavar="E", help="With no CONFIG: the energy of the atoms to build.")
+    ] = None,
+    label: Annotated[
+        str | None, Option(metavar="A,B,…", help="Build a configuration with this label.")
+    ] = None,
+    samples: Annotated[
+        int | None, Option(metavar="N", help="Build this many uniformly random atoms.")
+    ] = None,
+    reading: Reading,
+    out: Output,
+) -> None:
+    """The atom of a configuration; whether two share one; a configuration in one.
+
+    Examples:
+      dfes atom cycle:4 heights.txt other.txt
+      dfes atom petersen --energy 12 --label 1,0,3,7
+      dfes atom torus:3 --energy 20 --samples 2
+    """
+    building = label is not None or samples is not None
+    if (
+        building == (config is not None)
+        or building != (energy is not None)
+        or (label and samples)
+        or (building and script)
+    ):
+        raise InputError("give a CONFIG, or else --energy with one of --label and --samples")
+    loaded = reading.load(graph)
+    group, facts = algebra.invariants(loaded), Facts(loaded, out)
+    heights = algebra.load_configuration(config, loaded) if config is not None else ()
+    total = sum(heights) if energy is None else integer(energy, "the energy")
+    facts.integer("energy", total)
+    facts.sequence("moduli", group.invariant_factors)
+    if samples is not None:
+        _random_atoms(facts, group, total, samples, reading.seed, out.full)
+    elif label is not None:
+        heights = group.configuration(
+            total, [integer(v, "each value of a label") for v in label.replace(",", " ").split()]
+        )
+        facts.sequence("label", group.label(heights))
+        facts.heights("configuration", heights)
+    else:
+        facts.sequence("label", group.label(heights))
+        if script is not None:
+            facts.heights(
+                "configuration",
+                algebra.isoinvariant(loaded, heights, algebra.load_configuration(script, loaded)),
+            )
+        if other is not None:
+            _comparison(facts, group, heights, other, out.full)
+    facts.emit("atom")
+
+
+def sink(
+    graph: GraphArgument,
+    config: OptionalConfig = None,
+    *,
+    sink: Annotated[
+        str | None, Option(metavar="VERTEX", help="The vertex that never topples; by default the first.")
+    ] = None,
+    reading: Reading,
+    out: Output,
+) -> None:
+    """The dissipative model: stable, recurrent and reduced forms, or the identity.
+
+    Examples:
+      dfes sink torus:5
+      dfes sink cycle:4 heights.txt --sink 2
+    """
+    loaded = reading.load(graph)
+    facts, position = Facts(loaded, out), 0 if sink is None else loaded.index(sink)
+    facts.add("sink", loaded.names[position])
+    if config is None:
+        facts.heights("identity", algebra.identity(loaded, sink))
+    else:
+        heights = algebra.load_configuration(config, loaded)
+        reduced = algebra.superstable(loaded, heights, sink)
+        facts.add("is_recurrent", algebra.is_recurrent(loaded, heights, sink))
+        facts.add("has_nonnegative", reduced[position] >= 0)
+        facts.heights("stable", algebra.stabilize(loaded, heights, sink))
+        facts.heights("recurrent", algebra.recurrent(loaded, heights, sink))
+        facts.heights("superstable", reduced)
+    facts.emit("sink")
+
+
+def preflow(
+    graph: GraphArgument,
+    values: Annotated[
+        str | None, Argument(metavar="[FILE]", help="An integer for each edge, in the order listed.")
+    ] = None,
+    *,
+    reading: Reading,
+    out: Output,
+) -> None:
+    """The oriented edges and |F#/F|; or a preflow's Ξ and decomposition.
+
+    Examples:
+      dfes preflow petersen
+      dfes preflow cycle:4 ramp.txt
+    """
+    loaded = reading.load(graph)
+    space, facts = algebra.preflows(loaded), Facts(loaded, out)
+    names = dict(zip(loaded.vertices, loaded.names))
+    edges = [[names[tail], names[head]] for tail, head in space.edges]
+    shown = edges if out.full else edges[:40]
+    facts.add(
+        "edges", edges, " ".join(f"{tail}→{head}" for tail, head in shown) + " …" * (len(shown) < len(edges))
+    )
+    if values is None:
+        facts.add("cycles", loaded.genus)
+        facts.integer("dual_index", space.dual_index)
+    else:
+        given = algebra.load_matrix(values).ravel()
+        parts = space.decompose(given)
+        facts.heights("xi", space.xi(given))
+        facts.add("is_flow", space.is_flow(given))
+        facts.add("is_irrotational", space.is_irrotational(given))
+        facts.add("is_isoinvariant", parts is not None)
+        for name, part in zip(("irrotational_part", "flow_part"), parts or ()):
+            facts.sequence(name, part)
+    facts.emit("preflow")

@@ -1,0 +1,155 @@
+"""filling and crossover."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+import dfes_dynamics as dynamics
+from dfes_algebra import C_TH, InputError
+from dfes_algebra.support.integers import decimal
+from dfes_dynamics.ranges import energies_at
+
+from .. import rendering as show
+from ..facts import Facts
+from ..filling_output import filling_json, histogram_table, statistics
+from ..options import (
+    Cap,
+    Graphs,
+    OptionalGraph,
+    Output,
+    Plot,
+    Reading,
+    Running,
+    Samples,
+    TableOutput,
+    check_picture,
+)
+from ..sweep_output import emit_sweep
+from ..tabular import Table
+
+_BARS_SHOWN = 24
+
+
+def filling(
+    graphs: Graphs,
+    *,
+    energy: Annotated[
+        str | None, Option(metavar="RANGE", help="Grains: 28, or 0..30, or a list with commas.")
+    ] = None,
+    density: Annotated[
+        str | None, Option(metavar="RANGE", help="Grains per site, in place of --energy.")
+    ] = None,
+    cap: Cap = None,
+    memory: Annotated[
+        str | None,
+        Option(metavar="SIZE", help="The most to use, such as 4GB; by default 3/4 of what is free."),
+    ] = None,
+    estimate: Annotated[
+        bool, Option("--estimate", help="Estimate the share of virtual atoms, at any size.")
+    ] = False,
+    samples: Samples = 10_000,
+    plot: Plot = None,
+    running: Running,
+    reading: Reading,
+    out: TableOutput,
+) -> None:
+    """ρ(m): how many atoms hold m allowed configurations.
+
+    Examples:
+      dfes filling torus:3 --energy 0..12
+      dfes filling torus:5 --energy 4
+      dfes filling torus:8 torus:16 --estimate --density 0.7..1:0.05 --samples 1000
+    """
+    if (energy is None) == (density is None):
+        raise InputError("give either --energy or --density")
+    if len(graphs) > 1 and not estimate:
+        raise InputError("an exact filling takes one graph; --estimate takes several")
+    check_picture(plot)
+    loaded = [reading.load(graph) for graph in graphs]
+    if estimate:
+        shares = dynamics.virtual_share(
+            loaded,
+            energy,
+            density=density,
+            cap=cap,
+            samples=samples,
+            seed=reading.seed,
+            runner=running.runner(),
+        )
+        emit_sweep(shares, loaded, out, plot)
+        return
+    graph = loaded[0]
+    found = dynamics.filling(
+        graph, energy if density is None else energies_at(density, len(graph)), cap=cap, memory=memory
+    )
+    heights = f"heights 0..{'2·degree−1' if cap is None else cap}"
+
+    def text() -> str:
+        lines = [show.describe(graph), f"{show.counted(found[0].atoms, 'atom')}, {heights}", ""]
+        lines.append(Table.of(map(statistics, found)).text(full=out.full))
+        if out.full or len(found) == 1:
+            bars = histogram_table(found)
+            lines += [
+                "",
+                Table(bars.columns, bars.rows[: None if out.full else _BARS_SHOWN]).text(full=out.full),
+            ]
+            if len(bars.rows) > _BARS_SHOWN and not out.full:
+                lines.append(
+                    f"… and {len(bars.rows) - _BARS_SHOWN:,} more; --full, --csv or --json shows all"
+                )
+        return "\n".join(lines)
+
+    def document() -> dict[str, Any]:
+        return {
+            "graph": graph.name,
+            "order": decimal(found[0].atoms),
+            "cap": cap,
+            "filling": list(map(filling_json, found)),
+        }
+
+    out.emit("filling", text, document, lambda: histogram_table(found))
+    if plot:
+        from ..figures.fillings import filling_figure
+        from ..figures.style import save
+
+        save(filling_figure(graph.name, found), plot)
+
+
+def crossover(
+    graph: OptionalGraph = None,
+    *,
+    cap: Cap = None,
+    energy: Annotated[
+        int | None, Option(metavar="E", help="With a GRAPH, also count its configurations C(E, N).")
+    ] = None,
+    density: Annotated[
+        float | None, Option(metavar="D", help="With no GRAPH, also give the entropy b(D).")
+    ] = None,
+    reading: Reading,
+    out: Output,
+) -> None:
+    """The density at which configurations begin to outnumber atoms.
+
+    With no GRAPH, for the infinite square lattice.
+
+    Examples:
+      dfes crossover
+      dfes crossover --cap 3 --density 0.5
+      dfes crossover torus:4 --energy 28
+    """
+    if (graph is None and energy is not None) or (graph is not None and density is not None):
+        raise InputError("--energy goes with a GRAPH, and --density with none")
+    loaded = None if graph is None else reading.load(graph)
+    found, facts = dynamics.crossover(loaded, cap), Facts(loaded, out)
+    facts.add("density", found.density, f"{found.density:.6f}")
+    if loaded is None:
+        cap = 7 if cap is None else cap
+        facts.add("cap", cap)
+        facts.add("c_th", C_TH, f"{C_TH:.6f}")
+        if density is not None:
+            facts.add("entropy", (entropy := dynamics.entropy(density, cap)), f"{entropy:.6f}")
+    else:
+        facts.add("energy", found.energy)
+        if energy is not None:
+            facts.integer("configurations", dynamics.configuration_count(loaded, energy, cap))
+    facts.emit("crossover")

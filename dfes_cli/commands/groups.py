@@ -1,0 +1,189 @@
+"""invariants, count and smith."""
+
+from math import log
+from typing import Annotated, Any
+
+from typer import Option
+
+import dfes_algebra as algebra
+from dfes_algebra import InputError
+from dfes_algebra.factoring import DEFAULT_BUDGET
+from dfes_algebra.support.integers import decimal, group_name, runs, superscript
+
+from .. import rendering as show
+from ..options import Budget, GraphArgument, OptionalGraph, Output, Reading, TableOutput
+from ..tabular import Table
+
+
+def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:
+    rows = [
+        [show.number(p, full) + superscript(exponent), count] for p, exponent, count in primary.prime_powers
+    ]
+    lines = ["", Table(["prime power", "Q"], rows).text()] if rows else []
+    if primary.unfactored:
+        lines += [
+            "",
+            f"unfactored: {group_name(primary.unfactored, full=full)} (a larger --budget may split it)",
+        ]
+    return "\n".join(lines)
+
+
+def invariants(
+    graph: GraphArgument,
+    *,
+    generators: Annotated[
+        bool, Option("--generators", help="Give a harmonic function for each factor.")
+    ] = False,
+    prime_powers: Annotated[
+        bool, Option("--prime-powers", help="Split the group into prime powers.")
+    ] = False,
+    budget: Budget = DEFAULT_BUDGET,
+    reading: Reading,
+    out: TableOutput,
+) -> None:
+    """The complete, independent toppling invariants of a graph.
+
+    Examples:
+      dfes invariants petersen
+      dfes invariants torus:4 --prime-powers --generators
+      dfes invariants gnp:30,0.5 --seed 7 --json
+    """
+    loaded = reading.load(graph)
+    group = algebra.invariants(loaded)
+    factors = group.invariant_factors
+    primary = group.prime_powers(budget) if prime_powers else None
+    functions = (primary or group).generators if generators else ()
+
+    def text() -> str:
+        pairs = [
+            ("group", group_name(factors, full=out.full)),
+            ("invariants", f"{len(factors):,}"),
+            ("atoms", show.number(group.order, out.full)),
+        ]
+        parts = [
+            show.describe(loaded),
+            show.fields(pairs),
+            _primary_text(primary, out.full) if primary else "",
+        ]
+        return "\n".join(filter(None, [*parts, show.functions(loaded, functions, out.full)]))
+
+    def document() -> dict[str, Any]:
+        found: dict[str, Any] = {
+            "graph": loaded.name,
+            "order": decimal(group.order),
+            "invariant_factors": show.strings(factors),
+        }
+        if primary:
+            found["prime_powers"] = [
+                power._asdict() | {"prime": decimal(power.prime)} for power in primary.prime_powers
+            ]
+            found["unfactored"] = show.strings(primary.unfactored)
+        if generators:
+            found |= {"vertices": loaded.names, "generators": list(map(show.function_json, functions))}
+        return found
+
+    def table() -> Table:
+        if generators:
+            return show.function_table(loaded, functions)
+        if primary:
+            rows: list[Any] = [[*power, None] for power in primary.prime_powers]
+            rows += [[None, None, count, order] for order, count in runs(primary.unfactored)]
+            return Table(["prime", "exponent", "count", "unfactored"], rows)
+        return Table(["invariant_factor", "count"], runs(factors))
+
+    out.emit("invariants", text, document, table)
+
+
+def count(
+    graph: GraphArgument,
+    *,
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto, determinant, smith, spectrum, or all three to compare.")
+    ] = "auto",
+    reading: Reading,
+    out: Output,
+) -> int:
+    """The exact number of atoms, which is the number of spanning trees.
+
+    Examples:
+      dfes count torus:100
+      dfes count petersen --method all
+    """
+    loaded = reading.load(graph)
+    methods = ("determinant", "smith", "spectrum") if method == "all" else (method,)
+    found = {name: algebra.complexity(loaded, method=name) for name in methods}
+    order, agree = found[methods[0]], len(set(found.values())) == 1
+    square = bool(loaded.grid_shape)
+
+    def text() -> str:
+        pairs = [
+            ("atoms" if name == method else f"by {name}", show.number(n, out.full))
+            for name, n in found.items()
+        ]
+        limit = f" (tends to c_th = {algebra.C_TH:.6f})" if square else ""
+        return "\n".join(
+            [
+                show.describe(loaded),
+                show.fields([*pairs, ("log per site", f"{log(order) / len(loaded):.6f}{limit}")]),
+            ]
+        )
+
+    def document() -> dict[str, Any]:
+        extra = {"methods": {name: decimal(n) for name, n in found.items()}} if method == "all" else {}
+        return {
+            "graph": loaded.name,
+            "order": decimal(order),
+            "log_per_site": log(order) / len(loaded),
+            **extra,
+        }
+
+    out.emit("count", text, document)
+    return 0 if agree else 1
+
+
+def smith(
+    graph: OptionalGraph = None,
+    *,
+    matrix: Annotated[
+        str | None, Option(metavar="FILE", help="Any integer matrix, in place of a Laplacian.")
+    ] = None,
+    transforms: Annotated[bool, Option("--transforms", help="Give A and B with A·M·B diagonal.")] = False,
+    reading: Reading,
+    out: TableOutput,
+) -> None:
+    """The Smith normal form of a Laplacian or of any integer matrix.
+
+    Examples:
+      dfes smith cycle:4 --transforms
+      dfes smith --matrix matrix.csv --json
+    """
+    if (graph is None) == (matrix is None):
+        raise InputError("give either a GRAPH or --matrix FILE")
+    subject = algebra.load_matrix(matrix) if matrix else reading.load(str(graph))
+    form = algebra.smith_form(subject, transforms=transforms)
+    sides = {"left": form.left.tolist(), "right": form.right.tolist()} if transforms else {}
+
+    def text() -> str:
+        title = (
+            show.describe(subject)
+            if isinstance(subject, algebra.Graph)
+            else f"{matrix}: {form.shape[0]}×{form.shape[1]} matrix"
+        )
+        diagonal = ", ".join(show.number(d, out.full) + f" (×{n})" * (n > 1) for d, n in runs(form.diagonal))
+        blocks = [f"{name}\n{show.matrix(rows, out.full)}" for name, rows in sides.items()]
+        return "\n".join([title, show.fields([("rank", str(form.rank)), ("diagonal", diagonal)]), *blocks])
+
+    def table() -> Table:
+        rows = [["diagonal", i, i, value] for i, value in enumerate(form.diagonal, 1)]
+        for name, entries in sides.items():
+            rows += [
+                [name, i, j, int(x)] for i, row in enumerate(entries, 1) for j, x in enumerate(row, 1) if x
+            ]
+        return Table(["matrix", "row", "column", "value"], rows)
+
+    def document() -> dict[str, Any]:
+        return {"diagonal": show.strings(form.diagonal)} | {
+            name: list(map(show.strings, rows)) for name, rows in sides.items()
+        }
+
+    out.emit("smith", text, document, table)

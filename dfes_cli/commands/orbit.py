@@ -1,0 +1,97 @@
+"""orbit."""
+
+from typing import Annotated
+
+from typer import Option
+
+from dfes_algebra import InputError, load_configuration
+from dfes_algebra.formats.numbers import as_integer
+from dfes_dynamics import Sandpile, random_states
+from dfes_dynamics.engine import MAX_STEPS
+from dfes_dynamics.ranges import energies_at
+
+from ..facts import Facts
+from ..options import (
+    PLOT_SUFFIXES,
+    Ensemble,
+    GraphArgument,
+    MaxSteps,
+    OptionalConfig,
+    Output,
+    Reading,
+    check_picture,
+)
+
+_UNRESOLVED_STEPS_DRAWN = 2000
+
+
+def orbit(
+    graph: GraphArgument,
+    config: OptionalConfig = None,
+    *,
+    density: Annotated[
+        str | None, Option(metavar="D", help="In place of CONFIG, start from a random state.")
+    ] = None,
+    ensemble: Ensemble = "uniform",
+    thresholds: Annotated[
+        str | None,
+        Option(metavar="N|FILE", help="The height at which sites topple; by default their degree."),
+    ] = None,
+    max_steps: MaxSteps = MAX_STEPS,
+    plot: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the activity over time (.png, .pdf, .svg).")
+    ] = None,
+    draw: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the states: panels (.png, .pdf, .svg) or a .gif.")
+    ] = None,
+    reading: Reading,
+    out: Output,
+) -> None:
+    """The exact transient, period and activity of a configuration.
+
+    Examples:
+      dfes orbit cycle:4 other.txt
+      dfes orbit torus:16 --density 2.25 --draw states.png --plot activity.png
+    """
+    if (config is None) == (density is None):
+        raise InputError("give either a CONFIG or --density")
+    check_picture(plot)
+    check_picture(draw, (*PLOT_SUFFIXES, ".gif"))
+    loaded = reading.load(graph)
+    common = None if thresholds is None else as_integer(thresholds)
+    pile = Sandpile(
+        loaded, load_configuration(thresholds, loaded) if thresholds and common is None else common
+    )
+    facts = Facts(loaded, out)
+    if config is not None:
+        heights = load_configuration(config, loaded)
+    else:
+        energy, *more = energies_at(density, len(loaded))
+        if more:
+            raise InputError("an orbit has one density; `dfes staircase` takes a range")
+        heights = tuple(random_states(loaded, energy, ensemble=ensemble, seed=reading.seed)[0].tolist())
+        facts.document |= {"ensemble": ensemble, "seed": reading.seed}
+    found = pile.orbit(heights, max_steps)
+    facts.integer("energy", sum(heights))
+    if found.activity is None or found.state is None:
+        facts.add("resolved", False, f"no: unresolved after {max_steps:,} steps; raise --max-steps")
+        facts.document |= dict.fromkeys(("transient", "period", "frozen", "activity", "cycle", "state"))
+    else:
+        facts.document["resolved"] = True
+        facts.add("transient", found.transient)
+        facts.add("period", found.period)
+        facts.add("frozen", found.frozen)
+        facts.add("activity", "{}/{}".format(*found.activity.as_integer_ratio()))
+        facts.add("cycle", found.name)
+        facts.heights("state", found.state)
+    facts.emit("orbit")
+    if plot or draw:
+        from ..figures import orbits
+
+        span = (
+            (found.transient or 0) + found.period if found.period else min(max_steps, _UNRESOLVED_STEPS_DRAWN)
+        )
+        if plot:
+            orbits.draw_activity(pile, heights, found, span + 2 * (found.period or 0), plot)
+        if draw:
+            orbits.draw_states(pile, heights, span, draw)

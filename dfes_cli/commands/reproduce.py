@@ -1,0 +1,73 @@
+"""reproduce."""
+
+from importlib import import_module
+from typing import Annotated
+
+from typer import Argument, Option
+
+from dfes_algebra import InputError
+from dfes_algebra.support.errors import shown
+from dfes_algebra.support.integers import at_least
+from dfes_algebra.support.progress import stage
+from dfes_dynamics import Runner
+
+from ..options import Output, Scheduler, Seed, Workers
+from ..paper.artefact import Study
+from ..paper.folder import Folder
+
+_ARTEFACTS = {
+    "invariants": "exact.invariant_counts",
+    "basins": "simulated.basin_table",
+    "generators": "exact.generators",
+    "complexity": "exact.atom_counts",
+    "basins-density": "simulated.basins_by_density",
+    "filling": "occupation.low_and_high",
+    "filling-shape": "occupation.shape",
+    "halting": "simulated.halting_times",
+    "halting-sizes": "simulated.halting_sizes",
+    "staircase": "simulated.devils_staircase",
+    "virtual": "occupation.virtual_atoms",
+}
+
+
+def reproduce(
+    names: Annotated[
+        list[str] | None, Argument(metavar="[NAME]...", help=f"By default all: {', '.join(_ARTEFACTS)}.")
+    ] = None,
+    *,
+    output: Annotated[
+        str, Option("--output", "-o", metavar="DIR", help="The directory to write to.")
+    ] = "tables",
+    quick: Annotated[
+        bool, Option("--quick", help="Work at small scale, and say so on every output.")
+    ] = False,
+    seed: Seed = 0,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: Annotated[bool, Option("--json", help="Report in JSON what was written.")] = False,
+) -> None:
+    """Compute the paper's tables and figures. If stopped, the same command resumes.
+
+    Examples:
+      dfes reproduce generators complexity -o paper
+      dfes reproduce basins --quick -o preview
+    """
+    chosen = list(dict.fromkeys(names or _ARTEFACTS))
+    if unknown := [name for name in chosen if name not in _ARTEFACTS]:
+        raise InputError(f"there is nothing named {shown(unknown[0])}; choose from {', '.join(_ARTEFACTS)}")
+    folder, runner = Folder(output, list(_ARTEFACTS)), Runner(workers, scheduler)
+    if quick:
+        folder.protect(chosen)
+    saved = folder.path / ".checkpoints"
+    study = Study(quick, at_least(seed, 0, "the seed"), runner, saved)
+    saved.mkdir(parents=True, exist_ok=True)
+    files = []
+    with stage("reproducing", len(chosen)) as advance:
+        for name in chosen:
+            module, function = _ARTEFACTS[name].split(".")
+            artefact = getattr(import_module(f"..paper.{module}", __package__), function)(study)
+            files += [str(folder.path / file) for file in folder.add(name, artefact, quick)]
+            advance(1)
+    study.finish()
+    lines = ["quick run at small scale, not the paper's"] * quick + [*files, str(folder.path / "README.md")]
+    Output(json=as_json).emit("reproduce", lambda: "\n".join(lines), lambda: {"quick": quick, "files": files})

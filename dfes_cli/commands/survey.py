@@ -1,0 +1,176 @@
+"""survey."""
+
+import csv
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import closing, nullcontext
+from dataclasses import asdict
+from functools import lru_cache
+from itertools import islice
+from math import prod
+from pathlib import Path
+from typing import IO, Annotated, Any
+
+from typer import Argument, Option
+
+import dfes_dynamics as dynamics
+from dfes_algebra import InputError
+from dfes_algebra.graphs.specs import is_spec
+from dfes_algebra.support.errors import notice
+from dfes_algebra.support.integers import abridged, decimal, group_name
+from dfes_algebra.support.progress import listening
+from dfes_dynamics import SurveyRow, SurveySummary
+
+from .. import rendering as show
+from ..options import OUTPUT_VERSION, Reading, Running, TableOutput, integer
+from ..tabular import Table, csv_cell
+from ..terminal import printable
+
+_GROUPS_SHOWN = 20
+Factors = tuple[int, ...]
+
+_quoted = lru_cache(maxsize=16)(json.dumps)
+
+
+@lru_cache(maxsize=4096)
+def _group_forms(factors: Factors, form: str) -> Any:
+    """Most graphs of a census share their group with many others, so each is formatted once."""
+    order = prod(factors)
+    if form == "json":
+        return f'"order": "{decimal(order)}", "invariant_factors": {json.dumps(show.strings(factors))}'
+    if form == "csv":
+        return decimal(order), " ".join(show.strings(factors))
+    return f"order {show.number(order, form == 'full')}  {group_name(factors, full=form == 'full')}"
+
+
+def _json_line(index: int, row: SurveyRow) -> str:
+    start = f'{{"version": {OUTPUT_VERSION}, "index": {index}, "source": {_quoted(row.source)}'
+    if row.line is not None:
+        start += f', "line": {row.line}'
+    if row.graph is not None:
+        start += f', "graph": {json.encoder.encode_basestring_ascii(row.graph)}'
+    if row.seed is not None:
+        start += f', "seed": {row.seed}'
+    if row.invariant_factors is None:
+        return f'{start}, "error": {json.dumps(row.error)}}}\n'
+    edges = row.edges if (row.edges or 0) < 2**53 else f'"{decimal(row.edges or 0)}"'
+    group = _group_forms(row.invariant_factors, "json")
+    return f'{start}, "vertices": {row.vertices}, "edges": {edges}, {group}}}\n'
+
+
+def _text_line(row: SurveyRow, full: bool) -> str:
+    place = row.source if row.line is None else f"{row.source}:{row.line}"
+    name = f"{place}  {row.graph}" if row.graph else place if row.seed is None else f"{place} seed {row.seed}"
+    if row.invariant_factors is None:
+        return f"{name}  error: {row.error}\n"
+    group = _group_forms(row.invariant_factors, "full" if full else "text")
+    return f"{name}  {row.vertices} vertices, {abridged(row.edges or 0)} edges  {group}\n"
+
+
+def _csv_cells(index: int, row: SurveyRow) -> list[Any]:
+    group = ("", "") if row.invariant_factors is None else _group_forms(row.invariant_factors, "csv")
+    return [index, *map(csv_cell, row[:6]), *group, csv_cell(row.error)]
+
+
+def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput) -> None:
+    numbered, writer, form = enumerate(rows, 1), csv.writer(stream, lineterminator="\n"), out.form
+    if form == "csv":
+        writer.writerow(["index", *SurveyRow._fields[:6], "order", "invariant_factors", "error"])
+    while batch := list(islice(numbered, 1 if stream.isatty() else 64)):
+        if form == "csv":
+            writer.writerows(_csv_cells(*pair) for pair in batch)
+        elif form == "json":
+            stream.write("".join([_json_line(*pair) for pair in batch]))
+        else:
+            stream.write(printable("".join([_text_line(row, out.full) for _, row in batch])))
+
+
+def _noting_errors(rows: Iterable[SurveyRow]) -> Iterator[SurveyRow]:
+    errors = 0
+    for row in rows:
+        errors += row.error is not None
+        yield row
+    if errors:
+        notice(f"{show.counted(errors, 'graph')} could not be used")
+
+
+def _emit_summary(summary: SurveySummary, out: TableOutput) -> None:
+    share = summary.cyclic / summary.graphs if summary.graphs else None
+    counts = {name: getattr(summary, name) for name in ("graphs", "errors", "cyclic", "unlisted")}
+
+    def text() -> str:
+        pairs = [
+            ("graphs", f"{summary.graphs:,}"),
+            ("errors", f"{summary.errors:,}"),
+            ("groups", f"{len(summary.groups):,}{' or more' * bool(summary.unlisted)}"),
+        ]
+        pairs.append(("cyclic", f"{summary.cyclic:,}" + (f" ({share:.2%})" if share is not None else "")))
+        commonest = islice(summary.groups.items(), None if out.full else _GROUPS_SHOWN)
+        groups = Table(
+            ["group", "graphs"], [[group_name(factors, full=out.full), n] for factors, n in commonest]
+        )
+        ranks = sorted({rank for counter in summary.p_ranks.values() for rank in counter})
+        rows = [[rank, *(counter.get(rank, 0) for counter in summary.p_ranks.values())] for rank in ranks]
+        by_rank = Table(["rank", *(f"p = {prime}" for prime in summary.p_ranks)], rows)
+        return "\n\n".join([show.fields(pairs), groups.text(), by_rank.text()])
+
+    def document() -> dict[str, Any]:
+        groups = [
+            {"invariant_factors": show.strings(factors), "count": n} for factors, n in summary.groups.items()
+        ]
+        return counts | {"cyclic_share": share, "groups": groups, "p_ranks": summary.p_ranks}
+
+    def table() -> Table:
+        rows = [[" ".join(show.strings(factors)), prod(factors), n] for factors, n in summary.groups.items()]
+        return Table(["invariant_factors", "order", "graphs"], rows)
+
+    out.emit("survey-summary", text, document, table)
+
+
+def survey(
+    sources: Annotated[
+        list[str],
+        Argument(
+            metavar="GRAPHS...",
+            help="graph6 or sparse6 streams (- for standard input), graph files, or specs.",
+        ),
+    ],
+    *,
+    samples: Annotated[
+        int, Option(metavar="N", help="Draws of each random spec, with consecutive seeds.")
+    ] = 1,
+    summary: Annotated[
+        bool, Option("--summary", help="Give the distribution of groups in place of the rows.")
+    ] = False,
+    primes: Annotated[
+        str, Option(metavar="P,Q,…", help="The primes whose ranks the summary counts.")
+    ] = "2,3,5,7",
+    running: Running,
+    reading: Reading,
+    out: TableOutput,
+) -> None:
+    """The groups of many graphs, a row each, in input order.
+
+    Examples:
+      nauty-geng -c 7 | dfes survey - --json
+      dfes survey gnp:12,0.5 --samples 100 --summary
+    """
+    if out.form == "latex" and not summary:
+        raise InputError("a survey writes LaTeX only with --summary")
+    # Nothing identifies a pipe from one run to the next, so it is saved only to a named checkpoint.
+    resumable = all(is_spec(source) or Path(source).is_file() for source in sources)
+    rows = dynamics.survey(
+        sources, samples=samples, runner=running.runner(resumable=resumable), **asdict(reading)
+    )
+    with closing(rows):  # type: ignore[type-var]
+        if summary:
+            _emit_summary(
+                SurveySummary.of(rows, [integer(text, "a prime") for text in primes.split(",")]), out
+            )
+            return
+        with (
+            out.open() as stream,
+            listening(None) if stream is sys.stdout and stream.isatty() else nullcontext(),
+        ):
+            _write_rows(_noting_errors(rows), stream, out)

@@ -1,0 +1,164 @@
+"""Arguments and groups of options that commands share, so that they are named alike."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from dfes_algebra import Graph, InputError, load_graph
+from dfes_algebra.formats.numbers import as_integer
+from dfes_algebra.support.errors import shown
+from dfes_algebra.support.files import atomic_open, check_writable
+
+from .tabular import Table
+from .terminal import printable
+
+if TYPE_CHECKING:
+    from dfes_dynamics import Runner
+
+OUTPUT_VERSION = 1
+PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+
+_GRAPH = "A file, - for standard input, or a spec such as torus:8."
+_CONFIG = "A file of heights: a row, a column, a grid, vertex,height rows, JSON or .npy."
+_FORMATS = (
+    "edgelist, matrix, adjacency, laplacian, npy, mtx, graph6, sparse6, graphml, gml, pajek, dimacs, json"
+)
+
+GraphArgument = Annotated[str, Argument(metavar="GRAPH", help=_GRAPH)]
+OptionalGraph = Annotated[str | None, Argument(metavar="[GRAPH]", help=_GRAPH)]
+Graphs = Annotated[list[str], Argument(metavar="GRAPH...", help=f"One or more. {_GRAPH}")]
+OptionalConfig = Annotated[str | None, Argument(metavar="[CONFIG]", help=_CONFIG)]
+Densities = Annotated[
+    str, Option(metavar="RANGE", help="Grains per site: 2.25, or 2..3:0.05, or a list with commas.")
+]
+Ensemble = Annotated[
+    str, Option(metavar="NAME", help="Initial states: uniform (heights 0..2·degree−1) or deposition.")
+]
+MaxSteps = Annotated[int, Option(metavar="N", help="Steps after which an orbit counts as unresolved.")]
+Samples = Annotated[int, Option(metavar="N", help="The number of random samples.")]
+Cap = Annotated[int | None, Option(metavar="N", help="The greatest height; by default 2·degree − 1.")]
+Budget = Annotated[float, Option(metavar="SECONDS", help="The time allowed for factoring hard numbers.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of random graphs and samples.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Local cores to use; by default all.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Plot = Annotated[str | None, Option(metavar="FILE", help="Draw the result to a .png, .pdf or .svg file.")]
+
+
+def integer(text: str, what: str) -> int:
+    """An argument that may have any number of digits."""
+    if (value := as_integer(text.strip())) is None:
+        raise InputError(f"{what} must be an integer, not {shown(text)}")
+    return value
+
+
+def check_picture(path: str | None, suffixes: tuple[str, ...] = PLOT_SUFFIXES) -> None:
+    if path is not None:
+        if Path(path).suffix.lower() not in suffixes:
+            raise InputError(f"cannot draw to {path}: the name must end in {', '.join(suffixes)}")
+        check_writable(path)
+
+
+@dataclass(frozen=True)
+class Reading:
+    seed: Seed = 0
+    format: Annotated[str | None, Option(metavar="NAME", help=f"The graph file's format: {_FORMATS}.")] = None
+    header: Annotated[
+        bool | None,
+        Option("--header/--no-header", help="Whether a table starts with a header.", show_default=False),
+    ] = None
+    weight: Annotated[
+        str | None, Option(metavar="NAME", help="Count this column or attribute as parallel edges.")
+    ] = None
+    simple: Annotated[bool, Option("--simple", help="Merge parallel edges.")] = False
+    largest_component: Annotated[
+        bool, Option("--largest-component", help="Keep only the largest component.")
+    ] = False
+
+    def load(self, source: str) -> Graph:
+        return load_graph(source, **asdict(self))
+
+
+@dataclass(frozen=True)
+class Output:
+    json: Annotated[bool, Option("--json", help="Write JSON, with nothing abridged.")] = False
+    full: Annotated[bool, Option("--full", help="Do not abridge long output.")] = False
+    output: Annotated[
+        str | None,
+        Option("--output", "-o", metavar="FILE", help="Write to a file; its suffix can choose the form."),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.output not in (None, "-"):
+            check_writable(str(self.output))
+        if len(self._flags) > 1:
+            raise InputError(f"choose one of {' and '.join('--' + flag for flag in self._flags)}")
+        if self.form in ("csv", "latex") and not isinstance(self, TableOutput):
+            raise InputError(f"cannot write {self.output}: this result is not a table; use .json or .txt")
+
+    @property
+    def _flags(self) -> list[str]:
+        return [form for form in ("json", "csv", "latex") if getattr(self, form, False)]
+
+    @property
+    def form(self) -> str:
+        by_suffix = {".json": "json", ".jsonl": "json", ".csv": "csv", ".tex": "latex"}
+        return (
+            self._flags[0] if self._flags else by_suffix.get(Path(self.output or "").suffix.lower(), "text")
+        )
+
+    def open(self) -> AbstractContextManager[IO[str]]:
+        return nullcontext(sys.stdout) if self.output in (None, "-") else atomic_open(str(self.output))
+
+    def emit(
+        self,
+        kind: str,
+        text: Callable[[], str],
+        document: Callable[[], Mapping[str, Any]],
+        table: Callable[[], Table] | None = None,
+    ) -> None:
+        """Write the one form that was asked for; the others are never built."""
+        if self.form == "json":
+            content = json.dumps({"format": f"dfes-{kind}", "version": OUTPUT_VERSION, **document()}) + "\n"
+        elif self.form == "text" or table is None:
+            content = printable(text()) + "\n"
+        else:
+            content = table().csv() if self.form == "csv" else table().latex()
+        with self.open() as stream:
+            stream.write(content)
+
+
+@dataclass(frozen=True)
+class TableOutput(Output):
+    csv: Annotated[bool, Option("--csv", help="Write CSV.")] = False
+    latex: Annotated[bool, Option("--latex", help="Write a LaTeX table.")] = False
+
+
+@dataclass(frozen=True)
+class Running:
+    workers: Workers = None
+    scheduler: Scheduler = None
+    checkpoint: Annotated[
+        str | None,
+        Option(
+            metavar="FILE",
+            help="Save finished work here and keep it; by default it goes to the user's cache until done.",
+        ),
+    ] = None
+
+    def runner(self, *, resumable: bool = True) -> "Runner":
+        from dfes_dynamics import Runner
+
+        checkpoint: str | Path | None = self.checkpoint
+        if checkpoint is None and resumable:
+            with suppress(OSError, RuntimeError):  # no home, or a read-only one
+                cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "dfes")
+                cache.mkdir(parents=True, exist_ok=True)
+                checkpoint = cache if os.access(cache, os.W_OK) else None
+        return Runner(self.workers, self.scheduler, checkpoint)

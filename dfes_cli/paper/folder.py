@@ -1,0 +1,108 @@
+"""The output folder: each artefact's files, a manifest, and an index page made from the manifest."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from dfes_algebra import InputError
+from dfes_algebra.formats.text import Source
+from dfes_algebra.support.files import write_text
+
+from ..sweep_output import settings_text
+from ..tabular import Table
+from .artefact import Artefact
+
+FORMAT, VERSION = "dfes-reproduction", 1
+_QUICK = "Quick run at small scale, not the paper's"
+_INDEX = "README.md"
+_TITLE = "# The paper's tables and figures"
+_INTRODUCTION = (
+    "Everything here is computed by `dfes reproduce`, after Casartelli, Dall'Asta, Vezzani and Vivo, "
+    "\"Dynamical "
+    "Invariants in the Deterministic Fixed-Energy Sandpile\" (2006). Numbers in brackets are the "
+    "paper's, in print "
+    "order. Error bars are standard errors unless stated."
+)
+
+
+def _markdown(table: Table) -> list[str]:
+    return [
+        "| " + " | ".join(map(str, row)) + " |"
+        for row in [table.columns, ["---"] * len(table.columns), *table.rows]
+    ]
+
+
+class Folder:
+    def __init__(self, path: str, order: Sequence[str]) -> None:
+        self.path, self._order = Path(path), order
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"cannot write to {path}: it is not a directory")
+        self.entries: dict[str, Any] = {}
+        if (manifest := self.path / "manifest.json").exists():
+            stored = Source.read(manifest).json()
+            if not isinstance(stored, dict) or (stored.get("format"), stored.get("version")) != (
+                FORMAT,
+                VERSION,
+            ):
+                raise InputError(
+                    f"{manifest} is not a manifest that this release reads; choose another directory"
+                )
+            self.entries = stored["artefacts"]
+        if (index := self.path / _INDEX).exists() and not index.read_bytes().startswith(_TITLE.encode()):
+            raise InputError(f"{index} is not an index that this command wrote; choose another directory")
+
+    def protect(self, names: Sequence[str]) -> None:
+        """A quick run must not replace results that took long to compute."""
+        if kept := [name for name in names if not self.entries.get(name, {"quick": True})["quick"]]:
+            raise InputError(
+                f"{self.path} holds {kept[0]} at the paper's scale; write the quick run to another directory"
+            )
+
+    def add(self, name: str, artefact: Artefact, quick: bool) -> list[str]:
+        files = []
+        for suffix, table in artefact.data.items():
+            marked = (
+                Table([*table.columns, "scale"], [[*row, "quick"] for row in table.rows]) if quick else table
+            )
+            files.append(f"{name}{suffix}.csv")
+            write_text(self.path / files[-1], marked.csv())
+        if artefact.latex:
+            files.append(f"{name}.tex")
+            write_text(
+                self.path / files[-1], f"\\noindent\\emph{{{_QUICK}.}}\\par\n" * quick + artefact.latex
+            )
+        if artefact.figure:
+            from ..figures.style import save
+
+            if quick:
+                artefact.figure.suptitle(_QUICK, fontsize="medium", fontweight="bold")
+            for suffix in (".png", ".pdf"):
+                files.append(name + suffix)
+                save(artefact.figure, self.path / files[-1])
+        self.entries[name] = {
+            "title": artefact.title,
+            "quick": quick,
+            "parameters": artefact.parameters,
+            "files": files,
+            "preview": _markdown(artefact.preview) if artefact.preview else [],
+        }
+        self.entries = {
+            known: self.entries[known] for known in [*self._order, *self.entries] if known in self.entries
+        }
+        document = {"format": FORMAT, "version": VERSION, "artefacts": self.entries}
+        write_text(self.path / "manifest.json", json.dumps(document, indent=1, ensure_ascii=False) + "\n")
+        write_text(self.path / _INDEX, self._index())
+        return files
+
+    def _index(self) -> str:
+        blocks = [_TITLE, _INTRODUCTION]
+        for name, entry in self.entries.items():
+            links = ", ".join(f"[{file}]({file})" for file in entry["files"])
+            blocks += [f"## {entry['title']}", *[f"**{_QUICK}.**"] * entry["quick"]]
+            blocks.append(
+                f"`dfes reproduce {name}{' --quick' * entry['quick']}`: "
+                f"{settings_text(entry['parameters'])}. {links}"
+            )
+            blocks.append("\n".join(entry["preview"]) or f"![{entry['title']}]({name}.png)")
+        return "\n\n".join(blocks) + "\n"

@@ -1,0 +1,70 @@
+"""Atom filling (Section 7), and virtual atoms beyond the paper's sizes."""
+
+from dfes_dynamics import Filling, filling, virtual_share
+
+from ..figures import fillings as draw
+from ..figures.style import legend, panels
+from ..figures.sweeps import mark_crossover, sweep_figure
+from ..filling_output import histogram_table, statistics
+from ..sweep_output import settings, sweep_table
+from ..tabular import Table
+from .artefact import Artefact, Study
+
+
+def _fillings(study: Study) -> tuple[str, tuple[Filling, ...]]:
+    """Every energy up to half the greatest; the rest mirror them."""
+    graph, top = study.scale(("torus:4", 56), ("torus:3x4", 42))
+    return graph, study.shared("filling", lambda: filling(graph, range(top + 1)))
+
+
+def low_and_high(study: Study) -> Artefact:
+    graph, found = _fillings(study)
+    low, high = study.scale(((8, 10, 12, 14), (20, 22, 24, 26)), ((5, 7, 9, 11), (15, 17, 19, 21)))
+    figure, axes = panels(2)
+    for panel, energies in zip(axes, (low, high)):
+        draw.histograms(panel, [found[energy] for energy in energies])
+    axes[1].set_xscale("log")
+    table = histogram_table([found[energy] for energy in low + high])
+    return Artefact(
+        "Configurations per atom at low and high energies (Figure 3)",
+        {"graph": graph, "heights": "0..7", "energies": " ".join(map(str, low + high))},
+        {"": Table(table.columns[:3], [row[:3] for row in table.rows])},
+        figure=figure,
+    )
+
+
+def shape(study: Study) -> Artefact:
+    (graph, found), energy = _fillings(study), study.scale(28, 21)
+    figure, (upper, lower) = panels(2)
+    draw.against_gaussian(upper, found[energy])
+    draw.deviations(lower, found)
+    return Artefact(
+        "The filling against a Gaussian, and its width against its mean (Figure 4)",
+        {"graph": graph, "heights": "0..7", "energy above": energy, "energies below": f"0..{len(found) - 1}"},
+        {"": histogram_table([found[energy]]), "-moments": Table.of(map(statistics, found))},
+        figure=figure,
+    )
+
+
+def virtual_atoms(study: Study) -> Artefact:
+    sides = (4, 6, 8, 12, 16, 24, 32)
+    densities = "0.5..1.125:1/256"
+    sweep = study.sweep(
+        "virtual",
+        virtual_share,
+        [f"torus:{side}" for side in sides],
+        density=densities,
+        samples=study.scale(100_000, 2000),
+    )
+    figure = sweep_figure(sweep)
+    mark_crossover(figure.axes[0])
+    legend(figure.axes[0])
+    parameters = {
+        "L": " ".join(map(str, sides)),
+        "density": densities,
+        "bars": "95% intervals",
+        **settings(sweep),
+    }
+    return Artefact(
+        "The share of virtual atoms against density", parameters, {"": sweep_table(sweep)}, figure=figure
+    )

@@ -1,0 +1,100 @@
+"""Results for people. Long ones are abridged unless `full`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dfes_algebra import Graph, HarmonicFunction
+from dfes_algebra.support.integers import abridged, decimal
+
+from .tabular import Table
+
+_MOST_VALUES, _MOST_FUNCTIONS, _WIDEST_GRID = 60, 24, 160
+_SEE_ALL = "--full or --json shows all"
+
+
+def number(value: int, full: bool = False) -> str:
+    return decimal(value) if full else abridged(value)
+
+
+def strings(values: Any) -> list[str]:
+    """For JSON, whose readers may round large numbers."""
+    return [decimal(int(value)) for value in values]
+
+
+def counted(count: int, singular: str, plural: str = "") -> str:
+    text = f"{count:,}" if count < 10**18 else abridged(count)
+    return f"{text} {singular if count == 1 else plural or singular + 's'}"
+
+
+def describe(graph: Graph) -> str:
+    read = f"{graph.format}, " if graph.format else ""
+    vertices = counted(len(graph), "vertex", "vertices")
+    return f"{graph.name}: {read}{vertices}, {counted(graph.edge_count, 'edge')}"
+
+
+def fields(pairs: Sequence[tuple[str, str]]) -> str:
+    """Aligned names and values; a value of several lines goes below its name."""
+    width = max(len(name) for name, _ in pairs)
+    return "\n".join(f"{name}\n{text}" if "\n" in text else f"{name:{width}}  {text}" for name, text in pairs)
+
+
+def yes_no(flag: bool | None) -> str:
+    return "yes" if flag else "no"
+
+
+def sequence(values: Sequence[int], full: bool) -> str:
+    text = " ".join(number(value, full) for value in (values if full else values[:_MOST_VALUES]))
+    return text if full or len(values) <= _MOST_VALUES else f"{text} … ({len(values):,} values; {_SEE_ALL})"
+
+
+def matrix(rows: Sequence[Sequence[int]], full: bool) -> str:
+    """Aligned rows; of a large matrix, only the top left corner."""
+    cells = [
+        [number(value, full) for value in (row if full else row[:64])]
+        for row in (rows if full else rows[:64])
+    ]
+    width = max((len(cell) for row in cells for cell in row), default=1)
+    size = len(rows[0]) if rows else 0
+    note = []
+    if not full and (len(rows) > 64 or size * (width + 1) > _WIDEST_GRID):
+        cells = [[*row[: max(1, 96 // (width + 1))], "…"] for row in cells[:6]]
+        note = [f"  (the corner of {len(rows):,}×{size:,}; {_SEE_ALL})"]
+    return "\n".join(["  " + " ".join(cell.rjust(width) for cell in row) for row in cells] + note)
+
+
+def on_vertices(graph: Graph, values: Sequence[int], full: bool) -> str:
+    """A grid on a two-dimensional lattice, and otherwise a list in vertex order."""
+    if not graph.grid_shape or graph.grid_shape[0] == 1:
+        return sequence(values, full)
+    width = graph.grid_shape[1]
+    return matrix([values[start : start + width] for start in range(0, len(values), width)], full)
+
+
+def functions(graph: Graph, listed: Sequence[HarmonicFunction], full: bool, noun: str = "generator") -> str:
+    lines = []
+    if listed and not isinstance(graph.vertices, range):
+        names = " ".join(map(str, graph.vertices if full else graph.vertices[:_MOST_VALUES]))
+        lines.append(f"\nvertices: {names}{' …' * (len(graph) > _MOST_VALUES and not full)}")
+    for index, function in enumerate(listed if full else listed[:_MOST_FUNCTIONS], 1):
+        period = f", period {number(function.period, full)}" if function.period != function.modulus else ""
+        values = on_vertices(graph, function.values, full)
+        lines += [
+            f"\n{noun} {index}, mod {number(function.modulus, full)}{period}",
+            values if "\n" in values else f"  {values}",
+        ]
+    if len(listed) > _MOST_FUNCTIONS and not full:
+        lines.append(f"\n… and {len(listed) - _MOST_FUNCTIONS:,} more; {_SEE_ALL}")
+    return "\n".join(lines)
+
+
+def function_table(graph: Graph, listed: Sequence[HarmonicFunction]) -> Table:
+    rows = [
+        [index, function.modulus, name, value]
+        for index, function in enumerate(listed, 1)
+        for name, value in zip(graph.names, function.values)
+    ]
+    return Table(["generator", "modulus", "vertex", "value"], rows)
+
+
+def function_json(function: HarmonicFunction) -> dict[str, Any]:
+    return {"modulus": decimal(function.modulus), "values": strings(function.values)}

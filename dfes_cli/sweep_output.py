@@ -1,0 +1,83 @@
+"""A sweep as text, JSON, CSV, LaTeX or a figure."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dfes_algebra import Graph
+from dfes_dynamics import Sweep
+
+from . import rendering as show
+from .options import OUTPUT_VERSION, TableOutput
+from .tabular import Table
+
+_ATOMS_SHOWN = 10
+_JSON_ONLY = (
+    "vertices",
+    "samples",
+    "atoms",
+    "states",
+    "steps",
+    "standard_deviation",
+    "transient_error",
+    "active_share_error",
+)
+
+
+def settings(sweep: Sweep) -> dict[str, Any]:
+    return {name: value for name, value in sweep.parameters.items() if name != "graphs"}
+
+
+def settings_text(values: Mapping[str, Any]) -> str:
+    return ", ".join(
+        f"{name.replace('_', ' ')} {value}" for name, value in values.items() if value is not None
+    )
+
+
+def sweep_table(*sweeps: Sweep) -> Table:
+    """Every row carries its parameters, so that files can be joined and filtered freely."""
+    return Table.of(
+        {name: row[name] for name in sweep.columns} | settings(sweep) | {"version": OUTPUT_VERSION}
+        for sweep in sweeps
+        for row in sweep.rows
+    )
+
+
+def periods_text(by_period: Mapping[str, int]) -> str:
+    return ", ".join(f"{period}: {count}" for period, count in by_period.items())
+
+
+def _remarks(sweep: Sweep, full: bool) -> list[str]:
+    lines = []
+    for onset in sweep.summary.get("onset", ()):
+        where = (
+            "not within these densities"
+            if onset["density"] is None
+            else f"{onset['density']:.4f} ± {onset['error']:.4f}"
+        )
+        lines.append(f"onset of activity on {onset['graph']}: {where}")
+    if sweep.kind == "basins" and (full or len(sweep.rows) == 1):
+        for row in sweep.rows:
+            atoms = row["per_atom"][: None if full else _ATOMS_SHOWN]
+            cells = [[i, atom["basins"], periods_text(atom["by_period"])] for i, atom in enumerate(atoms, 1)]
+            lines += [
+                f"\nthe first {len(atoms)} atoms at density {row['density']:g}",
+                Table(["atom", "basins", "period: basins"], cells).text(),
+            ]
+    return lines
+
+
+def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: str | None) -> None:
+    def readable() -> Table:
+        hidden = (*_JSON_ONLY, "graph") if len(graphs) == 1 else _JSON_ONLY
+        return Table.of(sweep.rows, [name for name in sweep.columns if out.full or name not in hidden])
+
+    def text() -> str:
+        head = [*map(show.describe, graphs), settings_text(settings(sweep)), ""]
+        return "\n".join([*head, readable().text(), *_remarks(sweep, out.full)])
+
+    out.emit("sweep", text, sweep.to_dict, readable if out.form == "latex" else lambda: sweep_table(sweep))
+    if plot:
+        from .figures.style import save
+        from .figures.sweeps import sweep_figure
+
+        save(sweep_figure(sweep), plot)

@@ -1,0 +1,143 @@
+"""Standard error: notices, errors and progress."""
+
+import codecs
+import io
+import re
+import signal
+import sys
+import threading
+import time
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from dfes_algebra import Notice
+from dfes_algebra.support.progress import Advance, Stage, listening
+
+_PATIENCE = 0.4  # seconds before a stage is worth showing
+_SPELLED = {"×": "x", "…": "...", "–": "-", "−": "-", "→": "->", "±": "+-", "∇": "nabla", "·": "*"}
+
+
+def printable(text: str) -> str:
+    """Names from files cannot send commands to the terminal."""
+    return re.sub("[\0-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def say(message: str) -> None:
+    print(f"dfes: {printable(message)}", file=sys.stderr)
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    """For terminals without Unicode: Z₂₄³ becomes Z_24^3."""
+    assert isinstance(error, UnicodeEncodeError)
+    text, before = "", error.object[error.start - 1 : error.start]
+    for character in error.object[error.start : error.end]:
+        for digits, mark in (("₀₁₂₃₄₅₆₇₈₉", "_"), ("⁰¹²³⁴⁵⁶⁷⁸⁹", "^")):
+            text += mark if character in digits and not (before and before in digits) else ""
+        plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+        text, before = text + (_SPELLED.get(character) or plain or "?"), character
+    return text, error.end
+
+
+@dataclass(eq=False)
+class _Running:
+    stage: Stage
+    started: float = field(default_factory=time.monotonic)
+    done: int = 0
+    task: Any = None
+
+    def advance(self, amount: int) -> None:
+        self.done += amount
+
+
+class _Display:
+    """Bars for the stages that have run for a while. A thread draws them, so announcing a stage is cheap."""
+
+    def __init__(self) -> None:
+        self._running: list[_Running] = []
+        self._bars: Any = None
+        self._lock = threading.RLock()
+        self.closed = threading.Event()
+        if sys.stderr.isatty():
+            threading.Thread(target=self._refresh, daemon=True).start()
+
+    def _refresh(self) -> None:
+        while not self.closed.wait(0.1):
+            with self._lock:
+                for running in self._running:
+                    if time.monotonic() - running.started > _PATIENCE:
+                        self._draw(running)
+                if self._bars:
+                    self._bars.refresh()
+
+    def _draw(self, running: _Running) -> None:
+        if self._bars is None:
+            from rich import console, progress
+
+            self._bars = progress.Progress(
+                progress.TextColumn("{task.description}", markup=False),
+                progress.BarColumn(),
+                progress.TaskProgressColumn(text_format_no_percentage="{task.completed:,.0f}"),
+                progress.TimeElapsedColumn(),
+                progress.TimeRemainingColumn(),
+                console=console.Console(stderr=True),
+                transient=True,
+                auto_refresh=False,
+                redirect_stdout=False,
+            )
+            self._bars.start()
+            self._bars.console.show_cursor(True)  # a killed process could not bring it back
+        if running.task is None:
+            running.task = self._bars.add_task(printable(running.stage.label), total=running.stage.total)
+        self._bars.update(running.task, completed=running.done)
+
+    def _finish(self, running: _Running) -> None:
+        with self._lock:
+            self._running.remove(running)
+            if running.task is not None and self._bars:
+                self._bars.remove_task(running.task)
+                if not self._bars.tasks:
+                    self.clear()
+
+    def clear(self) -> None:
+        with self._lock:
+            if self._bars:
+                self._bars.stop()
+            self._bars = None
+
+    @contextmanager
+    def __call__(self, stage: Stage) -> Iterator[Advance]:
+        running = _Running(stage)
+        with self._lock:
+            self._running.append(running)
+        # Python runs no signal handler during a foreign call, so let Ctrl-C end the process outright.
+        outright = stage.blocking and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        if outright:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+        try:
+            yield running.advance
+        finally:
+            if outright:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
+            self._finish(running)
+
+
+@contextmanager
+def terminal() -> Iterator[None]:
+    """Show notices and progress while a command runs."""
+    codecs.register_error("dfes", _spelled_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="dfes")
+    display = _Display()
+    with warnings.catch_warnings(), listening(display):
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = lambda message, *_args, **_keywords: say(f"note: {message}")
+        try:
+            yield
+        finally:
+            display.closed.set()
+            display.clear()

@@ -1,0 +1,33 @@
+"""Run every check."""
+
+from typing import Any
+
+from dfes_algebra import InputError, load_graph
+from dfes_algebra.support.integers import at_least
+from dfes_algebra.support.progress import listening, stage
+
+from . import lemma1, lemma2, lemma3, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
+from .framework import Outcome, run
+
+_MODULES = (theorem1, theorem2, theorem3, theorem4, theorem5, theorem6, lemma1, lemma2, lemma3)
+_MOST_EDGES = 2500
+
+
+def verify(graph: Any = None, *, examples: int = 100, seed: int = 0, **options: Any) -> list[Outcome]:
+    """Try Theorems 1–6 and Lemmas 1–3 on `examples` cases each, on one graph or on random ones."""
+    examples, seed = at_least(examples, 1, "the number of examples"), at_least(seed, 0, "the seed")
+    loaded = None if graph is None else load_graph(graph, seed=seed, **options)
+    if loaded and loaded.edge_count > _MOST_EDGES:
+        raise InputError(
+            f"{loaded.name} is too large to compare with plain definitions: the limit is "
+            f"{_MOST_EDGES:,} edges. "
+            "`dfes certify` proves the invariants of larger graphs"
+        )
+    outcomes = []
+    with stage("verifying", len(_MODULES)) as advance:
+        for module in _MODULES:
+            name, _, claim = module.CLAIM.partition(". ")
+            with listening(None):
+                outcomes.append(run(module.check, name, claim, graph=loaded, examples=examples, seed=seed))
+            advance(1)
+    return outcomes
