@@ -14,6 +14,7 @@ from .table import Row
 from .text import Source
 
 NPY_MAGIC = b"\x93NUMPY"
+_MOST_TITLE_ROWS = 30
 
 
 class Grid(NamedTuple):
@@ -47,7 +48,7 @@ def grid(found: list[Row], header: bool | None = None) -> Grid:
     """Separate the numbers from a title, a row of column names and a column of row names."""
     width = len(found[-1].cells)
     start = 0
-    while start < len(found) - 1:
+    while start < min(len(found) - 1, _MOST_TITLE_ROWS):
         cells = found[start].cells
         wordy = not any(map(is_number, cells))
         title = _has_text(cells[:1]) and (len(cells) != width or not found[start].delimited)
@@ -56,8 +57,9 @@ def grid(found: list[Row], header: bool | None = None) -> Grid:
         start += 1
     body = found[start:]
     top = found[start - 1].cells if start else None
-    if len(body) > 2 and _has_text(body[0].cells[:1]) and body[0].cells[1:] == [r.cells[0] for r in body[1:]]:
-        top, body = body[0].cells, body[1:]  # numbers as names, under a word in the corner
+    heading = body[0].cells[1:] if _has_text(body[0].cells[:1]) else body[0].cells
+    if len(body) > 2 and len(heading) == width - 1 and heading == [row.cells[0] for row in body[1:]]:
+        top, body = body[0].cells, body[1:]  # numbers as names, beside a word in the corner or nothing
     firsts = [row.cells[0] for row in body]
     named = width > 1 and (
         (top is not None and (top[0] == "" or firsts in (top[1:], top)) and len(top) in (width, len(firsts)))

@@ -25,9 +25,20 @@ def _both_readings(source: Source, table: Grid, matrix: str) -> InputError:
     )
 
 
+def _without_column_numbers(table: Grid) -> Grid:
+    """A square under a row that counts its columns, as pandas writes it without an index."""
+    top, size = table.body[0].cells, len(table.body) - 1
+    counting = (
+        size > 3 and len(top) == size and top in ([str(i + base) for i in range(size)] for base in (0, 1))
+    )
+    return Grid(table.body[1:], top, None) if counting else table
+
+
 def _is_matrix(source: Source, table: Grid) -> bool:
     body = table.body
     size, width = len(body), len(body[-1].cells)
+    if not any(map(is_number, body[-1].cells)):
+        return False
     if table.row_names and table.column_names and set(table.row_names) == set(table.column_names):
         return True
     if not table.is_square:
@@ -53,9 +64,10 @@ def _is_matrix(source: Source, table: Grid) -> bool:
     negative = any(isinstance(cell, int) and cell < 0 for cell in cells.flat)
     if size == 1:
         return hollow
-    if (symmetric and negative) or (
-        size > 3 and (symmetric or hollow or negative or len(set(cells.flat)) <= 2)
-    ):
+    laplacian = (
+        symmetric and negative and (size > 2 or str(cells[0, 1]) == f"-{cells[0, 0]}" == f"-{cells[1, 1]}")
+    )
+    if laplacian or (size > 3 and (symmetric or hollow or negative or len(set(cells.flat)) <= 2)):
         return True
     if table.row_names or table.column_names:
         return symmetric and (hollow or size > 2)
@@ -71,7 +83,7 @@ def read_table(source: Source, found: list[Row], options: ReadOptions) -> tuple[
     if not found:
         raise InputError(f"{source.name} is empty: it has no edges")
     as_matrix = options.format in ("matrix", "adjacency", "laplacian")
-    table = grid(found, options.header)
+    table = _without_column_numbers(grid(found, options.header))
     if options.format in (None, "json") and source.suffix not in _EDGE_SUFFIXES:
         worded = any(named_ends(row.cells) for row in found[:5]) and not table.row_names
         weighted = options.weight is not None and len(found[-1].cells) == 3

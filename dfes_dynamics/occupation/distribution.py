@@ -24,6 +24,9 @@ from .entropy import cap_counts, site_caps
 from .tabulated import Tabulation
 
 
+_FAR = 64  # no group too large to tabulate has few enough occupied atoms at this energy
+
+
 def _root(value: Fraction) -> float:
     return float(arb(fmpq(value.numerator, value.denominator)).sqrt())
 
@@ -115,16 +118,18 @@ class _Problem:
         return count(self._classes, energy)
 
     def _occupied_memory(self, top: int) -> int:
-        """Counts rise with the energy, by ratios that fall, so the lower layers sum to a geometric series."""
+        """Bytes for the occupied atoms at all energies up to `top`, with room to sort them.
+
+        Counts rise with the energy by ratios that fall, so a geometric series bounds the lower layers.
+        """
         most, before = self.configurations(top), self.configurations(top - 1)
         layers = min(most * most // max(most - before, 1) + 1, (top + 1) * min(most, self.order))
-        labels = len(self.graph) * (self.order.bit_length() // 4 + 64)
-        if 96 * layers + labels > self.limit:  # hopeless, whatever the group
-            return layers * (96 if self.order < 2**50 else 180 + self.order.bit_length() // 3) + labels
-        return occupied.memory(self.group.invariant_factors, layers) + labels
+        bits = self.order.bit_length()
+        packed = bits < 63 and occupied.Packing(self.group.invariant_factors).dtype is not object
+        return layers * (96 if packed else 180 + bits // 3) + len(self.graph) * (64 + bits // 4)
 
     def _refusal(self, top: int, needed: int) -> InputError:
-        low, high = -1, min(top, 64)
+        low, high = -1, min(top, _FAR)
         while high - low > 1:
             middle = (low + high) // 2
             table = Tabulation(self.order, len(self.graph), middle, 32)
@@ -135,7 +140,7 @@ class _Problem:
             )
         lower = f"ask for energies up to {low}, " if low >= 0 else ""
         return InputError(
-            f"the exact filling of {self.graph.name} ({abridged(self.order)} atoms) would need "
+            f"the exact filling of {self.graph.name} ({abridged(self.order)} atoms) would need at least "
             f"{format_bytes(needed)} "
             f"of memory, and {format_bytes(self.limit)} is allowed. Instead {lower}estimate the share "
             "of virtual "
@@ -144,6 +149,8 @@ class _Problem:
 
     def solve(self, energies: set[int]) -> dict[int, dict[int, int]]:
         top = max(energies)
+        if self.order > self.limit and top > _FAR and (needed := self._occupied_memory(_FAR)) > self.limit:
+            raise self._refusal(top, needed)  # before counting at the full energy, which can take long
         most = self.configurations(top)
         # Atoms seldom hold a thousand times the mean, so try the width that suits that first.
         widths = sorted(
@@ -185,7 +192,7 @@ def filling(
     """The exact filling at each energy: a number, a sequence, or text such as "0..30".
 
     Heights run from 0 to `cap` (one for all sites or one each; by default 2·degree − 1). Work that
-    would need more than `memory` (bytes, or text such as "4GB") is refused before it starts.
+    would need at least more than `memory` (bytes, or text such as "4GB") is refused before it starts.
 
     >>> dict(filling("cycle:4", 2)[0].histogram)
     {2: 2, 3: 2}

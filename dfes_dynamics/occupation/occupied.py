@@ -39,12 +39,6 @@ class Packing:
         return total
 
 
-def memory(orders: Sequence[int], occupied: int) -> int:
-    """Bytes for this many occupied atoms, with room to sort them."""
-    bits = Packing(orders).bits
-    return occupied * (96 if bits < 63 else 180 + bits // 3)
-
-
 def _merged(pieces: list[Layer]) -> Layer:
     if len(pieces) == 1:
         return pieces[0]

@@ -1,0 +1,82 @@
+"""Timing, peers in processes of their own, and the table that every benchmark prints."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+DFES = [sys.executable, "-m", "dfes_cli"]
+
+
+class Timing(NamedTuple):
+    seconds: float
+    result: Any = None
+    capped: bool = False
+
+    def __str__(self) -> str:
+        return f"{'> ' * self.capped}{self.seconds:.3g} s"
+
+
+def best(call: Callable[[], Any], repeats: int = 5) -> Timing:
+    """The least of several timings; a call that takes over ten seconds is timed once."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+        if times[-1] > 10:
+            break
+    return Timing(min(times), result)
+
+
+def peer(command: Sequence[str], text: str, cap: float) -> Timing:
+    """Run a program that times itself and prints [seconds, result] as JSON."""
+    try:
+        done = subprocess.run(
+            command, input=text, stdout=subprocess.PIPE, text=True, timeout=cap + 5, check=True
+        )
+    except subprocess.TimeoutExpired:
+        return Timing(cap, capped=True)  # the five seconds more cover starting and reading the input
+    return Timing(*json.loads(done.stdout.splitlines()[-1]))
+
+
+def whole_process(command: Sequence[str]) -> tuple[Timing, float]:
+    """The time from start to exit with the standard output as result, and the peak memory in GB."""
+    # A fresh small parent, because a child's peak starts from that of the process it was forked from.
+    probe = (
+        "import resource, subprocess, sys, time; start = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], check=True); elapsed = time.perf_counter() - start;"
+        "print(elapsed, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"XDG_CACHE_HOME": cache}
+        output = subprocess.check_output([sys.executable, "-c", probe, *command], text=True, env=environment)
+    result, _, last = output.rstrip("\n").rpartition("\n")
+    seconds, peak = map(float, last.split())
+    return Timing(seconds, result), peak * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def agree(first: Any, second: Any, what: str) -> None:
+    if first != second:
+        raise SystemExit(f"the answers differ on {what}")
+
+
+def heading(*columns: str) -> None:
+    print()
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def ratio(ours: Timing, theirs: Timing, target: float) -> tuple[str, str]:
+    """How many times faster, and the target."""
+    value = theirs.seconds / ours.seconds
+    text = f"{value:,.0f}" if value >= 20 else f"{value:.2f}"
+    return "> " * theirs.capped + text, f"{target:g}" + ("" if value >= target else " (missed)")
