@@ -1,6 +1,5 @@
 """Factoring within a time budget. Only proven primes are called prime."""
 
-import subprocess
 import sys
 from collections.abc import Iterable
 from math import gcd
@@ -39,6 +38,7 @@ while jobs:
 
 def _hard_work(numbers: list[int], budget: float) -> tuple[set[int], list[int]]:
     """The primes proven and the other divisors found before the time ran out."""
+    import subprocess
     import tempfile
 
     command = [sys.executable, "-c", f"import sys; sys.path[:] = {sys.path!r}\n{_WORKER}"]

@@ -83,7 +83,7 @@ def smith_form(matrix: Any, *, transforms: bool = False, **options: Any) -> Smit
 
         @cache
         def dense() -> Smith:
-            require_memory(size**2 * (100 + size // 3), f"the dense transforms of {graph.name}")
+            require_memory(size**2 * 200, f"the dense transforms of {graph.name}")
             return Smith(graph.laplacian.dense())
 
         if transforms:

@@ -1,5 +1,6 @@
 """The `dfes` command: arguments, rendering, plots and the paper's reproduction."""
 
+import gc
 import os
 
 __all__ = ["main"]
@@ -8,6 +9,8 @@ __all__ = ["main"]
 def main() -> None:
     # No linear algebra here is in floating point, so BLAS need not start a thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing modules and streaming rows make many objects and next to no garbage cycles.
+    gc.set_threshold(200_000)
     try:
         from .app import run
 

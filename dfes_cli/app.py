@@ -1,6 +1,7 @@
 """Assemble the commands, and turn failures into messages and exit codes."""
 
 import dataclasses
+import gc
 import inspect
 import os
 import sys
@@ -122,4 +123,6 @@ def build(only: str | None = None) -> typer.Typer:
 
 
 def run() -> None:
-    build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="dfes")
+    app = build(sys.argv[1] if len(sys.argv) > 1 else None)
+    gc.freeze()  # the modules need not be searched for cycles, now or at exit
+    app(prog_name="dfes")

@@ -13,6 +13,7 @@ from . import rules
 from .running.control import controlled
 
 MAX_STEPS = 1_000_000
+_LARGE = 4096  # sites; beyond this, 64 replicas no longer fit in the cache
 
 
 def narrowest(bound: int) -> type:
@@ -39,6 +40,14 @@ class Engine:
         self.top_degree = magnitude(graph.degrees)
         self.rule = cache(lambda dtype: rules.rule(graph, dtype))
         self.neighbours = cache(lambda dtype: rules.neighbours(graph, dtype))
+        self._fastest = cache(self._make_fastest)
+
+    def _make_fastest(self, dtype: type) -> tuple[rules.Rule, Array | slice]:
+        """The best rule for long runs, and the order in which it stores the sites."""
+        if len(self.graph) <= _LARGE or len(self.rule(dtype).offsets):
+            return self.rule(dtype), slice(None)
+        renumbered, order = rules.along_paths(self.graph)
+        return rules.rule(renumbered, dtype, order), order
 
     def _narrowed(self, states: Array, steps: int) -> tuple[Array, Array | None]:
         """A copy in the narrowest type that cannot overflow, and what was cut from huge heights.
@@ -56,10 +65,10 @@ class Engine:
         from .kernels import cycles
 
         narrow, cut = self._narrowed(states, steps)
-        rule = self.rule(narrow.dtype.type)
-        controlled(
-            "toppling", narrow.size * steps, lambda control: cycles.evolve(rule, narrow, steps, control)
-        )
+        rule, order = self._fastest(narrow.dtype.type)
+        stored = np.ascontiguousarray(narrow[:, order])
+        controlled("toppling", narrow.size * steps, partial(cycles.evolve, rule, stored, steps))
+        narrow[:, order] = stored
         return narrow if cut is None else narrow + cut
 
     def _halting(self, narrow: Array, budget: int) -> Array:
@@ -83,12 +92,12 @@ class Engine:
         narrow, cut = self._narrowed(states, budget)
         results = np.zeros((len(narrow), 3), np.int64)
         rule = self.rule(narrow.dtype.type)
-        if narrow.shape[1] > 4096:
+        if narrow.shape[1] > _LARGE:
             self._freeze(narrow, budget, results)
         if (
             narrow.dtype == np.int8
             and not rule.width
-            and narrow.shape[1] <= (256 if len(rule.offsets) else 4096)
+            and narrow.shape[1] <= (256 if len(rule.offsets) else _LARGE)
         ):
             self._side_by_side(narrow, budget, results)
         self._one_by_one(narrow, budget, results)
@@ -124,11 +133,10 @@ class Engine:
         if len(left := np.flatnonzero(results[:, 1] == 0)):
             from .kernels.cycles import orbits
 
-            states, found, rule = narrow[left], results[left], self.rule(narrow.dtype.type)
-            slots = 32 if narrow[0].nbytes < 2**21 else 8
-            controlled(
-                "following orbits",
-                states.size * budget,
-                lambda c: orbits(rule, states, budget, slots, c, found),
-            )
+            rule, order = self._fastest(narrow.dtype.type)
+            states, found = narrow[left], results[left]
+            stored, slots = np.ascontiguousarray(states[:, order]), 32 if narrow[0].nbytes < 2**21 else 8
+            search = partial(orbits, rule, stored, budget, slots, results=found)
+            controlled("following orbits", states.size * budget, search)
+            states[:, order] = stored
             narrow[left], results[left] = states, found

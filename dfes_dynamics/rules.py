@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_algebra.graphs.graph import Graph, Lattice
-from dfes_algebra.support.jit import Array
+from dfes_algebra.graphs.graph import Graph, Lattice, merged_edges
+from dfes_algebra.support.jit import Array, Routine
 
 
 class Rule(NamedTuple):
@@ -20,6 +20,7 @@ class Rule(NamedTuple):
     rows: Array  # and what is left: site rows[j] receives counts[j] from columns[j]
     columns: Array
     counts: Array
+    positions: Array  # where each site is stored; empty if in its own place
     margin: int  # zeros on each side of the toppling flags
     height: int  # the sides of a two-dimensional torus, else 0
     width: int
@@ -52,7 +53,36 @@ def torus_shape(graph: Graph) -> tuple[int, int]:
     return 0, 0
 
 
-def rule(graph: Graph, dtype: type) -> Rule:
+@Routine
+def _path_cover(starts: Array, sites: Array) -> Array:
+    """All sites along few paths, by Warnsdorff's rule: go where there are fewest ways on."""
+    size = len(starts) - 1
+    ways, seen = starts[1:] - starts[:-1], np.zeros(size, np.bool_)
+    order, cursor, site = np.zeros(size, np.int64), 0, -1
+    for position in range(size):
+        while site < 0:
+            site, cursor = -1 if seen[cursor] else cursor, cursor + 1
+        order[position], seen[site] = site, True
+        here, site = site, -1
+        for entry in range(starts[here], starts[here + 1]):
+            other = sites[entry]
+            ways[other] -= 1
+            if not seen[other] and (site < 0 or ways[other] < ways[site]):
+                site = other
+    return order
+
+
+def along_paths(graph: Graph) -> tuple[Graph, Array]:
+    """The graph renumbered so that two edges of nearly every site lie on a diagonal, and the old numbers."""
+    order = _path_cover.compiled(graph.adjacency.indptr, graph.adjacency.indices)
+    position, (tails, heads, counts) = np.argsort(order), graph.edges
+    return Graph(
+        graph.name, range(len(graph)), merged_edges(len(graph), position[tails], position[heads], counts)
+    ), order
+
+
+def rule(graph: Graph, dtype: type, old: Array | None = None) -> Rule:
+    """`old` holds the old numbers of the sites, if the graph was renumbered."""
     size, (tails, heads, counts) = len(graph), graph.edges
     counts = counts.astype(np.int64)
     gaps = heads - tails
@@ -77,6 +107,8 @@ def rule(graph: Graph, dtype: type) -> Rule:
     rows, columns = (column[~gathered].astype(np.uint32) for column in (rows, columns))
     margin = (int(offsets.max(initial=0)) // 64 + 1) * 64
     degrees: Array = graph.degrees.astype(dtype)
+    positions = np.zeros(0, np.int64) if old is None else np.argsort(old)
+    sides = torus_shape(graph) if old is None else (0, 0)
     return Rule(
-        degrees, offsets, gathers, rows, columns, counts[~gathered].astype(dtype), margin, *torus_shape(graph)
+        degrees, offsets, gathers, rows, columns, counts[~gathered].astype(dtype), positions, margin, *sides
     )

@@ -1,9 +1,9 @@
 """The critical groups of a stream of graphs."""
 
 import base64
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import lru_cache
 from itertools import chain, islice
 from math import prod
 from typing import Any, NamedTuple
@@ -65,9 +65,13 @@ def _outcome(make: Callable[[], Graph]) -> str:
     return " ".join(map(decimal, [len(graph), graph.edge_count, *(d for d in factors if d > 1)]))
 
 
-def _graph_lines(text: str) -> list[tuple[int, str]]:
-    lines = enumerate(map(graph6.without_header if ">>" in text else str.strip, text.split("\n")))
-    return [(offset, line) for offset, line in lines if line and line[0] not in "#%"]
+def _graph_lines(text: str, first: int = 0) -> tuple[Sequence[int], list[str]]:
+    """The numbers and the text of the lines that are not blank or comments."""
+    if not re.search(r"[^?-~:\n]|\n\n|^\n", text):
+        return range(first, first + len(lines := text.split())), lines
+    every = enumerate(map(graph6.without_header, text.split("\n")), first)
+    kept = {number: line for number, line in every if line and line[0] not in "#%"}
+    return list(kept), list(kept.values())
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ class _Work:
         kind, name, *rest = task
         with listening(None), collecting_notices() as notices:
             if kind == "lines":  # a notice for each of a million graphs would help nobody
-                return {"outcomes": self._lines([line for _, line in _graph_lines(rest[1])])}
+                return {"outcomes": self._lines(_graph_lines(rest[1])[1])}
             if kind == "error":
                 outcomes = [f"!{rest[0]}"]
             elif kind == "file":
@@ -99,25 +103,16 @@ class _Work:
             return list(map(self._line, lines))
         from .kernels.tiny_groups import groups
 
-        text = np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)
-        stops = np.flatnonzero(text == 10)
-        rows = groups(text, np.concatenate([[0], stops[:-1] + 1]), stops)
-        rows = np.ascontiguousarray(rows[:, : max(2, int(rows[:, 0].max()) + 1)])
-        found = map(_settled, rows.view(f"V{8 * rows.shape[1]}").ravel().tolist())
+        found = (
+            groups(np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)).tobytes().decode().split("\n")
+        )
         return [outcome or self._line(line) for outcome, line in zip(found, lines)]
 
 
-@lru_cache(maxsize=1 << 16)
-def _settled(row: bytes) -> str:
-    size, edges, *factors = memoryview(row).cast("q")
-    return " ".join(map(str, [size, edges, *(d for d in factors if d > 1)])) if size else ""
-
-
-@lru_cache(maxsize=1 << 16)
 def _parsed(outcome: str) -> tuple[Any, ...]:
     if outcome[0] == "!":
         return None, None, None, outcome[1:]
-    size, edges, *factors = (int(text) if len(text) < 600 else int(fmpz(text)) for text in outcome.split())
+    size, edges, *factors = map(int, outcome.split() if len(outcome) < 600 else map(fmpz, outcome.split()))
     return size, edges, tuple(factors), None
 
 
@@ -141,15 +136,16 @@ def _tasks(sources: Sequence[Any], draws: int, options: ReadOptions) -> Iterator
 def _rows(task: Sequence[Any], result: dict[str, list[str]]) -> list[SurveyRow]:
     kind, name, *rest = task
     found = map(
-        _parsed if len(max(result["outcomes"], key=len, default="")) < 200 else _parsed.__wrapped__,
-        result["outcomes"],
+        {outcome: _parsed(outcome) for outcome in set(result["outcomes"])}.__getitem__, result["outcomes"]
     )
     for message in result.get("notices", ()):
         notice(message)
     if kind == "lines":
         return [
-            SurveyRow(name, rest[0] + offset, line if len(line) <= _SHOWN_GRAPH6 else None, None, *outcome)
-            for (offset, line), outcome in zip(_graph_lines(rest[1]), found)
+            tuple.__new__(
+                SurveyRow, (name, number, line if len(line) <= _SHOWN_GRAPH6 else None, None, *outcome)
+            )
+            for number, line, outcome in zip(*_graph_lines(rest[1], rest[0]), found)
         ]
     random = kind == "spec" and is_random_spec(name)
     return [

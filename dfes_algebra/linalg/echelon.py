@@ -17,7 +17,6 @@ class Echelon:
     From the largest order down, a generator is scaled to have a 1, which is then cleared from the
     smaller ones; neither step changes the group. If no entry is a unit, small multiples of other
     coordinates are first added to one coordinate: these `shears` are a unimodular change of basis.
-    Entries stay below their orders, so the inverse stays near the size of the group.
     """
 
     def __init__(self, vectors: Array, orders: Sequence[int]) -> None:
@@ -62,8 +61,14 @@ class Echelon:
                 self.shears.append((pivot, multiple, other))
         return pivot
 
+    def sheared(self, columns: Array) -> Array:
+        """Columns in the original coordinates, restated in the sheared ones."""
+        columns = columns.copy()
+        for pivot, multiple, other in self.shears:
+            columns[pivot] += multiple * columns[other]
+        return columns
+
     def unsheared(self, columns: Array) -> Array:
-        """Columns in the sheared coordinates, restated in the original ones."""
         columns = columns.copy()
         for pivot, multiple, other in reversed(self.shears):
             columns[pivot] -= multiple * columns[other]
@@ -74,19 +79,27 @@ class Echelon:
         return self.unsheared(self.triangular) % np.array(self.orders, object)
 
     @cached_property
+    def pivot_inverse(self) -> Array:
+        """The inverse of the generators' pivot rows, with each column modulo its order."""
+        return unit_triangular_inverse(self.triangular[self.pivots], self.orders)
+
+    @cached_property
     def duals(self) -> Array:
         """Row i times generator j is 1 if i = j and otherwise 0, modulo the order of j."""
-        count, exponent = len(self.orders), self.orders[-1] if self.orders else 1
-        square = self.triangular[self.pivots]  # unit upper triangular: a generator is 0 at later pivots
-        square = square % np.array(self.orders, object)
-        inverse = np.identity(count, object)
-        with stage("dual configurations", count) as advance:
-            for j in range(count):
-                # Column j of inverse · square must be that of the identity, modulo order j.
-                inverse[:j, j] = -(inverse[:j, :j] @ square[:j, j]) % self.orders[j]
-                advance(1)
-        duals = np.zeros((count, len(self.triangular)), object)
-        duals[:, self.pivots] = inverse
+        duals = np.zeros(self.triangular.shape[::-1], object)
+        duals[:, self.pivots] = self.pivot_inverse
         for pivot, multiple, other in reversed(self.shears):
             duals[:, other] += multiple * duals[:, pivot]
-        return duals % exponent
+        return duals % max(self.orders, default=1)
+
+
+def unit_triangular_inverse(upper: Array, moduli: Sequence[int] | None = None) -> Array:
+    """X with X · upper = identity: exactly, or in each column modulo its modulus."""
+    inverse = np.identity(len(upper), object)
+    with stage("inverting", len(upper)) as advance:
+        for j in range(len(upper)):
+            used = np.flatnonzero(upper[:j, j])
+            column = -(inverse[:j, used] @ upper[used, j])
+            inverse[:j, j] = column % moduli[j] if moduli else column
+            advance(1)
+    return inverse

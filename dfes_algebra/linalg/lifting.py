@@ -1,6 +1,6 @@
 """Exact rational solutions of a sparse system, by Dixon's p-adic lifting."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 from flint import fmpz
@@ -12,8 +12,10 @@ from ..support.progress import stage
 from .determinant import factorisations
 from .modular import to_flint, to_python
 from .plan import Plans
-from .words import WORD, Triangular
+from .sparse import SparseMatrix
+from .words import STRIP, WORD, Triangular
 
+Solver = Callable[[Array], Array]
 _MARGIN = 40  # bits by which a fraction must be simpler than chance to be worth checking
 
 
@@ -22,22 +24,29 @@ def invertible_factorisation(plans: Plans) -> Triangular:
     return next(factored for factored in factorisations(plans) if factored.determinant)
 
 
-def digits(factored: Triangular, rhs: Array) -> Iterator[tuple[Array, Array]]:
-    """The base-p digits of matrix⁻¹ · rhs, each with the residual that is still to be solved for."""
-    from .word_kernels import lift
+class _Lifting:
+    """The base-p digits of matrix⁻¹ · rhs, one after another, and the residual still to be solved for."""
 
-    matrix, prime = factored.words.plan.matrix, factored.prime
-    residual = rhs.astype(object) if rhs.dtype == object else rhs.copy()
-    in_words = False
-    while True:
-        if not in_words and matrix.norm < WORD and magnitude(residual) < 2**61:
-            residual, in_words = np.ascontiguousarray(residual, np.int64), True
-        digit = factored.solve(factored.words.reduced(residual).astype(np.int64, copy=False))
-        if in_words:
-            lift(matrix.indptr, matrix.indices, matrix.data, residual, digit, prime)
+    def __init__(self, factored: Triangular, rhs: Array, solver: Solver | None = None) -> None:
+        self._factored, self.residual = factored, rhs.copy()
+        self._solver = solver or (
+            lambda r: factored.solve(factored.words.reduced(r).astype(np.int64, copy=False))
+        )
+        self._in_words = False
+
+    def next_digit(self) -> Array:
+        from .word_kernels import lift
+
+        matrix, prime = self._factored.words.plan.matrix, self._factored.prime
+        if not self._in_words and matrix.norm < WORD and magnitude(self.residual) < 2**61:
+            self.residual, self._in_words = np.ascontiguousarray(self.residual, np.int64), True
+        digit = self._solver(self.residual)
+        if self._in_words:
+            lift(matrix.indptr, matrix.indices, matrix.data, self.residual, digit)
+            self.residual //= prime
         else:
-            residual = (residual.astype(object) - matrix @ digit) // prime
-        yield digit, residual
+            self.residual = (self.residual.astype(object) - matrix @ digit) // prime
+        return digit
 
 
 def from_digits(found: list[Array], base: int) -> Array:
@@ -45,6 +54,8 @@ def from_digits(found: list[Array], base: int) -> Array:
     from .word_kernels import pack_digits
 
     shape, count = found[0].shape, len(found)
+    if count <= 2:
+        return (found[0] + found[-1].astype(np.int64) * base * (count - 1)).astype(object)
     if count > 512:  # packing is quadratic
         low, high = from_digits(found[: count // 2], base), from_digits(found[count // 2 :], base)
         return to_python(to_flint(high) * fmpz(base) ** (count // 2)) + low
@@ -97,9 +108,10 @@ def solve(
     # By Cramer's rule this many digits always suffice.
     enough = (2 * matrix.determinant_bound.bit_length() + magnitude(rhs).bit_length() + 200) // 30
     found: list[Array] = []
+    lifting = _Lifting(factored, rhs)
     with stage("solving") as advance:
-        for digit, _ in digits(factored, rhs):
-            found.append(digit[wanted].astype(np.uint32))
+        while True:
+            found.append(lifting.next_digit()[wanted].astype(np.uint32))
             advance(1)
             if len(found) < checkpoint:
                 continue
@@ -113,24 +125,54 @@ def solve(
             checkpoint += 1 + checkpoint // 4
             if len(found) < enough:
                 checkpoint = min(checkpoint, enough)
-    raise AssertionError("unreachable: the digits never end")
 
 
-def unimodular_inverse(plans: Plans) -> Array:
-    """The inverse of a matrix of determinant ±1, as Python ints."""
+def _dense_solver(factored: Triangular) -> Solver | None:
+    """Multiplication by the inverse modulo p, if that beats the factors.
+
+    It needs no reduction within a sum, provided that each column has one 31-bit residual at most.
+    """
+    from .word_kernels import lift
+
+    plan = factored.words.plan
+    size = plan.matrix.size
+    if 2 * len(plan.seeds) < size or plan.matrix.norm * size > 2**28:
+        return None
+    negated = SparseMatrix.from_dense(-factored.solve(np.identity(size, np.int64)))
+
+    def solver(residual: Array) -> Array:
+        centred = factored.words.reduced(residual + factored.prime // 2) - factored.prime // 2
+        lift(negated.indptr, negated.indices, negated.data, total := np.zeros_like(residual), centred)
+        return factored.words.reduced(total)
+
+    return solver
+
+
+def scaled_inverse(plans: Plans, scale: int) -> Array:
+    """scale · matrix⁻¹ as Python ints, for a word-sized matrix and a positive scale that makes it integral."""
+    from .word_kernels import lift
+
     matrix = plans.matrix
     factored, size = invertible_factorisation(plans), matrix.size
-    prime, strips = factored.prime, []
+    prime, solver, strips = factored.prime, _dense_solver(factored), []
     with stage("inverting", size) as advance:
-        for start in range(0, size, 64):
-            found = []
-            for digit, residual in digits(factored, np.eye(size, min(64, size - start), -start, np.int64)):
-                found.append(digit.astype(np.uint32))
+        for start in range(0, size, STRIP):
+            count = min(STRIP, size - start)
+            width = -(-count // 32) * 32  # whole vectors
+            lifting, found, rest = _Lifting(factored, np.zeros((size, width), np.int64), solver), [], scale
+            while True:
+                rest, fed = divmod(rest, prime)  # the scale enters digit by digit, so words suffice
+                lifting.residual[start + np.arange(count), np.arange(count)] += fed
+                found.append((digit := lifting.next_digit())[:, :count].astype(np.uint32))
                 # An integer's digits end in all 0 or all p − 1. If the residual is what those endless
                 # digits would account for, the solution is complete.
-                signs = -(digit > prime // 2).astype(np.int64)
-                if (digit == -signs * (prime - 1)).all() and (matrix @ signs == residual).all():
-                    break
-            strips.append(from_digits(found, prime) + signs.astype(object) * prime ** len(found))
-            advance(strips[-1].shape[1])
+                if not rest and ((negative := digit == prime - 1) | (digit == 0)).all():
+                    unexplained = lifting.residual.copy()
+                    lift(matrix.indptr, matrix.indices, matrix.data, unexplained, -negative.astype(np.int64))
+                    if not unexplained.any():
+                        break
+            found = found[:-1] or found  # the last digit is the first of the endless ones
+            strips.append(from_digits(found, prime))
+            strips[-1][negative[:, :count]] -= prime ** len(found)
+            advance(count)
     return np.concatenate(strips, axis=1)

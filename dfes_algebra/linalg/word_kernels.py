@@ -35,6 +35,8 @@ def substitute(
     with a bound carries a right-hand side.
     """
     width = x.shape[1]
+    multiple = (1 << 31) // modulus * modulus  # for Barrett's reduction, which vectorises where % does not
+    reciprocal = _ROOM // max(multiple, 1)
     for step in range(len(equations)):
         row, target = equations[step], targets[step]
         total, bound = x[target], bounds[target]
@@ -46,7 +48,7 @@ def substitute(
             if column == target or bounds[column] == 0:
                 continue
             term, size = x[column], abs(coefficient)
-            if size > 1 and bounds[column] > modulus and bounds[column] > _ROOM // size:
+            if (size > 64 or bounds[column] > _ROOM >> 6) and bounds[column] > _ROOM // size:
                 for j in range(width):
                     term[j] %= modulus
                 bounds[column] = modulus
@@ -61,7 +63,11 @@ def substitute(
             for j in range(width):
                 total[j] = total[j] % modulus * scales[step] % modulus
             bound = modulus
-        elif bound > _ROOM >> 3:
+        elif bound > _ROOM >> 6 and multiple:
+            for j in range(width):
+                total[j] -= (((total[j] >> 31) * reciprocal) >> 31) * multiple
+            bound = 4 * multiple
+        elif bound > _ROOM >> 6:
             for j in range(width):
                 total[j] %= modulus
             bound = modulus
@@ -148,8 +154,13 @@ def backward(lu: Array, inverses: Array, rank: int, vectors: Array, modulus: int
 
 
 @bare
-def lift(indptr: Array, indices: Array, data: Array, residual: Array, digits: Array, prime: int) -> None:
-    """residual = (residual − matrix · digits) / prime."""
+def _times(a: int, b: int) -> np.int64:
+    return np.int64(np.int32(a)) * np.int64(np.int32(b))
+
+
+@bare
+def lift(indptr: Array, indices: Array, data: Array, residual: Array, digits: Array) -> None:
+    """residual −= matrix · digits, for entries and digits that fit in 32 bits."""
     width = residual.shape[1]
     for row in range(len(indptr) - 1):
         total = residual[row]
@@ -159,12 +170,18 @@ def lift(indptr: Array, indices: Array, data: Array, residual: Array, digits: Ar
                 first -= data[entry] * digits[np.uint64(indices[entry]), 0]
             total[0] = first
         else:
-            for entry in range(indptr[row], indptr[row + 1]):
-                coefficient, term = data[entry], digits[indices[entry]]
+            entry, stop = indptr[row], indptr[row + 1]
+            while entry + 4 <= stop:  # four terms to each load and store of the total
+                a, b, c, d = data[entry], data[entry + 1], data[entry + 2], data[entry + 3]
+                w, x = digits[indices[entry]], digits[indices[entry + 1]]
+                y, z = digits[indices[entry + 2]], digits[indices[entry + 3]]
                 for j in range(width):
-                    total[j] -= coefficient * term[j]
-        for j in range(width):
-            total[j] //= prime
+                    total[j] -= _times(a, w[j]) + _times(b, x[j]) + _times(c, y[j]) + _times(d, z[j])
+                entry += 4
+            for last in range(entry, stop):
+                a, w = data[last], digits[indices[last]]
+                for j in range(width):
+                    total[j] -= _times(a, w[j])
 
 
 @compiled

@@ -12,7 +12,7 @@ from ..support.progress import stage
 from .plan import Plan
 
 WORD = 1 << 31
-_STRIP = 64  # columns substituted at once: enough for vector units, few enough for the cache
+STRIP = 64  # columns substituted at once: enough for vector units, few enough for the cache
 
 
 def word_primes() -> Iterator[int]:
@@ -80,13 +80,12 @@ class WordPlan:
         count = len(seeds)
         require_memory(8 * count**2, f"a dense core of {count:,} unknowns")
         core = np.empty((count, count), np.uint32 if self.modulus < WORD else np.int64)
-        width = -(-count // -(-count // _STRIP)) if count else 1
-        x, identity = self._workspace(width), np.identity(width, np.int64)
+        x, identity = self._workspace(STRIP), np.identity(STRIP, np.int64)
         with stage("reducing to a core", count) as advance:
-            for start in range(0, count, width):
-                strip = seeds[start : start + width]
+            for start in range(0, count, STRIP):
+                strip = seeds[start : start + STRIP]
                 self._run(x, strip, identity[: len(strip)], None, size)
-                core[:, start : start + width] = self.reduced(x[size:, : len(strip)])
+                core[:, start : start + STRIP] = self.reduced(x[size:, : len(strip)])
                 advance(len(strip))
         return core
 

@@ -39,10 +39,11 @@ def at_least(value: Any, minimum: int, what: str) -> int:
 def integer_array(values: Any, what: str) -> Array:
     """Any nested integers as an int64 array if all are below 2⁶² in size, else as Python ints."""
     try:
-        array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+        array = np.asarray(values)
+        if array.dtype.kind not in "iub" and not isinstance(values, np.ndarray):
+            array = np.array(values, dtype=object)  # NumPy may have rounded to floats
     except ValueError:
         raise InputError(f"{what} must be an integer, but the rows differ in shape") from None
-    array = np.asarray(array)
     if array.dtype.kind not in "iub":
         flat = [x if type(x) is int else exact_integer(x, what) for x in array.flat]
         array = np.array(flat, dtype=object).reshape(array.shape)

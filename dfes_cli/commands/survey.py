@@ -8,6 +8,7 @@ from contextlib import closing, nullcontext
 from dataclasses import asdict
 from functools import lru_cache
 from itertools import islice
+from json.encoder import encode_basestring_ascii
 from math import prod
 from pathlib import Path
 from typing import IO, Annotated, Any
@@ -30,7 +31,10 @@ from ..terminal import printable
 _GROUPS_SHOWN = 20
 Factors = tuple[int, ...]
 
-_quoted = lru_cache(maxsize=16)(json.dumps)
+
+@lru_cache(maxsize=1)
+def _opening(source: str) -> str:
+    return f'{{"version": {OUTPUT_VERSION}, "source": {json.dumps(source)}, "index": '
 
 
 @lru_cache(maxsize=4096)
@@ -38,25 +42,24 @@ def _group_forms(factors: Factors, form: str) -> Any:
     """Most graphs of a census share their group with many others, so each is formatted once."""
     order = prod(factors)
     if form == "json":
-        return f'"order": "{decimal(order)}", "invariant_factors": {json.dumps(show.strings(factors))}'
+        listed = '"' + '", "'.join(map(decimal, factors)) + '"' if factors else ""
+        return f'"order": "{decimal(order)}", "invariant_factors": [{listed}]'
     if form == "csv":
         return decimal(order), " ".join(show.strings(factors))
     return f"order {show.number(order, form == 'full')}  {group_name(factors, full=form == 'full')}"
 
 
 def _json_line(index: int, row: SurveyRow) -> str:
-    start = f'{{"version": {OUTPUT_VERSION}, "index": {index}, "source": {_quoted(row.source)}'
-    if row.line is not None:
-        start += f', "line": {row.line}'
-    if row.graph is not None:
-        start += f', "graph": {json.encoder.encode_basestring_ascii(row.graph)}'
-    if row.seed is not None:
-        start += f', "seed": {row.seed}'
-    if row.invariant_factors is None:
-        return f'{start}, "error": {json.dumps(row.error)}}}\n'
-    edges = row.edges if (row.edges or 0) < 2**53 else f'"{decimal(row.edges or 0)}"'
-    group = _group_forms(row.invariant_factors, "json")
-    return f'{start}, "vertices": {row.vertices}, "edges": {edges}, {group}}}\n'
+    """Written by hand, because `json.dumps` would take longer than the algebra."""
+    source, line, graph, seed, vertices, edges, factors, error = row
+    place = f', "line": {line}' if line else "" if seed is None else f', "seed": {seed}'
+    text = f', "graph": {encode_basestring_ascii(graph)}' if graph else ""
+    if factors is None or edges is None:
+        found = f'"error": {json.dumps(error)}'
+    else:
+        count = edges if edges < 2**53 else f'"{decimal(edges)}"'
+        found = f'"vertices": {vertices}, "edges": {count}, {_group_forms(factors, "json")}'
+    return f"{_opening(source)}{index}{place}{text}, {found}}}\n"
 
 
 def _text_line(row: SurveyRow, full: bool) -> str:

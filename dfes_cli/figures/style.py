@@ -42,6 +42,6 @@ def legend(axes: Any, **placement: Any) -> None:
 
 def save(figure: Figure, path: PathLike) -> None:
     form = Path(path).suffix.lower()[1:]
-    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form)
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form, {})
     with atomic_open(path, binary=True) as stream:
-        figure.savefig(stream, format=form, dpi=160, metadata=undated)
+        figure.savefig(stream, format=form, dpi=160, metadata={"Title": figure.get_suptitle() or None, **undated})

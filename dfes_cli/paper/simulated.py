@@ -11,6 +11,7 @@ from .artefact import Artefact, Study
 
 _ATOMS_TYPESET = 12
 _FROZEN = "0.02..1.2:0.02"
+_VARIANCE_AXIS = {"yscale": "log", "ylim": (0.01, 10)}  # shows the oscillations and the growth together
 
 
 def _census(study: Study, name: str, density: str) -> Sweep:
@@ -66,7 +67,7 @@ def halting_times(study: Study) -> Artefact:
             curves(axes, sweep, column, index, f"{ensemble}, L = {side}")
         mark_crossover(axes)
     every[1].axhline(0.25, linestyle="--", label="1/4", **GUIDE)
-    every[1].set(xlabel=DENSITY, ylim=(0, None))
+    every[1].set(xlabel=DENSITY, **_VARIANCE_AXIS)
     for axes in every:
         legend(axes)
     parameters = {"L": side, "density": _FROZEN, **settings(sweeps[0]), "ensemble": " and ".join(ENSEMBLES)}
@@ -85,6 +86,7 @@ def halting_sizes(study: Study) -> Artefact:
             curves(axes, sweeps[-1], "variance", index, f"L = {side}")
         mark_crossover(axes)
         axes.set_title(ensemble, fontsize="small")
+        axes.set(**_VARIANCE_AXIS)
         legend(axes)
     every[1].set_xlabel(DENSITY)
     parameters = {

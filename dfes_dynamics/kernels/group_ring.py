@@ -6,21 +6,35 @@ from dfes_algebra.support.jit import Array, bare, compiled
 
 
 @bare
-def _add(target: Array, source: Array, subtract: bool, limbs: int) -> None:
+def _add(target: Array, first: Array, second: Array, choice: Array, subtract: bool, limbs: int) -> None:
+    """target ±= `first` where `choice` is set, and `second` elsewhere."""
     if limbs == 1 and subtract:
         for i in range(len(target)):
-            target[i] -= source[i]
+            one, other = first[i], second[i]
+            target[i] -= one if choice[i] else other
     elif limbs == 1:
         for i in range(len(target)):
-            target[i] += source[i]
+            one, other = first[i], second[i]
+            target[i] += one if choice[i] else other
     else:
         for start in range(0, len(target), limbs):
-            carry = np.uint64(subtract)
+            carry, source = np.uint64(subtract), first if choice[start] else second
             for i in range(start, start + limbs):
                 term = ~np.uint64(source[i]) if subtract else np.uint64(source[i])
                 partial = np.uint64(target[i]) + term
                 target[i] = total = partial + carry
                 carry = np.uint64(partial < term or total < partial)
+
+
+@bare
+def _add_rotated(
+    target: Array, source: Array, length: int, split: int, wrapped: Array, subtract: bool, limbs: int
+) -> None:
+    """Add rows of `length`, each rotated by `split`. Rows are short, so one long loop runs across them."""
+    head, tail = length - split, len(target) - split
+    _add(target[:head], source[split:], source[split:], wrapped, subtract, limbs)
+    _add(target[head:tail], source, source[length:], wrapped, subtract, limbs)
+    _add(target[tail:], source[tail - head :], source[tail - head :], wrapped, subtract, limbs)
 
 
 @compiled
@@ -30,25 +44,32 @@ def add_shifted(
     """For each pair in turn, tables[target][g] ±= tables[source][g + shift]. An entry is a run of limbs."""
     limbs = tables.shape[1] // orders.prod()
     length, split = orders[-1] * limbs, shift[-1] * limbs
-    digits = np.zeros(len(orders), np.int64)
+    rows, lag = (orders[-2], shift[-2]) if len(orders) > 1 else (1, 0)
+    run = min(rows, 8192 // length + 1)
+    wrapped = np.zeros((run, length), np.bool_)
+    wrapped[:, :split] = True
+    choice, block = wrapped.ravel(), rows * length
     for pair in range(len(targets)):
-        target, source, origin = tables[targets[pair]], tables[sources[pair]], 0
-        for axis in range(len(orders) - 1):
-            origin, digits[axis] = origin * orders[axis] + shift[axis], shift[axis]
-        origin *= length
-        for start in range(0, len(target), length):
-            _add(target[start : start + length - split], source[origin + split :], subtract, limbs)
-            _add(target[start + length - split : start + length], source[origin:], subtract, limbs)
-            stride = length
-            for axis in range(len(orders) - 2, -1, -1):  # the next row, in both tables
-                digits[axis] += 1
-                origin += stride
-                stride *= orders[axis]
-                if digits[axis] == orders[axis]:
-                    digits[axis] = 0
-                    origin -= stride
-                if digits[axis] != shift[axis]:
-                    break
+        for start in range(0, tables.shape[1], block):
+            rest, origin, stride = start // block, 0, block
+            for axis in range(len(orders) - 3, -1, -1):
+                origin += (rest + shift[axis]) % orders[axis] * stride
+                rest, stride = rest // orders[axis], stride * orders[axis]
+            row = 0
+            while row < rows:
+                there = (row + lag) % rows
+                count = min(run, rows - row, rows - there)
+                target = tables[targets[pair], start + row * length : start + (row + count) * length]
+                _add_rotated(
+                    target,
+                    tables[sources[pair], origin + there * length :],
+                    length,
+                    split,
+                    choice,
+                    subtract,
+                    limbs,
+                )
+                row += count
 
 
 @bare

@@ -55,7 +55,8 @@ def unstable(rule: Rule, heights: Array) -> int:
 
 @bare
 def precedes(rule: Rule, first: Array, second: Array) -> bool:
-    for i in range(len(rule.degrees)):
+    for site in range(len(rule.degrees)):
+        i = rule.positions[site] if len(rule.positions) else site
         if first[i] != second[i]:
             return bool(first[i] < second[i])
     return False

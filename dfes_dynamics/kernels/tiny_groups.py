@@ -4,7 +4,7 @@ import numpy as np
 
 from dfes_algebra.support.jit import Array, bare, compiled
 
-MOST_VERTICES = 24
+_MOST_VERTICES = 24
 _LIMIT = 1 << 31  # entries below this cannot overflow in one row operation
 
 
@@ -57,36 +57,58 @@ def _into_chain(factors: Array, count: int) -> bool:
     return True
 
 
+@bare
+def _write(out: Array, at: int, number: int) -> int:
+    """Write decimal digits and a space, and return the position after them."""
+    length, rest = 1, number // 10
+    while rest:
+        length, rest = length + 1, rest // 10
+    for place in range(length - 1, -1, -1):
+        out[at + place], number = 48 + number % 10, number // 10
+    out[at + length] = 32
+    return at + length + 1
+
+
+@bare
+def _laplacian(line: Array, a: Array) -> tuple[int, int]:
+    """Decode graph6 into `a`. Returns the vertices and edges; no vertices if the line is not for this kernel."""
+    size = int(np.int64(line[0])) - 63
+    if not 1 <= size <= len(a) or len(line) != 1 + (size * (size - 1) // 2 + 5) // 6:
+        return 0, 0
+    for character in line:
+        if not 63 <= character <= 126:
+            return 0, 0
+    bit = edges = 0
+    for j in range(size):
+        a[j, j] = 0
+        for i in range(j):
+            edge = (np.int64(line[1 + bit // 6]) - 63) >> (5 - bit % 6) & 1
+            a[i, j] = a[j, i] = -edge
+            a[i, i] += edge
+            a[j, j] += edge
+            bit, edges = bit + 1, edges + int(edge)
+    return size, edges
+
+
 @compiled
-def groups(text: Array, starts: Array, stops: Array) -> Array:
-    """A row for each line: vertices, edges, and invariant factors padded with 1. All 0 if unsettled."""
-    out = np.zeros((len(starts), MOST_VERTICES + 1), np.int64)
-    a = np.zeros((MOST_VERTICES, MOST_VERTICES), np.int64)
-    for index in range(len(starts)):
-        line, row = text[starts[index] : stops[index]], out[index]
-        size = np.int64(line[0]) - 63 if len(line) else 0
-        if not 1 <= size <= MOST_VERTICES or len(line) != 1 + (size * (size - 1) // 2 + 5) // 6:
-            continue
-        if line.min() < 63 or line.max() > 126:
-            continue
-        a[:size, :size] = 0
-        bit = edges = 0
-        for j in range(size):
-            for i in range(j):
-                if (line[1 + bit // 6] - 63) >> (5 - bit % 6) & 1:
-                    a[i, j] = a[j, i] = -1
-                    a[i, i] += 1
-                    a[j, j] += 1
-                    edges += 1
-                bit += 1
-        if _diagonalise(a, size - 1):  # type: ignore[arg-type]
-            count = 0
-            row[2:] = 1
+def groups(text: Array) -> Array:
+    """For each line of graph6, a line "vertices edges factor…"; an empty one where words do not settle it."""
+    stops = np.flatnonzero(text == 10)
+    out = np.empty(len(stops) * (4 * _MOST_VERTICES + 8), np.uint8)  # the order is at most N^(N − 2)
+    a, factors = np.zeros((_MOST_VERTICES, _MOST_VERTICES), np.int64), np.zeros(_MOST_VERTICES, np.int64)
+    start = at = 0
+    for stop in stops:
+        size, edges = _laplacian(text[start:stop], a)
+        start, count = stop + 1, 0
+        if size and _diagonalise(a, size - 1):
             for i in range(size - 1):
-                if abs(a[i, i]) > 1:
-                    row[2 + count] = abs(a[i, i])
-                    count += 1
-            row[0], row[1] = size, edges
-            if not _into_chain(row[2:], count):
-                row[:] = 0
-    return out
+                factors[count] = abs(a[i, i])
+                count += factors[count] > 1
+            if _into_chain(factors, count):
+                at = _write(out, _write(out, at, size), edges)
+                for factor in factors[:count]:
+                    at = _write(out, at, factor) if factor > 1 else at
+                at -= 1
+        out[at] = 10
+        at += 1
+    return out[:at]

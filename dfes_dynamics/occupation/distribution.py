@@ -23,8 +23,12 @@ from .counts import check_energy, count
 from .entropy import cap_counts, site_caps
 from .tabulated import Tabulation
 
-
 _FAR = 64  # no group too large to tabulate has few enough occupied atoms at this energy
+
+
+def _width(largest: int) -> int:
+    bits = largest.bit_length()
+    return 16 if bits <= 16 else 32 if bits <= 32 else -(-bits // 64) * 64
 
 
 def _root(value: Fraction) -> float:
@@ -152,11 +156,9 @@ class _Problem:
         if self.order > self.limit and top > _FAR and (needed := self._occupied_memory(_FAR)) > self.limit:
             raise self._refusal(top, needed)  # before counting at the full energy, which can take long
         most = self.configurations(top)
-        # Atoms seldom hold a thousand times the mean, so try the width that suits that first.
-        widths = sorted(
-            {max(32, -(-n.bit_length() // 32) * 32) for n in (min(most, 1000 * most // self.order), most)}
-        )
-        for bits in widths:
+        # Narrow counts are faster, and atoms seldom hold many times the mean, so try those first.
+        guesses = (8 * most // self.order + 256, 1000 * most // self.order + 10**6, most)
+        for bits in sorted({_width(min(guess, most)) for guess in guesses}):
             table = Tabulation(self.order, len(self.graph), top, bits)
             if table.memory > self.limit or 100 * most < self.order:
                 if (needed := self._occupied_memory(top)) <= self.limit:

@@ -38,7 +38,7 @@ def _histogram(table: Array, limbs: int) -> dict[int, int]:
 
 @dataclass(frozen=True)
 class Tabulation:
-    """A way to count up to energy `top`, modulo 2^bits."""
+    """A way to count up to energy `top`, modulo 2^bits, where bits is 16, 32 or a multiple of 64."""
 
     order: int
     sites: int
@@ -48,6 +48,10 @@ class Tabulation:
     @property
     def _limbs(self) -> int:
         return -(-self.bits // 64)
+
+    @property
+    def _dtype(self) -> np.dtype:
+        return np.dtype(f"uint{min(self.bits, 64)}")
 
     @property
     def _streamed(self) -> bool:
@@ -64,14 +68,12 @@ class Tabulation:
 
     @property
     def memory(self) -> int:
-        entry = 4 if self.bits <= 32 else 8 * self._limbs
+        entry = self._dtype.itemsize * self._limbs
         return (self._tables + 1) * self.order * entry + (2**self.sites * 100 if self._streamed else 0)
 
     def histograms(self, orders: Array, labels: Array, caps: Array, energies: Collection[int]) -> Histograms:
         """`labels` has a row for each site, the first of them zero."""
-        tables = np.zeros(
-            (self._tables, self.order * self._limbs), np.uint32 if self.bits <= 32 else np.uint64
-        )
+        tables = np.zeros((self._tables, self.order * self._limbs), self._dtype)
         schedule = self._by_energy if self._streamed else self._by_site
         for energy, table in schedule(tables, orders, labels, caps):
             if energy in energies:

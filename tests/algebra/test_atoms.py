@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import multigraphs, vectors, laplacian, times, atom_key, configurations
+from oracles import atom_key, configurations, laplacian, multigraphs, times, vectors
 from scipy.stats import chisquare
 
 import dfes_algebra as algebra

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import write, multigraphs
+from oracles import multigraphs, write
 
 from dfes_algebra import InputError, certify, check_certificate, checker
 

@@ -9,14 +9,14 @@ import sympy
 from flint import fmpz_mat
 from hypothesis import given
 from oracles import (
-    reference,
-    multigraphs,
-    shuffled,
-    laplacian,
-    times,
-    sympy_factors,
-    flint_factors,
     count_trees,
+    flint_factors,
+    laplacian,
+    multigraphs,
+    reference,
+    shuffled,
+    sympy_factors,
+    times,
 )
 
 from dfes_algebra import (

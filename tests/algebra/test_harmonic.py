@@ -7,7 +7,7 @@ import pytest
 from flint import nmod_mat
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import reference, multigraphs, vectors, laplacian, times
+from oracles import laplacian, multigraphs, reference, times, vectors
 
 from dfes_algebra import InputError, harmonic_function, harmonic_module, invariants, is_harmonic, load_graph
 

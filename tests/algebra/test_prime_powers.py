@@ -3,7 +3,7 @@ import math
 import networkx as nx
 import pytest
 import sympy
-from oracles import shuffled, laplacian, times
+from oracles import laplacian, shuffled, times
 
 from dfes_algebra import invariants, load_graph
 

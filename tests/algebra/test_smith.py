@@ -6,7 +6,7 @@ import sympy
 from flint import fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import multigraphs, vectors, laplacian, sympy_factors
+from oracles import laplacian, multigraphs, sympy_factors, vectors
 
 from dfes_algebra import InputError, complexity, load_graph, smith_form
 

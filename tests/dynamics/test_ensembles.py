@@ -2,7 +2,7 @@ import math
 from collections import Counter
 
 import pytest
-from oracles import laplacian, times, configurations
+from oracles import configurations, laplacian, times
 from scipy.stats import chisquare
 
 from dfes_algebra import InputError, load_graph

@@ -8,7 +8,7 @@ import sympy
 from flint import fmpz_poly
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import reference, multigraphs, vectors, laplacian, count_trees, atom_key, configurations
+from oracles import atom_key, configurations, count_trees, laplacian, multigraphs, reference, vectors
 from scipy import stats
 
 from dfes_algebra import C_TH, InputError, complexity, invariants, load_graph
@@ -38,7 +38,7 @@ def test_every_method_against_brute_force(graph, data):
     orders, labels = group.invariant_factors, group.to_numpy().T
     sparse = occupied.histograms(orders, labels, np.array(caps), every, 10**6)
     assert [h for _, h in sparse] == [{m: n for m, n in h.items() if m} for h in expected]
-    for bits in (32, 64, 128) if orders else ():  # these also run the upper half, which `filling` mirrors
+    for bits in (16, 32, 64, 128) if orders else ():  # these also run the upper half, which `filling` mirrors
         table = Tabulation(group.order, len(graph), sum(caps), bits)
         assert [
             h for _, h in table.histograms(np.array(orders), labels.astype(int), np.array(caps), every)
@@ -88,7 +88,7 @@ def test_counts_beyond_64_bits():
 
 
 def test_an_overflow_of_the_first_width_is_noticed():
-    """All the grains hang from one vertex of a triangle of 12 million atoms, so one atom holds everything."""
+    """All the grains are on leaves of one vertex, so one of the 30,803 atoms holds every configuration."""
     graph = nx.Graph([(0, 1, {"w": 100}), (1, 2, {"w": 101}), (2, 0, {"w": 103})])
     graph.add_edges_from(((0, leaf) for leaf in range(3, 39)), w=1)
     (found,) = filling(graph, 18, cap=[0] * 3 + [1] * 36, weight="w")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import multigraphs, vectors, laplacian, topple, plain_orbit, configurations
+from oracles import configurations, laplacian, multigraphs, plain_orbit, topple, vectors
 
 from dfes_algebra import InputError, invariants, load_graph
 from dfes_dynamics import Orbit, Sandpile, random_states
@@ -158,3 +158,16 @@ def test_all_states_of_small_rings(size):
 @given(multigraphs(most=14, extra=0), st.data())
 def test_trees_have_period_one_or_two(tree, data):
     assert Sandpile(tree).orbit(data.draw(vectors(len(tree), 0, 4))).period in (1, 2)
+
+
+def test_a_large_irregular_graph_is_renumbered_unseen():
+    graph = load_graph("regular:3,4200")
+    matrix, pile = nx.laplacian_matrix(graph.to_networkx()), Sandpile(graph)
+    (heights,) = states(graph, 1, 0, 1.4)
+    found, history = pile.orbit(heights), [heights]
+    for _ in range(found.transient + found.period):
+        history.append(history[-1] - matrix @ (history[-1] >= 3))
+    history = [tuple(state.tolist()) for state in history]
+    assert history.index(history[-1]) == found.transient and len(set(history)) == len(history) - 1
+    assert found.period > 1 and found.state == min(history[found.transient :])
+    assert tuple(pile.evolve(heights, 5).tolist()) == history[5]

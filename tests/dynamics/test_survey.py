@@ -5,7 +5,7 @@ from collections import Counter
 
 import networkx as nx
 import pytest
-from oracles import COMMAND, reference, write, laplacian, flint_factors
+from oracles import COMMAND, flint_factors, laplacian, reference, write
 
 from dfes_algebra import load_graph
 from dfes_dynamics import Runner, SurveySummary, survey

@@ -3,7 +3,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from oracles import laplacian, times, plain_orbit, configurations
+from oracles import configurations, laplacian, plain_orbit, times
 
 from dfes_algebra import InputError, load_graph
 from dfes_dynamics import Runner, Sweep, basins, halting, staircase
