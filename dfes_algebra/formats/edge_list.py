@@ -1,14 +1,17 @@
 """Edge lists: a row for each edge."""
 
 import re
+import unicodedata
 
 from ..graphs.rules import RawGraph, ReadOptions
+from ..support.errors import notice, shown
 from .collector import Collector
 from .headers import layout
-from .numbers import is_number
+from .numbers import as_integer, is_number
 from .table import Row, usual_width
-from .text import Source
+from .text import SPREADSHEET_ERRORS, Source
 
+_MISSING = ("nan", "inf", "-inf", "na", "n/a", "null", "none", "-", "?")
 _ATTRIBUTE = re.compile(r"""['"]([^'"]{1,100})['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
 
 
@@ -30,6 +33,25 @@ def _check_widths(source: Source, body: list[Row]) -> None:
                 )
 
 
+def _check_names(source: Source, names: list[str], body: list[Row]) -> None:
+    """Any text can name a vertex, so a damaged cell would silently make a new one."""
+    words = [name for name in names if as_integer(name) is None]
+    odd = words if 3 * len(words) <= len(names) else []
+    for name in words:
+        if name in SPREADSHEET_ERRORS or (odd and name.lower() in _MISSING):
+            line = next(row.line for row in body if name in row.cells)
+            raise source.error(line, f"{shown(name)} marks a missing value, not a vertex")
+    if odd:
+        notice(f"{source.name}: most vertex names are integers, but {shown(odd[0])} is not")
+    alike: dict[str, str] = {}
+    for name in (unicodedata.normalize("NFC", word) for word in words):
+        if (
+            other := alike.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        ) != name:
+            notice(f"{source.name}: {shown(other)} and {shown(name)} count as different vertices")
+            break
+
+
 def read_edges(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
     body, header, (tail, head), hint = layout(source, found, options.header)
     for row in body:
@@ -49,4 +71,5 @@ def read_edges(source: Source, found: list[Row], options: ReadOptions) -> RawGra
         if row.attributes:
             attributes |= dict(_ATTRIBUTE.findall(row.attributes))
         edges.add(cells[tail], cells[head], row.line, attributes)
+    _check_names(source, list(map(str, edges.positions)), body)
     return edges.finish("listed", hint=hint)

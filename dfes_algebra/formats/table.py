@@ -14,8 +14,12 @@ _FIELD = {
     for mark in "\t;,"
 }
 _GROUPED = re.compile(rf"(?<![^\s,;])(?:{_QUOTED}|\([^()]*\))")
-_REMARK = re.compile(rf"(?<![^\s,;])(?:{_QUOTED})|(?P<remark>(?<=\s)(?:[#%](?!\S)|#(?=[A-Za-z])).*)")
+_REMARK = re.compile(
+    rf"(?<![^\s,;])(?:{_QUOTED})|(?P<remark>(?<=\s)(?:[#%](?!\S)|#(?=[A-Za-z])(?![A-Z/0]+[!?]|N/A)).*)"
+)
 _SPECIAL = re.compile("[\"'“(]")
+_OPENED = re.compile(r'(?<![^\s,;])"[^"]*$')
+_THOUSAND = re.compile(r"(?<![^\s;-])[1-9]\d{0,2}\.000(?![^\s;])")
 _BLANK = " \t\xa0,;"
 
 
@@ -73,6 +77,16 @@ def _cleaned(source: Source) -> list[tuple[int, str, str]]:
     return found
 
 
+def _check_line(source: Source, number: int, line: str, delimiter: str | None) -> None:
+    if line.count('"') % 2 and _OPENED.search(line):
+        raise source.error(number, "a quotation mark is not closed on its line")
+    # Semicolons go with decimal commas, and then 2.000 is two thousand. Not if all cells have points.
+    if delimiter == ";" and (found := _THOUSAND.search(line)) and line.count(".") < line.count(";") + 1:
+        raise source.error(
+            number, f"{found[0]} could have a decimal point or a thousands separator; remove it"
+        )
+
+
 def rows(source: Source) -> list[Row]:
     lines = _cleaned(source)
     if lines and lines[0][1].lstrip().startswith("[") and lines[-1][1].rstrip().endswith("]"):
@@ -83,6 +97,7 @@ def rows(source: Source) -> list[Row]:
     delimiter = _delimiter([line for _, line, _ in lines])
     found = []
     for number, line, attributes in lines:
+        _check_line(source, number, line, delimiter)
         if delimiter and delimiter in line:
             cells = _fields(line, delimiter)
             if delimiter == "\t" and " " in line and all(map(is_number, line.split())):
@@ -103,6 +118,8 @@ def _without_margin(found: list[Row], delimiter: str | None) -> list[Row]:
     """Drop empty columns on the left, and the gaps left by aligning with tabs."""
     if delimiter == "\t" and any("" in row.cells[1:2] for row in found):
         found = [row._replace(cells=row.cells[:1] + [c for c in row.cells[1:] if c]) for row in found]
+    if len(found) < 2:
+        return found
     margin = min(
         (
             next(i for i, cell in enumerate(row.cells) if cell)

@@ -39,14 +39,16 @@ def _is_matrix(source: Source, table: Grid) -> bool:
     size, width = len(body), len(body[-1].cells)
     if not any(map(is_number, body[-1].cells)):
         return False
-    if table.row_names and table.column_names and set(table.row_names) == set(table.column_names):
+    if table.row_names and table.column_names and 2 * len({*table.row_names} & {*table.column_names}) > size:
         return True
     if not table.is_square:
         if width > 2 and not table.row_names and all(len(row.cells) > 2 for row in body):
             # The first two columns of a matrix with a row missing would pass for edges: mostly loops.
             loops = sum(row.cells[0] == row.cells[1] for row in body)
             names = {name for row in body for name in row.cells[:2]}
-            if all(map(is_number, names)) and 3 * loops >= size and (width > 3 or len(names) < 3):
+            if all(map(is_number, names)) and (
+                (width > 3 and 3 * loops >= size) or (len(names) < 3 and loops)
+            ):
                 if any(len(row.cells) != width for row in body):
                     return True
                 raise _both_readings(source, table, "a matrix that is not square")
@@ -85,7 +87,7 @@ def read_table(source: Source, found: list[Row], options: ReadOptions) -> tuple[
     as_matrix = options.format in ("matrix", "adjacency", "laplacian")
     table = _without_column_numbers(grid(found, options.header))
     if options.format in (None, "json") and source.suffix not in _EDGE_SUFFIXES:
-        worded = any(named_ends(row.cells) for row in found[:5]) and not table.row_names
+        worded = any(named_ends(row.cells, len(found[-1].cells)) for row in found[:5]) and not table.row_names
         weighted = options.weight is not None and len(found[-1].cells) == 3
         as_matrix = not (worded or weighted) and _is_matrix(source, table)
     if as_matrix:

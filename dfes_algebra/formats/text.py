@@ -22,6 +22,8 @@ from ..support.memory import format_bytes
 
 MAX_BYTES = 500_000_000
 
+SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!")  # not comments
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -155,8 +157,10 @@ class Source:
 
     def lines(self, comments: str = "#%") -> Iterator[tuple[int, str]]:
         """Numbered lines, without blank ones and comments."""
+        skipped = (*comments, "```")
         for number, line in enumerate(self.text.split("\n"), 1):
-            if (stripped := line.strip()) and stripped[0] not in comments:
+            stripped = line.strip()
+            if stripped and (not stripped.startswith(skipped) or stripped.startswith(SPREADSHEET_ERRORS)):
                 yield number, line
 
     def json(self) -> Any:

@@ -44,4 +44,6 @@ def save(figure: Figure, path: PathLike) -> None:
     form = Path(path).suffix.lower()[1:]
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form, {})
     with atomic_open(path, binary=True) as stream:
-        figure.savefig(stream, format=form, dpi=160, metadata={"Title": figure.get_suptitle() or None, **undated})
+        figure.savefig(
+            stream, format=form, dpi=160, metadata={"Title": figure.get_suptitle() or None, **undated}
+        )

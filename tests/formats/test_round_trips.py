@@ -10,7 +10,7 @@ import pytest
 import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import write, multigraphs, laplacian
+from oracles import laplacian, multigraphs, write
 
 from dfes_algebra import InputError, certify, check_certificate, load_configuration, load_graph, load_matrix
 
