@@ -33,6 +33,10 @@ class CriticalGroup:
 
     graph: Graph
 
+    def __getstate__(self) -> dict[str, Any]:
+        """What another process receives: the results so far, without the solver's working state."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
     @property
     def vertices(self) -> Sequence[Hashable]:
         return self.graph.vertices
@@ -50,7 +54,7 @@ class CriticalGroup:
         """The orders of the cyclic factors: each is above 1 and divides the next."""
         return tuple(self._solutions.group.orders)
 
-    @property
+    @cached_property
     def order(self) -> int:
         return self._solutions.group.size
 

@@ -15,5 +15,7 @@ def main() -> None:
         from .app import run
 
         run()
-    except KeyboardInterrupt:  # while still importing
-        raise SystemExit(130) from None
+    except (KeyboardInterrupt, SystemExit) as stop:
+        if isinstance(stop, SystemExit) and stop.code != 130:
+            raise
+        os._exit(130)  # files are closed by now; do not wait for a thread that is still compiling

@@ -42,6 +42,9 @@ class Engine:
         self.neighbours = cache(lambda dtype: rules.neighbours(graph, dtype))
         self._fastest = cache(self._make_fastest)
 
+    def __reduce__(self) -> tuple[type, tuple[Graph]]:
+        return Engine, (self.graph,)
+
     def _make_fastest(self, dtype: type) -> tuple[rules.Rule, Array | slice]:
         """The best rule for long runs, and the order in which it stores the sites."""
         if len(self.graph) <= _LARGE or len(self.rule(dtype).offsets):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
-from dfes_cli import main
+from dfes_cli import app
 
 settings.register_profile(
     "seeded",
@@ -45,7 +45,7 @@ def dfes(monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["dfes", *map(str, arguments)])
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
         with pytest.raises(SystemExit) as stopped:
-            main()
+            app.run()
         return Finished(stopped.value.code or 0, *capsys.readouterr())
 
     return run

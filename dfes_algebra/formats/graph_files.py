@@ -1,5 +1,6 @@
 """Detect the format of a graph file, and read it."""
 
+import gc
 import re
 from collections.abc import Callable
 from itertools import islice
@@ -96,5 +97,11 @@ def parse_graph(source: Source, options: ReadOptions) -> Graph:
 def read_graph(path: PathLike, options: ReadOptions) -> Graph:
     check_format(options.format)
     source = Source.read(path)
-    with stage(f"reading {source.name}"):
-        return parse_graph(source, options)
+    collecting = gc.isenabled()
+    gc.disable()  # millions of rows hold no cycles, and searching them for some would double the time
+    try:
+        with stage(f"reading {source.name}"):
+            return parse_graph(source, options)
+    finally:
+        if collecting:
+            gc.enable()

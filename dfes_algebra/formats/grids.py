@@ -56,7 +56,7 @@ def _is_header(cells: list[str], width: int) -> bool:
 
 
 def _by_names(top: list[str], body: list[Row]) -> Grid | None:
-    """The square picked out by a column whose cells all name columns, wherever it is and whatever else is there."""
+    """The square picked out by a column whose cells all name columns, wherever that column is."""
     top = top + [""] * (len(body[0].cells) == len(top) + 1 and not is_number(body[0].cells[-1]))
     if len(body) < 2 or any(len(row.cells) != len(top) for row in body):
         return None

@@ -118,7 +118,7 @@ def _without_margin(found: list[Row], delimiter: str | None) -> list[Row]:
     """Drop empty columns on the left, and the gaps left by aligning with tabs."""
     if delimiter == "\t" and any("" in row.cells[1:2] for row in found):
         found = [row._replace(cells=row.cells[:1] + [c for c in row.cells[1:] if c]) for row in found]
-    if len(found) < 2:
+    if len(found) < 2 or any(row.cells[0] and row.delimited for row in found):
         return found
     margin = min(
         (

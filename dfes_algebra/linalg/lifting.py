@@ -149,7 +149,7 @@ def _dense_solver(factored: Triangular) -> Solver | None:
 
 
 def scaled_inverse(plans: Plans, scale: int) -> Array:
-    """scale · matrix⁻¹ as Python ints, for a word-sized matrix and a positive scale that makes it integral."""
+    """scale · matrix⁻¹ as Python ints, for small entries and a positive scale that makes it integral."""
     from .word_kernels import lift
 
     matrix = plans.matrix

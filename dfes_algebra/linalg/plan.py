@@ -10,8 +10,10 @@ import heapq
 from dataclasses import dataclass
 from functools import cached_property
 from math import gcd
+from typing import Any
 
 import numpy as np
+from flint import nmod_mat
 
 from ..support.jit import Array, Routine
 from ..support.progress import stage
@@ -25,7 +27,7 @@ def _schedule(
     """The seeds, and the entries that are solved for, in order."""
     size = len(indptr) - 1
     unknowns = indptr[1:] - indptr[:-1]
-    known = np.zeros(size, np.bool_)
+    known, first_unknown = np.zeros(size, np.bool_), indptr[:-1].copy()
     # Among the rows with fewest unknowns the one reached first goes first, so the known region
     # grows evenly; on a lattice that halves the number of seeds.
     arrival = np.full(size, -1, np.int64)
@@ -40,12 +42,16 @@ def _schedule(
             row = arrived[key % size]
             if unknowns[row] != key // size:
                 continue
+            while known[indices[first_unknown[row]]]:
+                first_unknown[row] += 1
             choice, solvable = -1, False
-            for entry in range(indptr[row], indptr[row + 1]):
+            for entry in range(first_unknown[row], indptr[row + 1]):
                 if not known[indices[entry]]:
                     solvable = solvable or usable[entry]
                     if choice < 0 or not usable[entry]:
                         choice = entry
+                if solvable and entry > first_unknown[row] + 64:  # or a hub would be read once for each seed
+                    break
             if not solvable:
                 continue
             column = indices[choice]
@@ -97,16 +103,16 @@ class Plan:
         values, which = np.unique(self.matrix.data[self.pivots], return_inverse=True)
         return values.tolist(), which
 
-    def _substitute(self, seed_values: Array, modulus: int | None, *, keep: bool) -> tuple[list, list]:
-        """Rows of big integers for the unknowns, and for the equations of the core."""
+    def _substitute(self, seed_rows: Any, zero: Any, modulus: int | None, *, keep: bool) -> tuple[list, list]:
+        """Rows for the unknowns, and for the equations of the core: arrays of big integers, or FLINT's."""
         matrix = self.matrix
         starts, columns, data = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
         values: list = [None] * matrix.size
-        for seed, row_values in zip(self.seeds.tolist(), seed_values.astype(object)):
+        for seed, row_values in zip(self.seeds.tolist(), seed_rows):
             values[seed] = row_values
         readers = np.bincount(matrix.indices, minlength=matrix.size).tolist()
         pivots, core = self.pivots.tolist(), []
-        zero = np.zeros(seed_values.shape[1], object)
+        reducing = modulus and isinstance(zero, np.ndarray)
         equations = self.equations[: len(pivots) if keep else None].tolist()
         with stage("substituting", len(equations)) as advance:
             for step, row in enumerate(equations):
@@ -122,7 +128,7 @@ class Plan:
                             values[column] = None
                 if pivot >= 0 and data[pivot] != -1:
                     total = -total if data[pivot] == 1 else total * pow(-data[pivot], -1, modulus)
-                if modulus:
+                if reducing:
                     total = total % modulus
                 if pivot >= 0:
                     values[columns[pivot]] = total
@@ -134,15 +140,22 @@ class Plan:
 
     def extend(self, seed_values: Array, modulus: int) -> Array:
         """Columns of values at the seeds, continued to all unknowns."""
-        return np.array(self._substitute(seed_values, modulus, keep=True)[0], object)
+        zero = np.zeros(seed_values.shape[1], object)
+        return np.array(self._substitute(seed_values.astype(object), zero, modulus, keep=True)[0], object)
 
     def residuals(self, seed_values: Array, modulus: int | None) -> Array:
         """The core times columns of values at the seeds."""
-        rows = self._substitute(seed_values, modulus, keep=False)[1]
+        zero = np.zeros(seed_values.shape[1], object)
+        rows = self._substitute(seed_values.astype(object), zero, modulus, keep=False)[1]
         return np.array(rows, object).reshape(seed_values.shape)
 
     def core(self, modulus: int | None = None) -> Array:
-        return self.residuals(np.identity(len(self.seeds), object), modulus)
+        identity = np.identity(count := len(self.seeds), object)
+        if not (modulus and modulus < 2**64 and count > 30):
+            return self.residuals(identity, modulus)
+        units = [nmod_mat([row], modulus) for row in identity.tolist()]  # sums are safe for any modulus
+        rows = self._substitute(units, nmod_mat(1, count, modulus), modulus, keep=False)[1]
+        return np.array([list(map(int, row.entries())) for row in rows], object)
 
 
 class Plans:
@@ -154,9 +167,16 @@ class Plans:
         self.coefficients: list[int] = sizes.tolist()
         self._order = np.argsort(matrix.indices, kind="stable")
         self._made: dict[tuple[bool, ...], Plan] = {}
-        # A Laplacian's degrees are no help as pivots, and without them one plan serves all moduli.
-        off_diagonal = matrix.data[matrix.rows != matrix.indices]
-        self._units_suffice = matrix.positive_definite and bool((off_diagonal == -1).all())
+
+    @cached_property
+    def _units_suffice(self) -> bool:
+        """A Laplacian's degrees seldom help as pivots, and without them one plan serves all moduli.
+
+        They do help where a sparse graph has many twins, which no equation can tell apart.
+        """
+        matrix = self.matrix
+        unweighted = matrix.positive_definite and (matrix.data[matrix.rows != matrix.indices] == -1).all()
+        return bool(unweighted) and len(self.integral.seeds) ** 2 <= 100 * len(matrix.data)
 
     @property
     def integral(self) -> Plan:
@@ -164,7 +184,8 @@ class Plans:
         return self.modulo(0)
 
     def modulo(self, modulus: int) -> Plan:
-        usable = tuple(gcd(c, 0 if self._units_suffice else modulus) == 1 for c in self.coefficients)
+        modulus = 0 if not modulus or self._units_suffice else modulus
+        usable = tuple(gcd(coefficient, modulus) == 1 for coefficient in self.coefficients)
         if usable not in self._made:
             matrix = self.matrix
             starts = np.concatenate([[0], np.cumsum(np.bincount(matrix.indices, minlength=matrix.size))])

@@ -161,8 +161,9 @@ def survey(
     """
     if out.form == "latex" and not summary:
         raise InputError("a survey writes LaTeX only with --summary")
-    # Nothing identifies a pipe from one run to the next, so it is saved only to a named checkpoint.
-    resumable = all(is_spec(source) or Path(source).is_file() for source in sources)
+    # A pipe in may differ next time, and a pipe out may be closed on purpose: those save only if asked.
+    kept = summary or out.output not in (None, "-") or sys.stdout.seekable()
+    resumable = kept and all(is_spec(source) or Path(source).is_file() for source in sources)
     rows = dynamics.survey(
         sources, samples=samples, runner=running.runner(resumable=resumable), **asdict(reading)
     )

@@ -45,5 +45,8 @@ def save(figure: Figure, path: PathLike) -> None:
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form, {})
     with atomic_open(path, binary=True) as stream:
         figure.savefig(
-            stream, format=form, dpi=160, metadata={"Title": figure.get_suptitle() or None, **undated}
+            stream,
+            format=form,
+            dpi=160,
+            metadata={"Title": figure.get_suptitle() or Path(path).stem, **undated},
         )

@@ -71,7 +71,7 @@ def _write(out: Array, at: int, number: int) -> int:
 
 @bare
 def _laplacian(line: Array, a: Array) -> tuple[int, int]:
-    """Decode graph6 into `a`. Returns the vertices and edges; no vertices if the line is not for this kernel."""
+    """Decode graph6 into `a`. Returns the vertices and edges, or zeros if the line will not do."""
     size = int(np.int64(line[0])) - 63
     if not 1 <= size <= len(a) or len(line) != 1 + (size * (size - 1) // 2 + 5) // 6:
         return 0, 0
@@ -99,7 +99,7 @@ def groups(text: Array) -> Array:
     start = at = 0
     for stop in stops:
         size, edges = _laplacian(text[start:stop], a)
-        start, count = stop + 1, 0
+        start, count = int(stop) + 1, 0
         if size and _diagonalise(a, size - 1):
             for i in range(size - 1):
                 factors[count] = abs(a[i, i])

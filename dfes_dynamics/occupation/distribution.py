@@ -65,11 +65,11 @@ class Filling:
         """The atoms that hold none."""
         return self.histogram.get(0, 0)
 
-    @property
+    @cached_property
     def mean(self) -> Fraction:
         return Fraction(self.configurations, self.atoms)
 
-    @property
+    @cached_property
     def variance(self) -> Fraction:
         return central_moments(self._sums)[1]
 

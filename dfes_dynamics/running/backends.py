@@ -78,11 +78,13 @@ def cluster(work: Work, scheduler: Any) -> Iterator[Backend]:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError(
             "a scheduler needs Dask; install dfes with its extra: pip install '.[cluster]'"
         ) from None
     try:
+        resolve_address(address)  # a client that fails on its address hangs when it is collected
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None

@@ -29,8 +29,8 @@ def controlled(label: str, updates: int, call: Callable[[Array], None]) -> None:
         if control[0]:
             raise CancelledError
         return
-    control, reported = new_control(), 0
-    with ThreadPoolExecutor(1) as helper, stage(label) as advance:
+    control, reported, helper = new_control(), 0, ThreadPoolExecutor(1)
+    with stage(label) as advance:
         try:
             future = helper.submit(call, control)
             while wait([future], 0.1).not_done:
@@ -38,4 +38,5 @@ def controlled(label: str, updates: int, call: Callable[[Array], None]) -> None:
                 reported = done
         finally:
             control[0] = 1
+            helper.shutdown(wait=False)
     future.result()

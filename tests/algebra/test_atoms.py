@@ -117,9 +117,16 @@ def test_nonnegative_configurations(graph, data):
 
 @pytest.mark.parametrize(
     ("heights", "cause"),
-    [([1] * 5, "5 values, but torus:2x3 has 6"), ([0.5] * 6, "integer"), ([[1, 2]] * 3, "3×2 grid"), ([1e30] * 6, "too large"),
-     ([[1, 2, 3], [4]], "integer"), ({0: 1}, "no value for vertex 1"), (7, "6 integers")],
-)  # fmt: skip
+    [
+        ([1] * 5, "5 values, but torus:2x3 has 6"),
+        ([0.5] * 6, "integer"),
+        ([[1, 2]] * 3, "3×2 grid"),
+        ([1e30] * 6, "too large"),
+        ([[1, 2, 3], [4]], "integer"),
+        ({0: 1}, "no value for vertex 1"),
+        (7, "6 integers"),
+    ],
+)
 def test_bad_configurations(heights, cause):
     with pytest.raises(InputError, match=cause):
         invariants("torus:2x3").label(heights)

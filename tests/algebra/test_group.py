@@ -107,6 +107,7 @@ def test_closed_forms():
         assert invariants(f"complete:{n}").invariant_factors == (n,) * (n - 2)
     for a, b in ((1, 5), (2, 2), (6, 9), (30, 45)):
         assert complexity(f"bipartite:{a},{b}") == a ** (b - 1) * b ** (a - 1)
+    assert invariants("bipartite:2,900").invariant_factors == (2,) * 898 + (1800,)
     assert invariants("bipartite:40,40").invariant_factors == (40,) * 76 + (1600,)
     assert invariants("paley:101").invariant_factors == (25,) + (25 * 101,) * 49
 

@@ -14,8 +14,24 @@ from dfes_dynamics import Orbit, Sandpile, random_states
 from dfes_dynamics.engine import Engine
 
 # Bit planes of one word and several, diagonals with corrections, gathers of each depth, and single entries.
-SPECS = ["torus:2", "torus:5x2", "torus:7", "torus:3x64", "torus:2x65", "torus:3x130", "grid:7x9", "torus:3x4x5", "cycle:40",
-         "regular:3,30", "regular:4,21", "regular:7,20", "gnp:25,0.2", "complete:70", "bipartite:1,9", "path:1"]  # fmt: skip
+SPECS = [
+    "torus:2",
+    "torus:5x2",
+    "torus:7",
+    "torus:3x64",
+    "torus:2x65",
+    "torus:3x130",
+    "grid:7x9",
+    "torus:3x4x5",
+    "cycle:40",
+    "regular:3,30",
+    "regular:4,21",
+    "regular:7,20",
+    "gnp:25,0.2",
+    "complete:70",
+    "bipartite:1,9",
+    "path:1",
+]
 
 
 def facts(orbit):

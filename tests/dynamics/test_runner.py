@@ -1,5 +1,6 @@
 import os
 import signal
+import socket
 import subprocess
 import threading
 import time
@@ -139,3 +140,12 @@ def test_foreign_busy_and_stale_checkpoints():
     list(survey(write("a.g6", "Bw\n"), runner=Runner(checkpoint="c")))
     with pytest.raises(InputError, match="other input"):
         list(survey(write("a.g6", "C~\n"), runner=Runner(checkpoint="c")))
+
+
+def test_a_scheduler_that_does_not_answer(monkeypatch):
+    monkeypatch.setattr("dfes_dynamics.running.backends._CONNECT_SECONDS", 1)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        for address in (f"tcp://127.0.0.1:{silent.getsockname()[1]}", "nonsense://127.0.0.1"):
+            with pytest.raises(InputError, match="cannot reach"):
+                halting("torus:4", 1, runner=Runner(scheduler=address))

@@ -1,0 +1,61 @@
+"""The command as a process of its own."""
+
+import os
+import pty
+import select
+import signal
+import subprocess
+import sys
+
+import pytest
+from oracles import COMMAND
+
+
+@pytest.mark.parametrize(
+    ("command", "label"),
+    [
+        ("invariants torus:400", b"solving"),
+        ("orbit torus:1500 --density 2.13 --max-steps 1000000000", b"following orbits"),
+        ("staircase torus:1000 --density 2.13 --workers 2", b"staircase"),
+    ],
+)
+def test_long_work_shows_progress_and_ctrl_c_stops_it(command, label):
+    ours, theirs = pty.openpty()
+    with subprocess.Popen(
+        [*COMMAND, *command.split()], stderr=theirs, env=os.environ | {"TERM": "xterm"}
+    ) as process:
+        try:
+            shown = b""
+            while label not in shown:
+                assert select.select([ours], [], [], 120)[0]
+                shown += os.read(ours, 4096)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130
+        finally:
+            process.kill()
+    os.close(ours)
+    os.close(theirs)
+
+
+def test_a_small_graph_loads_no_heavy_library():
+    report = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], "invariants", "petersen"],
+        capture_output=True,
+        text=True,
+    )
+    loaded = {line.split("|")[-1].strip() for line in report.stderr.splitlines()}
+    assert "flint" in loaded and not loaded & {
+        "numba",
+        "networkx",
+        "sympy",
+        "matplotlib",
+        "hypothesis",
+        "scipy",
+    }
+
+
+def test_a_terminal_without_unicode():
+    output = subprocess.check_output(
+        [*COMMAND, "invariants", "petersen"], env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert b"Z_2 x Z_10^3" in output

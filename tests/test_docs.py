@@ -1,0 +1,81 @@
+"""The examples in the manual and in `--help` run, and the reference is complete."""
+
+import doctest
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+from oracles import ROOT, write
+
+import dfes_algebra
+import dfes_dynamics
+import proofs_check
+from dfes_cli.app import build
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMANDS = typer.main.get_command(build()).commands
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
+)
+def test_python_examples(page):
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
+    result = doctest.DocTestRunner(optionflags=FLAGS).run(examples)
+    assert result.attempted and not result.failed
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
+)
+def test_shell_examples(page):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+        command, _, expected = example.partition("\n")
+        done = subprocess.run(
+            command, shell=True, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=environment
+        )
+        assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_examples(dfes, name):
+    for file, content in {
+        "heights.txt": "0 1 0 1",
+        "other.txt": "2 0 0 0",
+        "ramp.txt": "0 1 2 3",
+        "matrix.csv": "2,4\n6,8",
+    }.items():
+        write(file, content)
+    dfes("certify", "cycle:3", "-o", "torus6.json")
+    examples = re.findall(r"^ +(?:.*\| )?dfes (.*)", dfes(name, "--help").out, re.MULTILINE)
+    assert examples
+    for example in examples:
+        assert dfes(*shlex.split(example), stdin=b"C~\n").code == 0, example
+
+
+def test_the_reference_names_everything_public():
+    python, shell = ((ROOT / "docs" / name).read_text() for name in ("python.md", "command-line.md"))
+    names = [*dfes_algebra.__all__, *dfes_dynamics.__all__, *proofs_check.__all__]
+    assert [name for name in names if not re.search(rf"`{name}\b", python)] == []
+    words = {
+        *COMMANDS,
+        *(flag for c in COMMANDS.values() for p in c.params for flag in p.opts if flag.startswith("--")),
+    }
+    assert [word for word in words if not re.search(rf"{word}\b", shell)] == []
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "tables" / "README.md"], ids=lambda page: page.name)
+def test_links(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []

@@ -1,0 +1,43 @@
+"""What users stored with an earlier release still opens."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from oracles import DATA
+
+from dfes_algebra import Notice, check_certificate
+from dfes_dynamics import Runner, Sweep, basins, halting, staircase, survey, virtual_share
+
+STORED = DATA / "stored"
+SWEEPS = {
+    "halting": lambda runner: halting("torus:4", "0.5,1", samples=1500, runner=runner),
+    "staircase": lambda runner: staircase(
+        "torus:4", "2.25", samples=100, ensemble="deposition", runner=runner
+    ),
+    "basins": lambda runner: basins("petersen", 2, atoms=4, states=20, runner=runner),
+    "virtual": lambda runner: virtual_share("torus:4", 14, samples=5000, runner=runner),
+}
+
+
+def test_certificate_version_1():
+    assert check_certificate(STORED / "certificate-1.json")
+
+
+@pytest.mark.parametrize("kind", SWEEPS)
+def test_a_half_finished_checkpoint_version_1_gives_the_stored_sweep(kind):
+    with pytest.warns(Notice, match="resuming"):
+        resumed = SWEEPS[kind](Runner(checkpoint=shutil.copy(STORED / f"{kind}-1.journal", "copy")))
+    assert resumed == Sweep.load(STORED / f"{kind}-1.json")
+
+
+def test_survey_checkpoint_version_1():
+    Path("a.g6").write_text("C~\nC?\n")
+    with pytest.warns(Notice, match="resuming"):
+        rows = list(
+            survey(
+                ["a.g6", "petersen"],
+                runner=Runner(1, checkpoint=shutil.copy(STORED / "survey-1.journal", "copy")),
+            )
+        )
+    assert [row.order for row in rows] == [16, None, 2000]
