@@ -142,7 +142,13 @@ def _dense_solver(factored: Triangular) -> Solver | None:
 
     def solver(residual: Array) -> Array:
         centred = factored.words.reduced(residual + factored.prime // 2) - factored.prime // 2
-        lift(negated.indptr, negated.indices, negated.data, total := np.zeros_like(residual), centred)
+        lift(
+            negated.indptr,
+            negated.indices,
+            negated.data,
+            total := np.zeros_like(residual),
+            centred.astype(np.int32),
+        )
         return factored.words.reduced(total)
 
     return solver

@@ -103,8 +103,8 @@ class Plan:
         values, which = np.unique(self.matrix.data[self.pivots], return_inverse=True)
         return values.tolist(), which
 
-    def _substitute(self, seed_rows: Any, zero: Any, modulus: int | None, *, keep: bool) -> tuple[list, list]:
-        """Rows for the unknowns, and for the equations of the core: arrays of big integers, or FLINT's."""
+    def _substitute(self, seed_rows: Any, zero: Any, modulus: int | None, *, keep: bool) -> list:
+        """Rows for all unknowns if `keep`, else for the core. A row is integers in any container that adds."""
         matrix = self.matrix
         starts, columns, data = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
         values: list = [None] * matrix.size
@@ -112,7 +112,7 @@ class Plan:
             values[seed] = row_values
         readers = np.bincount(matrix.indices, minlength=matrix.size).tolist()
         pivots, core = self.pivots.tolist(), []
-        reducing = modulus and isinstance(zero, np.ndarray)
+        reducing = modulus and not isinstance(zero, nmod_mat)
         equations = self.equations[: len(pivots) if keep else None].tolist()
         with stage("substituting", len(equations)) as advance:
             for step, row in enumerate(equations):
@@ -136,25 +136,30 @@ class Plan:
                     core.append(total)
                 if step % 64 == 63:
                     advance(64)
-        return values, core
+        return values if keep else core
+
+    def _in_integers(self, seed_values: Array, modulus: int | None, *, keep: bool) -> Array:
+        width, values = seed_values.shape[1], seed_values.astype(object)
+        rows, zero = (
+            (values[:, 0], 0) if width == 1 else (values, np.zeros(width, object))
+        )  # spare NumPy's overhead
+        found = self._substitute(rows, zero, modulus, keep=keep)
+        return np.array(found, object).reshape(len(found), width)
 
     def extend(self, seed_values: Array, modulus: int) -> Array:
         """Columns of values at the seeds, continued to all unknowns."""
-        zero = np.zeros(seed_values.shape[1], object)
-        return np.array(self._substitute(seed_values.astype(object), zero, modulus, keep=True)[0], object)
+        return self._in_integers(seed_values, modulus, keep=True)
 
     def residuals(self, seed_values: Array, modulus: int | None) -> Array:
         """The core times columns of values at the seeds."""
-        zero = np.zeros(seed_values.shape[1], object)
-        rows = self._substitute(seed_values.astype(object), zero, modulus, keep=False)[1]
-        return np.array(rows, object).reshape(seed_values.shape)
+        return self._in_integers(seed_values, modulus, keep=False)
 
     def core(self, modulus: int | None = None) -> Array:
         identity = np.identity(count := len(self.seeds), object)
         if not (modulus and modulus < 2**64 and count > 30):
             return self.residuals(identity, modulus)
         units = [nmod_mat([row], modulus) for row in identity.tolist()]  # sums are safe for any modulus
-        rows = self._substitute(units, nmod_mat(1, count, modulus), modulus, keep=False)[1]
+        rows = self._substitute(units, nmod_mat(1, count, modulus), modulus, keep=False)
         return np.array([list(map(int, row.entries())) for row in rows], object)
 
 
