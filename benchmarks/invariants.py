@@ -112,7 +112,7 @@ def commands(pari_torus_32: Timing | None) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=float, default=90, help="seconds allowed to a peer; 0 skips the peers")
+    parser.add_argument("--cap", type=float, default=60, help="seconds allowed to a peer; 0 skips the peers")
     cap = parser.parse_args().cap
     pari = against_peers(cap) if cap else None
     large_graphs()

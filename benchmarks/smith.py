@@ -25,13 +25,22 @@ def transforms(sage: str | None) -> None:
     heading("graph", "dfes", "Sage", "times faster", "target", "bits: determinant", "left", "right", "Sage")
     for spec in ("torus:16", "gnp:200,0.5", "torus:32"):
         rows = load_graph(spec).laplacian.dense().tolist()
-        ours = best(partial(smith_form, rows, transforms=True))
+        compared = sage is not None and spec != "torus:32"
+        # Taking turns, and the best turn of each, evens out a machine whose speed drifts.
+        turns = [
+            (
+                best(partial(smith_form, rows, transforms=True), 3),
+                compared and peer([sage, "-c", SAGE], json.dumps(rows), 300),
+            )
+            for _ in range(3)
+        ]
+        ours = min((mine for mine, _ in turns), key=lambda timing: timing.seconds)
         form = ours.result
         agree(form.left * (fmpz_mat(rows) * form.right), fmpz_mat(form.to_numpy()[0].tolist()), spec)
         sizes = [max(abs(x).bit_length() for x in side.entries()) for side in (form.left, form.right)]
         comparison, theirs_bits = ("", "", ""), ""
-        if sage and spec != "torus:32":
-            theirs = peer([sage, "-c", SAGE], json.dumps(rows), 300)
+        if compared:
+            theirs = min((other for _, other in turns), key=lambda timing: timing.seconds)
             comparison = (str(theirs), *ratio(ours, theirs, 20))
             if not theirs.capped:
                 agree(list(form.diagonal), theirs.result[0], spec)

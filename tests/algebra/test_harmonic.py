@@ -55,11 +55,38 @@ def test_a_word_sized_prime_that_divides_the_order():
     assert not any(x % prime for x in times(laplacian(graph, "w"), module.generators[0].values))
 
 
-def test_the_papers_generators_and_their_misprints():
-    right = [2, 2, 1, 2, 1, 2, 2, 2, 1, 0, 0, 0, 0, 0, 1, 0]
-    assert is_harmonic("torus:4", right, 3) and not is_harmonic("torus:4", [1, *right[1:]], 3)
+# Table 3 of Casartelli, Dall'Asta, Vezzani and Vivo (2006): the modulus and the rows of each generator.
+PRINTED = [
+    (2, "0100 1010 0100 0000"),
+    (2, "1000 0101 1000 0000"),
+    (8, "4407 4450 0300 1000"),
+    (8, "1030 4444 3010 0000"),
+    (8, "0447 5440 0300 0010"),
+    (8, "4074 4504 3000 0001"),
+    (32, "pot4 89op 5c10 0101"),
+    (3, "1210 2221 1210 0100"),
+    (3, "1212 1222 1000 0010"),
+    (3, "2221 2122 0200 0001"),
+    (3, "1212 0000 2121 0000"),
+]
+REPAIRED = {3: "5070 4444 3010 0000", 8: "2212 1222 1000 0010", 9: "2221 2122 0100 0001"}
+
+
+def digits(rows):
+    return [int(digit, 32) for digit in rows.replace(" ", "")]
+
+
+def test_the_papers_generators_are_complete_once_three_are_repaired():
+    assert [i for i, (k, rows) in enumerate(PRINTED) if not is_harmonic("torus:4", digits(rows), k)] == [
+        *REPAIRED
+    ]
     with pytest.raises(InputError, match="not harmonic modulo 3 at vertex 0"):
-        harmonic_function("torus:4", [1, *right[1:]], 3)
+        harmonic_function("torus:4", digits(PRINTED[8][1]), 3)
+    theirs = [
+        harmonic_function("torus:4", digits(REPAIRED.get(i, rows)), k) for i, (k, rows) in enumerate(PRINTED)
+    ]
+    assert all(ours.dependence(theirs) for ours in invariants("torus:4").generators)
+    assert not any(h.dependence([g for g in theirs if g is not h]) for h in theirs)
 
 
 @given(st.data())

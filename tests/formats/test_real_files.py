@@ -122,7 +122,8 @@ def test_notices(content, options, order, message):
         ("from,to,km,lanes\n0,1,9,2\n1,2,9,3\n2,0,9,5\n", {"weight": "lanes"}, 31),
         ("0 1 {'w': 2}\n1 2 {'w': 3}\n2 0 {'w': 5}\n", {"weight": "w"}, 31),
         (
-            "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 value 7 ] edge [ source 1 target 0 value 2 ] ]",
+            "graph [ node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 value 7 ] "
+            "edge [ source 1 target 0 value 2 ] ]",
             {"weight": "value"},
             9,
         ),
