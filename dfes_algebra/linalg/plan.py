@@ -104,7 +104,7 @@ class Plan:
         return values.tolist(), which
 
     def _substitute(self, seed_rows: Any, zero: Any, modulus: int | None, *, keep: bool) -> list:
-        """Rows for all unknowns if `keep`, else for the core. A row is integers in any container that adds."""
+        """Rows for all unknowns if `keep`, else for the core. A row is anything that adds."""
         matrix = self.matrix
         starts, columns, data = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
         values: list = [None] * matrix.size
