@@ -60,8 +60,9 @@ class _Display:
         self._running: list[_Running] = []
         self._bars: Any = None
         self._lock = threading.RLock()
+        self._on_terminal, self._announced = sys.stderr.isatty(), False
         self.closed = threading.Event()
-        if sys.stderr.isatty():
+        if self._on_terminal:
             threading.Thread(target=self._refresh, daemon=True).start()
 
     def _refresh(self) -> None:
@@ -73,8 +74,15 @@ class _Display:
                 if self._bars:
                     self._bars.refresh()
 
+    def _announce(self, label: str) -> None:
+        """No thread can draw during a foreign call, so a plain line goes first. An empty one erases it."""
+        if self._on_terminal and not self._bars and (label or self._announced):
+            print(f"\r\x1b[K{label}", end="", file=sys.stderr, flush=True)
+            self._announced = bool(label)
+
     def _draw(self, running: _Running) -> None:
         if self._bars is None:
+            self._announce("")
             from rich import console, progress
 
             self._bars = progress.Progress(
@@ -97,6 +105,7 @@ class _Display:
     def _finish(self, running: _Running) -> None:
         with self._lock:
             self._running.remove(running)
+            self._announce("")
             if running.task is not None and self._bars:
                 self._bars.remove_task(running.task)
                 if not self._bars.tasks:
@@ -113,6 +122,8 @@ class _Display:
         running = _Running(stage)
         with self._lock:
             self._running.append(running)
+            if stage.blocking:
+                self._announce(f"{stage.label}…")
         # Python runs no signal handler during a foreign call, so let Ctrl-C end the process outright.
         outright = stage.blocking and signal.getsignal(signal.SIGINT) is signal.default_int_handler
         if outright:
