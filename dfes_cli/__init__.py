@@ -2,8 +2,16 @@
 
 import gc
 import os
+import sys
 
 __all__ = ["main"]
+
+
+def _unraisable(report: "sys.UnraisableHookArgs") -> None:
+    """Python discards a Ctrl-C that lands in a finaliser or a callback, and the compiler has many."""
+    if report.exc_type is KeyboardInterrupt:
+        os._exit(130)
+    sys.__unraisablehook__(report)
 
 
 def main() -> None:
@@ -11,6 +19,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing modules and streaming rows make many objects and next to no garbage cycles.
     gc.set_threshold(200_000)
+    sys.unraisablehook = _unraisable
     try:
         from .app import run
 

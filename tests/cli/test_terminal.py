@@ -11,6 +11,11 @@ import pytest
 from oracles import COMMAND
 
 
+def heed_ctrl_c():
+    """Tests run as a background job would pass on an ignored SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.parametrize(
     ("command", "label"),
     [
@@ -23,7 +28,10 @@ from oracles import COMMAND
 def test_long_work_shows_progress_and_ctrl_c_stops_it(command, label):
     ours, theirs = pty.openpty()
     with subprocess.Popen(
-        [*COMMAND, *command.split()], stderr=theirs, env=os.environ | {"TERM": "xterm"}
+        [*COMMAND, *command.split()],
+        stderr=theirs,
+        env=os.environ | {"TERM": "xterm"},
+        preexec_fn=heed_ctrl_c,
     ) as process:
         try:
             shown = b""
