@@ -34,50 +34,55 @@ def _without_column_numbers(table: Grid) -> Grid:
     return Grid(table.body[1:], top, None) if counting else table
 
 
-def _is_matrix(source: Source, table: Grid) -> bool:
+def _resembles_a_cut_matrix(table: Grid) -> bool:
+    """The first two columns of a matrix that has lost a row would pass for edges: mostly loops."""
     body = table.body
-    size, width = len(body), len(body[-1].cells)
-    if not any(map(is_number, body[-1].cells)):
+    if table.row_names or any(len(row.cells) < 3 for row in body):
         return False
-    if table.row_names and table.column_names and 2 * len({*table.row_names} & {*table.column_names}) > size:
-        return True
-    if not table.is_square:
-        if width > 2 and not table.row_names and all(len(row.cells) > 2 for row in body):
-            # The first two columns of a matrix with a row missing would pass for edges: mostly loops.
-            loops = sum(row.cells[0] == row.cells[1] for row in body)
-            names = {name for row in body for name in row.cells[:2]}
-            if all(map(is_number, names)) and (
-                (width > 3 and 3 * loops >= size) or (len(names) < 3 and loops)
-            ):
-                if any(len(row.cells) != width for row in body):
-                    return True
-                raise _both_readings(source, table, "a matrix that is not square")
-        return False
-    if not all(is_number(cell) for row in body for cell in row.cells):
-        return (
-            size > 3
-            and 2 * sum(is_number(row.cells[-1]) and is_number(row.cells[2]) for row in body) > size
-            and is_number(body[0].cells[0])
-        )
-    cells = np.array(
-        [[cell if (n := as_integer(cell)) is None else n for cell in row.cells] for row in body], object
-    )
+    loops = sum(row.cells[0] == row.cells[1] for row in body)
+    names = {name for row in body for name in row.cells[:2]}
+    wide = len(body[-1].cells) > 3 and 3 * loops >= len(body)
+    return all(map(is_number, names)) and (wide or (len(names) < 3 and loops > 0))
+
+
+def _square_is_matrix(table: Grid) -> bool | None:
+    """For a square of numbers. None if it is sound both as a matrix and as edges."""
+    values = [[cell if (n := as_integer(cell)) is None else n for cell in row.cells] for row in table.body]
+    cells, size = np.array(values, object), len(values)
     symmetric, hollow = bool((cells == cells.T).all()), not cells.diagonal().any()
     negative = any(isinstance(cell, int) and cell < 0 for cell in cells.flat)
     if size == 1:
         return hollow
-    laplacian = (
-        symmetric and negative and (size > 2 or str(cells[0, 1]) == f"-{cells[0, 0]}" == f"-{cells[1, 1]}")
-    )
-    if laplacian or (size > 3 and (symmetric or hollow or negative or len(set(cells.flat)) <= 2)):
+    if symmetric and negative and (size > 2 or str(cells[0, 1]) == f"-{cells[0, 0]}" == f"-{cells[1, 1]}"):
+        return True  # a Laplacian
+    if size > 3 and (symmetric or hollow or negative or len(set(cells.flat)) <= 2):
         return True
     if table.row_names or table.column_names:
         return symmetric and (hollow or size > 2)
-    if size == 2 and not (symmetric and hollow and cells[0, 1] != 1):
+    if size == 2:  # with a 1, both readings give the same graph
+        return None if symmetric and hollow and cells[0, 1] != 1 else False
+    return None if size > 3 or symmetric or hollow else False
+
+
+def _is_matrix(source: Source, table: Grid) -> bool:
+    """True also for a damaged matrix, whose reader then names the fault."""
+    body, row_names, column_names = table
+    if not any(map(is_number, body[-1].cells)):
         return False
-    if size == 3 and not (symmetric or hollow):
-        return False
-    raise _both_readings(source, table, "an adjacency matrix")
+    if row_names and column_names and 2 * len({*row_names} & {*column_names}) > len(body):
+        return True
+    if not table.is_square:
+        cut = _resembles_a_cut_matrix(table)
+        if cut and len({len(row.cells) for row in body}) == 1:
+            raise _both_readings(source, table, "a matrix that is not square")
+        return cut
+    if not all(is_number(cell) for row in body for cell in row.cells):
+        if len(body) < 4 or not is_number(body[0].cells[0]):
+            return False
+        return 2 * sum(is_number(row.cells[2]) and is_number(row.cells[-1]) for row in body) > len(body)
+    if (verdict := _square_is_matrix(table)) is None:
+        raise _both_readings(source, table, "an adjacency matrix")
+    return verdict
 
 
 def read_table(source: Source, found: list[Row], options: ReadOptions) -> tuple[str, RawGraph]:
