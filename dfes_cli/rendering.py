@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dfes_algebra import Graph, HarmonicFunction
-from dfes_algebra.support.integers import abridged, decimal
+from dfes_algebra.support.integers import abridged, counted, decimal
 
 from .tabular import Table
 
@@ -19,11 +19,6 @@ def number(value: int, full: bool = False) -> str:
 def strings(values: Any) -> list[str]:
     """For JSON, whose readers may round large numbers."""
     return [decimal(int(value)) for value in values]
-
-
-def counted(count: int, singular: str, plural: str = "") -> str:
-    text = f"{count:,}" if count < 10**18 else abridged(count)
-    return f"{text} {singular if count == 1 else plural or singular + 's'}"
 
 
 def describe(graph: Graph) -> str:
@@ -88,10 +83,11 @@ def functions(graph: Graph, listed: Sequence[HarmonicFunction], full: bool, noun
 
 
 def function_table(graph: Graph, listed: Sequence[HarmonicFunction]) -> Table:
+    names = graph.names
     rows = [
         [index, function.modulus, name, value]
         for index, function in enumerate(listed, 1)
-        for name, value in zip(graph.names, function.values)
+        for name, value in zip(names, function.values)
     ]
     return Table(["generator", "modulus", "vertex", "value"], rows)
 

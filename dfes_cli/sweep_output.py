@@ -5,13 +5,14 @@ from typing import Any
 
 from dfes_algebra import Graph
 from dfes_dynamics import Sweep
+from dfes_dynamics.sweeps.result import VERSION
 
 from . import rendering as show
-from .options import OUTPUT_VERSION, TableOutput
+from .options import TableOutput
 from .tabular import Table
 
 _ATOMS_SHOWN = 10
-_JSON_ONLY = (
+_DETAILS = (
     "vertices",
     "samples",
     "atoms",
@@ -36,7 +37,7 @@ def settings_text(values: Mapping[str, Any]) -> str:
 def sweep_table(*sweeps: Sweep) -> Table:
     """Every row carries its parameters, so that files can be joined and filtered freely."""
     return Table.of(
-        {name: row[name] for name in sweep.columns} | settings(sweep) | {"version": OUTPUT_VERSION}
+        {name: row[name] for name in sweep.columns} | settings(sweep) | {"version": VERSION}
         for sweep in sweeps
         for row in sweep.rows
     )
@@ -68,7 +69,7 @@ def _remarks(sweep: Sweep, full: bool) -> list[str]:
 
 def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: str | None) -> None:
     def readable() -> Table:
-        hidden = (*_JSON_ONLY, "graph") if len(graphs) == 1 else _JSON_ONLY
+        hidden = (*_DETAILS, "graph") if len(graphs) == 1 else _DETAILS
         return Table.of(sweep.rows, [name for name in sweep.columns if out.full or name not in hidden])
 
     def text() -> str:

@@ -5,6 +5,7 @@ import io
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from dfes_algebra.support.integers import abridged, decimal
@@ -20,9 +21,9 @@ def _latex_character(character: str) -> str:
         return _ESCAPES.get(character, character)
     accented = unicodedata.normalize("NFD", character)
     safe = accented[0].isascii() and accented[0].isalpha() and len(accented) == 2 and character < "Ā"
-    return (
-        character if safe or character in "ßøØæÆ" else f"{{[}}U+{ord(character):04X}]"
-    )  # pdfLaTeX lacks the rest
+    if safe or character in "ßøØæÆ":
+        return character
+    return f"{{[}}U+{ord(character):04X}]"  # pdfLaTeX lacks the rest
 
 
 def latex_text(text: str) -> str:
@@ -65,7 +66,7 @@ class Table:
             for line in lines
         )
 
-    @property
+    @cached_property
     def _textual(self) -> list[bool]:
         return [isinstance(cell, str) for cell in (self.rows[0] if self.rows else self.columns)]
 

@@ -46,7 +46,9 @@ class Orbit:
     @cached_property
     def name(self) -> str | None:
         """A short label for the cycle: the start of the SHA-256 of `state`, written with commas."""
-        return self.state and hashlib.sha256(",".join(map(decimal, self.state)).encode()).hexdigest()[:16]  # type: ignore[return-value]
+        if self.state is None:
+            return None
+        return hashlib.sha256(",".join(map(decimal, self.state)).encode()).hexdigest()[:16]
 
     def __repr__(self) -> str:
         if not self.resolved:

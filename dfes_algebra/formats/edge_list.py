@@ -28,8 +28,8 @@ def _check_widths(source: Source, body: list[Row]) -> None:
                 raise source.error(
                     row.line,
                     f"the rows are ragged: this has {len(row.cells)} columns, and most have {width}. "
-                    "Quote names "
-                    "with spaces; to take the first two columns of every row, pass --format edgelist",
+                    "Quote names with spaces; to take the first two columns of every row, "
+                    "pass --format edgelist",
                 )
 
 

@@ -76,7 +76,7 @@ def _json_rows(source: Source, document: list[Any]) -> list[Row]:
 
 
 def parse_graph(source: Source, options: ReadOptions) -> Graph:
-    check_format(options.format)
+    """The format must have passed `check_format`, which callers do before they read anything."""
     format = options.format
     if format is None:
         format = detect(source)

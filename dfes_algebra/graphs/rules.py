@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..support.errors import InputError, notice, shown
+from ..support.integers import counted
 from ..support.jit import Array
 from .blocks import components
 from .graph import Edges, Graph, check_size, merged_edges
@@ -34,10 +35,6 @@ class RawGraph(NamedTuple):
     # "listed" pairs are edges, unless every one of them is also listed the other way round.
     direction: Literal["undirected", "directed", "listed"] = "undirected"
     hint: str = ""  # another reading of the file, to mention if this one is disconnected
-
-
-def _plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _one_way(raw: RawGraph, first: Array, second: Array, counts: Array) -> tuple[int, int] | None:
@@ -81,7 +78,7 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
     first, second = np.asarray(raw.first, np.int64), np.asarray(raw.second, np.int64)
     counts = np.ones(len(first), np.int64) if raw.counts is None else raw.counts
     if loops := int((first == second).sum()):
-        notice(f"{name}: dropped {_plural(loops, 'loop')}")
+        notice(f"{name}: dropped {counted(loops, 'loop')}")
         first, second, counts = (column[first != second] for column in (first, second, counts))
     if raw.direction != "undirected" and len(first):
         one_way = _one_way(raw, first, second, counts)
@@ -99,6 +96,6 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
     if options.simple:
         edges = edges._replace(counts=np.ones(len(edges.counts), np.int64))
     elif format and (repeats := len(first) - len(edges.counts)):
-        notice(f"{name}: counted {_plural(repeats, 'repeated edge')} as parallel; --simple merges them")
+        notice(f"{name}: counted {counted(repeats, 'repeated edge')} as parallel; --simple merges them")
     vertices = raw.vertices if isinstance(raw.vertices, range) else tuple(raw.vertices)
     return _connected(Graph(name, vertices, edges, format), options, raw.hint)

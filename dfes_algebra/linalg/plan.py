@@ -140,9 +140,8 @@ class Plan:
 
     def _in_integers(self, seed_values: Array, modulus: int | None, *, keep: bool) -> Array:
         width, values = seed_values.shape[1], seed_values.astype(object)
-        rows, zero = (
-            (values[:, 0], 0) if width == 1 else (values, np.zeros(width, object))
-        )  # spare NumPy's overhead
+        # A single column runs as plain integers, which spares NumPy's overhead.
+        rows, zero = (values[:, 0], 0) if width == 1 else (values, np.zeros(width, object))
         found = self._substitute(rows, zero, modulus, keep=keep)
         return np.array(found, object).reshape(len(found), width)
 

@@ -54,9 +54,8 @@ class _Squeezed(NamedTuple):
     """matrix · V = [columns 0], with independent columns and a unimodular V."""
 
     columns: Array
-    transform: fmpz_mat | None = (
-        None  # V. If None it is the identity, or if `summed` ends in a column of ones
-    )
+    # V. If None it is the identity, but ends in a column of ones if `summed`.
+    transform: fmpz_mat | None = None
     summed: bool = False
 
 

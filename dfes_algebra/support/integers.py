@@ -109,6 +109,11 @@ def abridged(number: int, limit: int = 40) -> str:
     return text if len(text) <= limit else f"{text[:10]}…{text[-10:]} ({len(text.lstrip('-')):,} digits)"
 
 
+def counted(count: int, singular: str, plural: str = "") -> str:
+    text = f"{count:,}" if count < 10**18 else abridged(count)
+    return f"{text} {singular if count == 1 else plural or singular + 's'}"
+
+
 def runs(values: Iterable[int]) -> list[tuple[int, int]]:
     """Each value with the number of times in a row that it occurs."""
     return [(value, len(list(group))) for value, group in groupby(values)]

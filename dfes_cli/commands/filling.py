@@ -6,7 +6,7 @@ from typer import Option
 
 import dfes_dynamics as dynamics
 from dfes_algebra import C_TH, InputError
-from dfes_algebra.support.integers import decimal
+from dfes_algebra.support.integers import counted, decimal
 from dfes_dynamics.ranges import energies_at
 
 from .. import rendering as show
@@ -85,7 +85,7 @@ def filling(
     heights = f"heights 0..{'2·degree−1' if cap is None else cap}"
 
     def text() -> str:
-        lines = [show.describe(graph), f"{show.counted(found[0].atoms, 'atom')}, {heights}", ""]
+        lines = [show.describe(graph), f"{counted(found[0].atoms, 'atom')}, {heights}", ""]
         lines.append(Table.of(map(statistics, found)).text(full=out.full))
         if out.full or len(found) == 1:
             bars = histogram_table(found)

@@ -8,13 +8,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 import dfes_algebra as algebra
+from dfes_algebra.support.errors import notice
 from dfes_algebra.support.files import check_writable
 
 from .. import rendering as show
 from ..facts import Facts
 from ..options import GraphArgument, OptionalGraph, Output, Reading, TableOutput
 from ..tabular import Table
-from ..terminal import say
 
 
 def certify(
@@ -85,7 +85,7 @@ def verify(
         outcomes = proofs_check.verify(loaded, examples=examples, seed=reading.seed)
     records, valid = list(map(asdict, outcomes)), all(outcome.holds for outcome in outcomes)
     if idle := [outcome.name for outcome in outcomes if outcome.holds and not outcome.nontrivial]:
-        say(f"note: only trivial cases came up for {', '.join(idle)}")
+        notice(f"only trivial cases came up for {', '.join(idle)}")
 
     def text() -> str:
         table = Table.of(records, ["name", "tried", "passed", "nontrivial", "claim"]).text()

@@ -19,7 +19,7 @@ import dfes_dynamics as dynamics
 from dfes_algebra import InputError
 from dfes_algebra.graphs.specs import is_spec
 from dfes_algebra.support.errors import notice
-from dfes_algebra.support.integers import abridged, decimal, group_name
+from dfes_algebra.support.integers import abridged, counted, decimal, group_name
 from dfes_algebra.support.progress import listening
 from dfes_dynamics import SurveyRow, SurveySummary
 
@@ -95,7 +95,7 @@ def _noting_errors(rows: Iterable[SurveyRow]) -> Iterator[SurveyRow]:
         errors += row.error is not None
         yield row
     if errors:
-        notice(f"{show.counted(errors, 'graph')} could not be used")
+        notice(f"{counted(errors, 'graph')} could not be used")
 
 
 def _emit_summary(summary: SurveySummary, out: TableOutput) -> None:

@@ -19,10 +19,8 @@ _INDEX = "README.md"
 _TITLE = "# The paper's tables and figures"
 _INTRODUCTION = (
     "Everything here is computed by `dfes reproduce`, after Casartelli, Dall'Asta, Vezzani and Vivo, "
-    '"Dynamical '
-    'Invariants in the Deterministic Fixed-Energy Sandpile" (2006). Numbers in brackets are the '
-    "paper's, in print "
-    "order. Error bars are standard errors unless stated."
+    '"Dynamical Invariants in the Deterministic Fixed-Energy Sandpile" (2006). Numbers in brackets are '
+    "the paper's, in print order. Error bars are standard errors unless stated."
 )
 
 

@@ -24,11 +24,11 @@ def low_and_high(study: Study) -> Artefact:
     for panel, energies in zip(axes, (low, high)):
         draw.histograms(panel, [found[energy] for energy in energies])
     axes[1].set_xscale("log")
-    table = histogram_table([found[energy] for energy in low + high])
+    rows = [[energy, *bar] for energy in low + high for bar in found[energy].histogram.items()]
     return Artefact(
         "Configurations per atom at low and high energies (Figure 3)",
         {"graph": graph, "heights": "0..7", "energies": " ".join(map(str, low + high))},
-        {"": Table(table.columns[:3], [row[:3] for row in table.rows])},
+        {"": Table(["energy", "m", "atoms"], rows)},
         figure=figure,
     )
 

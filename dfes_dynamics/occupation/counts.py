@@ -1,6 +1,7 @@
 """The number of allowed configurations, and the energy at which it overtakes the number of atoms."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -109,10 +110,7 @@ def _least_energy(caps: Caps, atoms: int) -> int | None:
         if high == half:
             return None
         low, step = high, 2 * step
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if enough(middle) else (middle, high)
-    return high
+    return low + 1 + bisect_left(range(low + 1, high), True, key=enough)
 
 
 def crossover(graph: GraphLike | None = None, cap: Any = None, **options: Any) -> Crossover:

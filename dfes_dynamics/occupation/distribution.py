@@ -1,5 +1,6 @@
 """ρ(m), the number of atoms that hold m allowed configurations (Section 7): the choice of method."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from dfes_algebra import InputError, complexity, invariants, load_graph
+from dfes_algebra import Graph, InputError, complexity, invariants, load_graph
 from dfes_algebra.graphs.load import GraphLike
 from dfes_algebra.support.integers import abridged
 from dfes_algebra.support.jit import Array
@@ -31,8 +32,12 @@ def _width(largest: int) -> int:
     return 16 if bits <= 16 else 32 if bits <= 32 else -(-bits // 64) * 64
 
 
+def _real(value: Fraction) -> arb:
+    return arb(fmpq(value.numerator, value.denominator))
+
+
 def _root(value: Fraction) -> float:
-    return float(arb(fmpq(value.numerator, value.denominator)).sqrt())
+    return float(_real(value).sqrt())
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,9 +97,7 @@ class Filling:
         """ρ(m) of the Gaussian with the same number of atoms, mean and variance."""
         if not self.variance:
             return float(self.histogram.get(m, 0))
-        variance, exponent = (
-            arb(fmpq(*x.as_integer_ratio())) for x in (self.variance, (m - self.mean) ** 2 / self.variance)
-        )
+        variance, exponent = _real(self.variance), _real((m - self.mean) ** 2 / self.variance)
         return float(self.atoms * (-exponent / 2).exp() / (2 * arb.pi() * variance).sqrt())
 
     def to_numpy(self) -> Array:
@@ -113,7 +116,7 @@ class Filling:
 
 
 class _Problem:
-    def __init__(self, graph: Any, caps: Array, limit: int) -> None:
+    def __init__(self, graph: Graph, caps: Array, limit: int) -> None:
         self.graph, self.caps, self.limit = graph, caps, limit
         self.group, self._classes = invariants(graph), cap_counts(caps)
         self.order = complexity(graph) if graph.lattice else self.group.order
@@ -133,22 +136,16 @@ class _Problem:
         return layers * (96 if packed else 180 + bits // 3) + len(self.graph) * (64 + bits // 4)
 
     def _refusal(self, top: int, needed: int) -> InputError:
-        low, high = -1, min(top, _FAR)
-        while high - low > 1:
-            middle = (low + high) // 2
-            table = Tabulation(self.order, len(self.graph), middle, 32)
-            low, high = (
-                (middle, high)
-                if min(table.memory, self._occupied_memory(middle)) <= self.limit
-                else (low, middle)
-            )
-        lower = f"ask for energies up to {low}, " if low >= 0 else ""
+        def too_large(energy: int) -> bool:
+            table = Tabulation(self.order, len(self.graph), energy, 32)
+            return min(table.memory, self._occupied_memory(energy)) > self.limit
+
+        fitting = bisect_left(range(min(top, _FAR)), True, key=too_large)
+        lower = f"ask for energies up to {fitting - 1}, " if fitting else ""
         return InputError(
             f"the exact filling of {self.graph.name} ({abridged(self.order)} atoms) would need at least "
-            f"{format_bytes(needed)} "
-            f"of memory, and {format_bytes(self.limit)} is allowed. Instead {lower}estimate the share "
-            "of virtual "
-            "atoms with --estimate (virtual_share in Python), or raise --memory"
+            f"{format_bytes(needed)} of memory, and {format_bytes(self.limit)} is allowed. Instead {lower}"
+            "estimate the share of virtual atoms with --estimate (virtual_share in Python), or raise --memory"
         )
 
     def solve(self, energies: set[int]) -> dict[int, dict[int, int]]:
@@ -194,7 +191,7 @@ def filling(
     """The exact filling at each energy: a number, a sequence, or text such as "0..30".
 
     Heights run from 0 to `cap` (one for all sites or one each; by default 2·degree − 1). Work that
-    would need at least more than `memory` (bytes, or text such as "4GB") is refused before it starts.
+    would need more than `memory` (bytes, or text such as "4GB") is refused before it starts.
 
     >>> dict(filling("cycle:4", 2)[0].histogram)
     {2: 2, 3: 2}

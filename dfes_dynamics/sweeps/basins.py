@@ -12,7 +12,6 @@ from dfes_algebra.support.jit import Array
 
 from ..engine import MAX_STEPS, narrowest
 from ..ensembles import check_spread, within_atom
-from ..pile import step_count
 from ..running.runner import Runner
 from .experiment import Row, Simulation, Tally, add, load_graphs
 from .result import Sweep
@@ -104,8 +103,7 @@ def basins(
     dict_keys(['1'])
     """
     counts = at_least(atoms, 1, "the number of atoms"), at_least(states, 1, "the number of states")
-    budget = step_count(max_steps, 1, "the step budget")
     experiment = _Basins(
-        load_graphs(graph, seed), counts[0], seed, ensemble, budget, counts[1], check_spread(spread)
+        load_graphs(graph, seed), counts[0], seed, ensemble, max_steps, counts[1], check_spread(spread)
     )
     return experiment.sweep(density, runner)

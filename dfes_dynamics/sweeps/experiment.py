@@ -21,6 +21,7 @@ from dfes_algebra.support.progress import stage
 
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, generator, sampler
+from ..pile import step_count
 from ..ranges import energies_at
 from ..running.runner import Runner, run
 from .result import Sweep
@@ -130,6 +131,10 @@ class Simulation(Experiment):
 
     ensemble: str
     max_steps: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.max_steps = step_count(self.max_steps, 1, "the step budget")
 
     @cached_property
     def samplers(self) -> list[Uniform | Deposition]:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..engine import MAX_STEPS
-from ..pile import step_count
 from ..running.runner import Runner
 from .experiment import Row, Simulation, Tally, load_graphs
 from .result import Sweep
@@ -18,10 +17,16 @@ class _Halting(Simulation):
     kind = "halting"
 
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
+        from ..kernels.active import NEVER, UNRESOLVED
+
         times = self.engines[index].halting_times(self.draw(index, energy, random, count), self.max_steps)
         values, weights = np.unique(times[times >= 0], return_counts=True)
         sums = power_sums(values.tolist(), weights.tolist())
-        return {"times": sums, "unresolved": int((times == -1).sum()), "active": int((times == -2).sum())}
+        return {
+            "times": sums,
+            "unresolved": int((times == UNRESOLVED).sum()),
+            "active": int((times == NEVER).sum()),
+        }
 
     def row(self, tally: Tally) -> Row:
         counts = {"halted": tally["times"][0], "active": tally["active"], "unresolved": tally["unresolved"]}
@@ -51,5 +56,4 @@ def halting(
     >>> halting("torus:8", 0, samples=10).rows[0]["tau"]
     0.0
     """
-    budget = step_count(max_steps, 1, "the step budget")
-    return _Halting(load_graphs(graph, seed), samples, seed, ensemble, budget).sweep(density, runner)
+    return _Halting(load_graphs(graph, seed), samples, seed, ensemble, max_steps).sweep(density, runner)

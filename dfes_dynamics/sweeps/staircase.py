@@ -10,7 +10,6 @@ import numpy as np
 from dfes_algebra import Graph
 
 from ..engine import MAX_STEPS
-from ..pile import step_count
 from ..running.runner import Runner
 from .experiment import Row, Simulation, Tally, load_graphs
 from .result import Sweep
@@ -90,5 +89,4 @@ def staircase(
     >>> staircase("cycle:8", 1.5, samples=20).rows[0]["active_share"]
     1.0
     """
-    budget = step_count(max_steps, 1, "the step budget")
-    return _Staircase(load_graphs(graph, seed), samples, seed, ensemble, budget).sweep(density, runner)
+    return _Staircase(load_graphs(graph, seed), samples, seed, ensemble, max_steps).sweep(density, runner)
