@@ -149,26 +149,30 @@ def random_states(
     ensemble: str = "uniform",
     cap: Any = None,
     seed: int = 0,
+    **options: Any,
 ) -> Array:
     """`count` rows of heights, each with exactly `energy` grains.
 
     The "uniform" ensemble is uniform over heights 0..cap (by default 2·degree − 1); in "deposition"
-    each grain falls on a random site.
+    each grain falls on a random site. Other keywords are those of `load_graph`.
 
     >>> random_states("torus:4", 36, 3).sum(axis=1).tolist()
     [36, 36, 36]
     """
-    loaded, energy = load_graph(graph, seed=seed), at_least(energy, 0, "the energy")
+    loaded, energy = load_graph(graph, seed=seed, **options), at_least(energy, 0, "the energy")
     source = sampler(loaded, ensemble, cap)
     source.check(energy)
     return source.draw(generator(seed), energy, _count(loaded, count)).astype(np.int64)
 
 
 def atom_states(
-    graph: GraphLike, configuration: Any, count: int = 1, *, spread: int = 1, seed: int = 0
+    graph: GraphLike, configuration: Any, count: int = 1, *, spread: int = 1, seed: int = 0, **options: Any
 ) -> Array:
-    """`count` rows configuration + ∇²U in the same atom, with each U(i) uniform on 0..spread."""
-    loaded = load_graph(graph, seed=seed)
+    """`count` rows configuration + ∇²U in the same atom, with each U(i) uniform on 0..spread.
+
+    Other keywords are those of `load_graph`.
+    """
+    loaded = load_graph(graph, seed=seed, **options)
     base, zero = loaded.vector(configuration), np.zeros(len(loaded), np.int8)
     changes = within_atom(Engine(loaded), generator(seed), zero, _count(loaded, count), check_spread(spread))
     return holding(base, magnitude(base) + magnitude(changes)) + changes

@@ -25,6 +25,7 @@ from dfes_algebra.support.files import PathLike
 from dfes_algebra.support.integers import at_least, decimal
 from dfes_algebra.support.progress import listening, stage
 
+from .probes import survey_streams
 from .running.runner import Runner, run
 
 _DRAWS_PER_TASK = 16
@@ -199,6 +200,9 @@ def _stream(sources: list[Any], samples: int, runner: Runner, options: ReadOptio
             and len(head[0][3]) < 16 * head[0][3].count("\n")
             and ":" not in head[0][3]
         )
-        for task, result in run(runner, _Work(options), chain(head, tasks), parameters, compiled=tiny):
+        streams = survey_streams(source for source in sources if not names_a_file(source))
+        for task, result in run(
+            runner, _Work(options), chain(head, tasks), parameters, compiled=tiny, streams=streams
+        ):
             yield from _rows(task, result)
             advance(len(result["outcomes"]))

@@ -1,25 +1,50 @@
-"""Where tasks run. Each back end yields a function that submits a task, and its number of workers."""
+"""Where tasks run on this machine."""
 
 import os
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
-from dfes_algebra import InputError
+from dfes_algebra.support.limits import address_room
 
 from .control import adopt, new_control
+from .parcel import Work, opened, pack
+from .streams import Streams
 
-Work = Callable[[Any], Any]
-Backend = tuple[Callable[[Any], Any], int]
-_CONNECT_SECONDS = 10
+# Address space for a thread: its stack, the arena that glibc reserves for it, and a task's arrays.
+_THREAD_BYTES = 2**28
+_COMPILER_BYTES = 2**29  # Numba and LLVM, which the first task loads
 
 
-def local_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class Backend(NamedTuple):
+    submit: Callable[[Any], Any]  # from a task to its future
+    result: Callable[[Any], Any]  # waits for a future
+    width: int
+
+
+class WorkerLostError(Exception):
+    """A local worker died or could not start. Its tasks can run again."""
+
+
+def affordable(workers: int, *, compiled: bool) -> int:
+    """As many of the workers as `ulimit -v` has room for."""
+    if (room := address_room()) is None:
+        return workers
+    if compiled:
+        return max(1, min(workers, (room - _COMPILER_BYTES) // _THREAD_BYTES))
+    return workers if room >= 2 * _THREAD_BYTES else 1  # each has its own limit, but two threads serve them
+
+
+@contextmanager
+def _losing(*errors: type[Exception]) -> Iterator[None]:
+    try:
+        yield
+    except errors as error:
+        raise WorkerLostError from error
 
 
 @contextmanager
@@ -27,8 +52,17 @@ def threads(work: Work, workers: int) -> Iterator[Backend]:
     """For compiled work, which releases the GIL."""
     control = new_control()
     pool = ThreadPoolExecutor(workers, initializer=adopt, initargs=(control,))
+
+    def submit(task: Any) -> Any:
+        with _losing(RuntimeError):  # no thread can be started
+            return pool.submit(work, task)
+
+    def result(future: Any) -> Any:
+        with _losing(MemoryError):
+            return future.result()
+
     try:
-        yield (lambda task: pool.submit(work, task)), workers
+        yield Backend(submit, result, workers)
     finally:
         control[0] = 1
         pool.shutdown(wait=False, cancel_futures=True)
@@ -47,44 +81,24 @@ def _follow_parent(parent: int) -> None:
 
 
 @contextmanager
-def processes(work: Work, workers: int) -> Iterator[Backend]:
+def processes(work: Work, workers: int, streams: Streams) -> Iterator[Backend]:
     """For work in Python. Loky's processes need no `__main__` guard in the caller's script."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers, initializer=_follow_parent, initargs=(os.getpid(),))
+    deliver = pack(work, streams)  # a new process sees any library that was upgraded during the run
+    pool = ProcessPoolExecutor(
+        workers, initializer=_follow_parent, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
+    )
+
+    def submit(task: Any) -> Any:
+        with _losing(BrokenExecutor, OSError):
+            return pool.submit(deliver, task)
+
+    def result(future: Any) -> Any:
+        with _losing(BrokenExecutor):
+            return opened(future.result())
+
     try:
-        yield (lambda task: pool.submit(work, task)), workers
+        yield Backend(submit, result, workers)
     finally:
         pool.shutdown(kill_workers=True)
-
-
-def _apply(work: Work, task: Any) -> Any:
-    return work(task)
-
-
-@contextmanager
-def cluster(work: Work, scheduler: Any) -> Iterator[Backend]:
-    """A Dask client, or the address of a scheduler."""
-    with ExitStack() as stack:
-        client = stack.enter_context(_connect(scheduler)) if isinstance(scheduler, str) else scheduler
-        # As a task's result, unlike scattered data, the work is rebuilt if the worker holding it dies.
-        shared = client.submit(lambda: work, pure=False)
-        yield (
-            (lambda task: client.submit(_apply, shared, task, pure=False)),
-            max(sum(client.nthreads().values()), 8),
-        )
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-        from distributed.comm import resolve_address
-    except ImportError:
-        raise InputError(
-            "a scheduler needs Dask; install dfes with its extra: pip install '.[cluster]'"
-        ) from None
-    try:
-        resolve_address(address)  # a client that fails on its address hangs when it is collected
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None

@@ -21,15 +21,29 @@ def adopt(control: Array) -> None:
     _pool.control = control
 
 
+def _helper() -> ThreadPoolExecutor | None:
+    """A started thread, unless a limit on memory or on processes forbids one."""
+    helper = ThreadPoolExecutor(1)
+    try:
+        helper.submit(int)
+    except RuntimeError:
+        return None
+    return helper
+
+
 def controlled(label: str, updates: int, call: Callable[[Array], None]) -> None:
     """Run a kernel of at most so many site updates, in a way that lets Ctrl-C through."""
-    if updates < 10**8 or threading.current_thread() is not threading.main_thread():
+    if (
+        updates < 10**8
+        or threading.current_thread() is not threading.main_thread()
+        or not (helper := _helper())
+    ):
         control = getattr(_pool, "control", new_control())
         call(control)
         if control[0]:
             raise CancelledError
         return
-    control, reported, helper = new_control(), 0, ThreadPoolExecutor(1)
+    control, reported = new_control(), 0
     with stage(label) as advance:
         try:
             future = helper.submit(call, control)

@@ -143,7 +143,7 @@ def test_foreign_busy_and_stale_checkpoints():
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
-    monkeypatch.setattr("dfes_dynamics.running.backends._CONNECT_SECONDS", 1)
+    monkeypatch.setattr("dfes_dynamics.running.cluster._CONNECT_SECONDS", 1)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         for address in (f"tcp://127.0.0.1:{silent.getsockname()[1]}", "nonsense://127.0.0.1"):
