@@ -1,10 +1,12 @@
 """A sweep as text, JSON, CSV, LaTeX or a figure."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dfes_algebra import Graph
 from dfes_dynamics import Sweep
+from dfes_dynamics.sweeps.experiment import named_apart
 from dfes_dynamics.sweeps.result import VERSION
 
 from . import rendering as show
@@ -47,21 +49,26 @@ def periods_text(by_period: Mapping[str, int]) -> str:
     return ", ".join(f"{period}: {count}" for period, count in by_period.items())
 
 
+def _onset_text(onset: Mapping[str, Any]) -> str:
+    limited = onset.get("limited_by_steps")
+    if onset["density"] is None:
+        return "unknown, because of unresolved runs" if limited else "not within these densities"
+    places = max(4, 1 - math.floor(math.log10(onset["error"])))  # two digits of the error
+    remark = ", allowing for unresolved runs" if limited else ""
+    return f"{onset['density']:.{places}f} ± {onset['error']:.{places}f}{remark}"
+
+
 def _remarks(sweep: Sweep, full: bool) -> list[str]:
     lines = []
     for onset in sweep.summary.get("onset", ()):
-        where = (
-            "not within these densities"
-            if onset["density"] is None
-            else f"{onset['density']:.4f} ± {onset['error']:.4f}"
-        )
-        lines.append(f"onset of activity on {onset['graph']}: {where}")
+        lines.append(f"onset of activity on {onset['graph']}: {_onset_text(onset)}")
     if sweep.kind == "basins" and (full or len(sweep.rows) == 1):
         for row in sweep.rows:
             atoms = row["per_atom"][: None if full else _ATOMS_SHOWN]
             cells = [[i, atom["basins"], periods_text(atom["by_period"])] for i, atom in enumerate(atoms, 1)]
+            where = f" of {row['graph']}" if len(sweep.parameters["graphs"]) > 1 else ""
             lines += [
-                f"\nthe first {len(atoms)} atoms at density {row['density']:g}",
+                f"\nthe first {len(atoms)} atoms{where} at density {row['density']:g}",
                 Table(["atom", "basins", "period: basins"], cells).text(),
             ]
     return lines
@@ -73,7 +80,7 @@ def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: st
         return Table.of(sweep.rows, [name for name in sweep.columns if out.full or name not in hidden])
 
     def text() -> str:
-        head = [*map(show.describe, graphs), settings_text(settings(sweep)), ""]
+        head = [*map(show.describe, named_apart(graphs)), settings_text(settings(sweep)), ""]
         return "\n".join([*head, readable().text(), *_remarks(sweep, out.full)])
 
     out.emit("sweep", text, sweep.to_dict, readable if out.form == "latex" else lambda: sweep_table(sweep))

@@ -1,5 +1,6 @@
 """What users stored with an earlier release still opens."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -28,7 +29,20 @@ def test_certificate_version_1():
 def test_a_half_finished_checkpoint_version_1_gives_the_stored_sweep(kind):
     with pytest.warns(Notice, match="resuming"):
         resumed = SWEEPS[kind](Runner(checkpoint=shutil.copy(STORED / f"{kind}-1.journal", "copy")))
-    assert resumed == Sweep.load(STORED / f"{kind}-1.json")
+    stored = Sweep.load(STORED / f"{kind}-1.json")
+    assert stored.to_dict() == json.loads((STORED / f"{kind}-1.json").read_text())
+    expected = stored.to_dict()
+    if kind == "basins":  # the file has an error of 0, which four atoms that agree do not justify
+        expected["rows"][0]["basins_error"] = pytest.approx((1 - 0.0455 ** (1 / 4)) / 2)
+    assert resumed.to_dict() == expected
+
+
+def test_a_checkpoint_version_1_with_one_name_twice():
+    runner = Runner(checkpoint=shutil.copy(STORED / "twins-1.journal", "copy"))
+    with pytest.warns(Notice, match="resuming"):
+        resumed = staircase(["torus:4", "torus:4"], "2,2.25", samples=20, runner=runner)
+    assert resumed == staircase(["torus:4", "torus:4"], "2,2.25", samples=20)
+    assert [onset["graph"] for onset in resumed.summary["onset"]] == ["torus:4", "torus:4 (2)"]
 
 
 def test_survey_checkpoint_version_1():

@@ -1,4 +1,4 @@
-"""Sweeps against density, with standard errors as bars."""
+"""Sweeps against density, with errors as bars."""
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby
@@ -64,13 +64,20 @@ def mark_crossover(axes: Any) -> None:
     axes.axvline(density, linestyle=":", label=rf"crossover $\bar E_1$ = {density:.4f}", **GUIDE)
 
 
+def _mark_onsets(axes: Any, sweep: Sweep) -> None:
+    onsets = sweep.summary.get("onset", ())
+    for index, onset in enumerate(onsets):
+        if onset["density"] is not None:
+            style = GUIDE if len(onsets) == 1 else GUIDE | {"color": series(index)["color"]}
+            label = f"onset {onset['density']:.3f} ± {onset['error']:.2g}"
+            axes.axvline(onset["density"], linestyle=":", label=label, **style)
+
+
 def sweep_figure(sweep: Sweep) -> Figure:
     figure, every = panels(len(columns := _PANELS[sweep.kind]), share_x=True)
     for axes, column in zip(every, columns):
         curves(axes, sweep, column)
-        for onset in sweep.summary.get("onset", ())[-1:]:
-            if onset["density"] is not None:
-                axes.axvline(onset["density"], linestyle=":", label=f"onset {onset['density']:.3f}", **GUIDE)
+        _mark_onsets(axes, sweep)
     every[0].set_title(settings_text(settings(sweep)), fontsize="small")
     every[-1].set_xlabel(DENSITY)
     legend(every[0])

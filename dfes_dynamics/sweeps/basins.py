@@ -27,6 +27,7 @@ def _by_period(counts: dict[str, int]) -> dict[str, int]:
 @dataclass
 class _Basins(Simulation):
     kind = "basins"
+    bias = "their cycles are not counted, so the numbers of basins may be too low"
     states: int
     spread: int
 
@@ -69,6 +70,9 @@ class _Basins(Simulation):
     def parameters(self) -> dict[str, Any]:
         return {"atoms" if name == "samples" else name: value for name, value in super().parameters().items()}
 
+    def runs_per_row(self) -> int:
+        return self.samples * self.states
+
     def row(self, tally: Tally) -> Row:
         return {
             "atoms": self.samples,
@@ -92,18 +96,26 @@ def basins(
     max_steps: int = MAX_STEPS,
     seed: int = 0,
     runner: Runner | None = None,
+    **options: Any,
 ) -> Sweep:
     """The mean number of distinct cycles that `states` configurations of one atom reach.
 
     An atom is that of a configuration Z from the ensemble, and its states are Z + ∇²U with each U(i)
     uniform on 0..spread. A row's `by_period` counts all the basins by period, `per_atom` does so for
     each of the first 200 atoms, and `steps` adds up the transients and periods.
+    `options` are those of `load_graph`.
 
     >>> basins("path:5", 0, atoms=2, states=10).rows[0]["by_period"].keys()
     dict_keys(['1'])
     """
     counts = at_least(atoms, 1, "the number of atoms"), at_least(states, 1, "the number of states")
     experiment = _Basins(
-        load_graphs(graph, seed), counts[0], seed, ensemble, max_steps, counts[1], check_spread(spread)
+        load_graphs(graph, seed, **options),
+        counts[0],
+        seed,
+        ensemble,
+        max_steps,
+        counts[1],
+        check_spread(spread),
     )
     return experiment.sweep(density, runner)

@@ -7,7 +7,7 @@ cut depends on the graph's size alone. So results do not depend on who ran what,
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any, ClassVar
@@ -15,6 +15,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dfes_algebra import Graph, InputError, load_graph
+from dfes_algebra.support.errors import notice
 from dfes_algebra.support.integers import at_least
 from dfes_algebra.support.jit import Array
 from dfes_algebra.support.progress import stage
@@ -22,8 +23,10 @@ from dfes_algebra.support.progress import stage
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, generator, sampler
 from ..pile import step_count
+from ..probes import RAW_BITS, SAMPLING
 from ..ranges import energies_at
 from ..running.runner import Runner, run
+from ..running.streams import Streams
 from .result import Sweep
 
 Task = Sequence[int]  # graph, energy, first sample, number of samples
@@ -38,14 +41,24 @@ def add(total: Any, more: Any) -> Any:
     return [a + b for a, b in zip(total, more)] if isinstance(more, list) else total + more
 
 
-def load_graphs(graphs: Any, seed: int) -> list[Graph]:
-    if not (
-        loaded := [
-            load_graph(g, seed=seed) for g in (graphs if isinstance(graphs, list | tuple) else [graphs])
-        ]
-    ):
+def load_graphs(graphs: Any, seed: int, **options: Any) -> list[Graph]:
+    sources = graphs if isinstance(graphs, list | tuple) else [graphs]
+    if not sources:
         raise InputError("no graph was given")
-    return loaded
+    return [load_graph(source, seed=seed, **options) for source in sources]
+
+
+def named_apart(graphs: Sequence[Graph]) -> list[Graph]:
+    """The graphs, with "(2)", "(3)" and so on after a name that an earlier one has."""
+    given = {graph.name for graph in graphs}
+    named: dict[str, Graph] = {}
+    for graph in graphs:
+        name, number = graph.name, 1
+        while name in named or (number > 1 and name in given):
+            number += 1
+            name = f"{graph.name} ({number})"
+        named[name] = graph if number == 1 else replace(graph, name=name)
+    return list(named.values())
 
 
 def _fingerprint(graph: Graph) -> str:
@@ -72,7 +85,12 @@ class Experiment(ABC):
         self.seed = at_least(self.seed, 0, "the seed")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__ if name != "kind"}
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def named(self) -> list[Graph]:
+        """The graphs as results name them. A checkpoint holds the names as given."""
+        return named_apart(self.graphs)
 
     @cached_property
     def engines(self) -> list[Engine]:
@@ -85,6 +103,10 @@ class Experiment(ABC):
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
         """Plain JSON data about `count` samples on graph number `index`."""
 
+    def streams(self) -> Streams:
+        """The random routines of other libraries that `measure` calls."""
+        return RAW_BITS
+
     def combine(self, total: Tally, more: Tally) -> Tally:
         return dict(add(total, more))
 
@@ -95,7 +117,7 @@ class Experiment(ABC):
         )
 
     def parameters(self) -> dict[str, Any]:
-        return self.__getstate__() | {"graphs": [graph.name for graph in self.graphs]}
+        return self.__getstate__() | {"graphs": [graph.name for graph in self.named]}
 
     def tallies(
         self, points: list[tuple[int, int]], runner: Runner | None
@@ -109,16 +131,16 @@ class Experiment(ABC):
                     yield index, energy, start, min(size, self.samples - start)
 
         stamp = {"kind": self.kind, **self.parameters(), "edges": list(map(_fingerprint, self.graphs))}
-        results = run(
-            runner or Runner(), self, tasks(), stamp | {"energies": [energy for _, energy in points]}
-        )
+        stamp["graphs"] = [graph.name for graph in self.graphs]
+        stamp["energies"] = [energy for _, energy in points]
+        results = run(runner or Runner(), self, tasks(), stamp, streams=self.streams())
         with stage(self.kind, len(points) * self.samples) as advance:
             for (index, energy), finished in groupby(results, lambda pair: pair[0][:2]):
                 total: Tally = {}
                 for task, tally in finished:
                     total = self.combine(total, tally)
                     advance(task[3])
-                yield self.graphs[index], energy, total
+                yield self.named[index], energy, total
 
 
 def row_start(graph: Graph, energy: int) -> Row:
@@ -129,6 +151,7 @@ def row_start(graph: Graph, energy: int) -> Row:
 class Simulation(Experiment):
     """An experiment on random initial states at each of several densities."""
 
+    bias: ClassVar[str]  # what leaving out the unresolved runs does to the figures
     ensemble: str
     max_steps: int
 
@@ -140,6 +163,9 @@ class Simulation(Experiment):
     def samplers(self) -> list[Uniform | Deposition]:
         return [sampler(graph, self.ensemble) for graph in self.graphs]
 
+    def streams(self) -> Streams:
+        return SAMPLING
+
     def draw(self, index: int, energy: int, random: np.random.Generator, count: int) -> Array:
         return self.samplers[index].draw(random, energy, count)
 
@@ -149,6 +175,19 @@ class Simulation(Experiment):
 
     def summary(self, rows: list[Row]) -> dict[str, Any]:
         return {}
+
+    def runs_per_row(self) -> int:
+        return self.samples
+
+    def _warn_of_unresolved(self, rows: list[Row]) -> None:
+        for name, own in groupby((row for row in rows if row["unresolved"]), lambda row: row["graph"]):
+            densities, counts = zip(*((row["density"], row["unresolved"]) for row in own))
+            low, high = min(densities), max(densities)
+            where = f"density {low:g}" if low == high else f"{len(counts)} densities from {low:g} to {high:g}"
+            notice(
+                f"{name}: {sum(counts):,} of {len(counts) * self.runs_per_row():,} runs at {where} are "
+                f"unresolved after {self.max_steps:,} steps; {self.bias}. Raise --max-steps (max_steps=)"
+            )
 
     def sweep(self, density: Any, runner: Runner | None) -> Sweep:
         points = [
@@ -160,4 +199,5 @@ class Simulation(Experiment):
             row_start(graph, energy) | self.row(tally)
             for graph, energy, tally in self.tallies(points, runner)
         ]
+        self._warn_of_unresolved(rows)
         return Sweep(self.kind, self.parameters(), rows, self.summary(rows))

@@ -15,6 +15,7 @@ from .statistics import mean_columns, power_sums, variance_columns
 @dataclass
 class _Halting(Simulation):
     kind = "halting"
+    bias = "they are the slowest, so tau and its variance may be too low by more than their errors"
 
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
         from ..kernels.active import NEVER, UNRESOLVED
@@ -47,13 +48,17 @@ def halting(
     max_steps: int = MAX_STEPS,
     seed: int = 0,
     runner: Runner | None = None,
+    **options: Any,
 ) -> Sweep:
     """The mean number of steps to freeze, `tau`, and its variance, on one graph or a list of them.
 
     Both are over the samples that `halted`. The others are `active` (proven never to freeze) or
     `unresolved` after `max_steps`.
+    `options` are those of `load_graph`.
 
     >>> halting("torus:8", 0, samples=10).rows[0]["tau"]
     0.0
     """
-    return _Halting(load_graphs(graph, seed), samples, seed, ensemble, max_steps).sweep(density, runner)
+    return _Halting(load_graphs(graph, seed, **options), samples, seed, ensemble, max_steps).sweep(
+        density, runner
+    )

@@ -2,6 +2,7 @@
 
 import html
 import json
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -11,7 +12,8 @@ import numpy as np
 
 from dfes_algebra import InputError
 from dfes_algebra.formats.text import Source
-from dfes_algebra.support.files import PathLike, write_text
+from dfes_algebra.support.errors import shown
+from dfes_algebra.support.files import PathLike, check_suffix, write_text
 from dfes_algebra.support.jit import Array
 
 FORMAT, VERSION = "dfes-sweep", 1
@@ -27,6 +29,44 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     return list(map(_plain, value)) if isinstance(value, tuple) else value
+
+
+def _row_damage(row: Any, first: Any) -> str | None:
+    if not isinstance(row, dict):
+        return "is not an object"
+    if not isinstance(row.get("graph"), str):
+        return "names no graph"
+    if row.keys() != first.keys():
+        return "has other columns than the first"
+    for name, value in row.items():
+        number = type(value) in (int, float) and abs(value) <= sys.float_info.max
+        if value is None or number:
+            sound = type(first[name]) in (int, float, type(None))
+        else:
+            sound = type(value) is type(first[name]) and isinstance(value, str | list | dict)
+        if not sound or (not number and name in ("vertices", "density", "energy")):
+            return f"has a damaged {shown(name)}"
+    return None
+
+
+def _damage(document: dict[str, Any]) -> str | None:
+    for name, kind in (("kind", str), ("seed", int), ("parameters", dict), ("rows", list), ("summary", dict)):
+        if type(document.get(name)) is not kind:
+            return f"the field {name!r} is missing or damaged"
+    if document["parameters"].get("seed") != document["seed"]:
+        return "the seed in its parameters is missing or damaged"
+    if not (rows := document["rows"]):
+        return "it has no rows"
+    for number, row in enumerate(rows, 1):
+        if damage := _row_damage(row, rows[0]):
+            return f"row {number} {damage}"
+    onsets = document["summary"].get("onset", [])
+    if not isinstance(onsets, list) or not all(
+        isinstance(onset, dict) and onset.keys() >= {"graph", "density", "error", "between"}
+        for onset in onsets
+    ):
+        return "its onsets are damaged"
+    return None
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,6 +94,8 @@ class Sweep:
         """One numeric column as floats, with NaN where there is no value."""
         if column not in self.columns:
             raise InputError(f"there is no column {column!r}; choose from {', '.join(self.columns)}")
+        if isinstance(self.rows[0][column], str):
+            raise InputError(f"the column {column!r} holds text")
         return np.array([row[column] for row in self.rows], float)
 
     def to_dict(self) -> dict[str, Any]:
@@ -68,6 +110,8 @@ class Sweep:
         }
 
     def save(self, path: PathLike) -> None:
+        """Write JSON. A suffix that promises another format is refused."""
+        check_suffix(path, "json")
         write_text(path, json.dumps(self.to_dict(), indent=1) + "\n")
 
     @classmethod
@@ -79,10 +123,12 @@ class Sweep:
             raise source.error(None, "this is not the JSON of a sweep")
         if document.get("version") != VERSION:
             raise source.error(None, f"its version is not {VERSION}, the newest that this release reads")
-        for name, kind in (("kind", str), ("parameters", dict), ("rows", list), ("summary", dict)):
-            if not isinstance(document.get(name), kind):
-                raise source.error(None, f"the field {name!r} is missing or damaged")
-        return cls(document["kind"], document["parameters"], document["rows"], document["summary"])
+        if damage := _damage(document):
+            raise source.error(None, damage)
+        try:
+            return cls(document["kind"], document["parameters"], document["rows"], document["summary"])
+        except RecursionError:
+            raise source.error(None, "it is nested too deeply to be a sweep") from None
 
     def __repr__(self) -> str:
         return f"<Sweep {self.kind}: {len(self.rows)} rows of {', '.join(self.columns)}>"

@@ -1,46 +1,38 @@
 """The devil's staircase: activity and period against density."""
 
-import math
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from dfes_algebra import Graph
+from dfes_algebra.support.errors import notice
 
 from ..engine import MAX_STEPS
 from ..running.runner import Runner
 from .experiment import Row, Simulation, Tally, load_graphs
+from .onset import onset
 from .result import Sweep
 from .statistics import mean_columns, power_sums
 
 _UNIT = 2**64  # activities are summed as multiples of 1/_UNIT, since their denominators have no bound
 
 
-def _onset(rows: list[Row]) -> dict[str, Any]:
-    """Where the share of active samples first reaches one half, by linear interpolation."""
-    known = sorted((row for row in rows if row["active_share"] is not None), key=lambda row: row["density"])
-    for below, above in pairwise(known):
-        if below["active_share"] < 0.5 <= above["active_share"]:
-            width, rise = above["density"] - below["density"], above["active_share"] - below["active_share"]
-            part = (0.5 - below["active_share"]) / rise
-            noise = math.hypot(
-                (1 - part) * (below["active_share_error"] or 0), part * (above["active_share_error"] or 0)
-            )
-            # The crossing is somewhere in the bracket, to the extent that the rise is one jump.
-            error = width * math.hypot(noise / rise, rise / math.sqrt(12))
-            return {
-                "density": below["density"] + part * width,
-                "error": error,
-                "between": [below["density"], above["density"]],
-            }
-    return {"density": None, "error": None, "between": None}
+def _onset(name: str, rows: list[Row], samples: int) -> dict[str, Any]:
+    unresolved = [row["unresolved"] for row in rows]
+    active = [round((row["active_share"] or 0) * (samples - row["unresolved"])) for row in rows]
+    found = onset([row["density"] for row in rows], active, unresolved, samples)
+    if found.get("limited_by_steps"):
+        effect = "hide it" if found["density"] is None else "move it, and its error allows for that"
+        notice(f"the onset on {name} needs a larger step budget: unresolved runs could {effect}")
+    return {"graph": name, **found}
 
 
 @dataclass
 class _Staircase(Simulation):
     kind = "staircase"
+    bias = "they are the longest orbits, so the means may be off by more than their errors"
 
     def task_size(self, graph: Graph) -> int:
         return max(1, min(64, 2**16 // len(graph)))
@@ -65,11 +57,8 @@ class _Staircase(Simulation):
         return row
 
     def summary(self, rows: list[Row]) -> dict[str, Any]:
-        return {
-            "onset": [
-                {"graph": name, **_onset(list(own))} for name, own in groupby(rows, lambda row: row["graph"])
-            ]
-        }
+        by_graph = groupby(rows, lambda row: row["graph"])
+        return {"onset": [_onset(name, list(own), self.samples) for name, own in by_graph]}
 
 
 def staircase(
@@ -81,12 +70,16 @@ def staircase(
     max_steps: int = MAX_STEPS,
     seed: int = 0,
     runner: Runner | None = None,
+    **options: Any,
 ) -> Sweep:
     """Mean activity, period and transient of the resolved orbits, on one graph or a list of them.
 
     `summary["onset"]` has, for each graph, the density at which half the samples stay active.
+    `options` are those of `load_graph`.
 
     >>> staircase("cycle:8", 1.5, samples=20).rows[0]["active_share"]
     1.0
     """
-    return _Staircase(load_graphs(graph, seed), samples, seed, ensemble, max_steps).sweep(density, runner)
+    return _Staircase(load_graphs(graph, seed, **options), samples, seed, ensemble, max_steps).sweep(
+        density, runner
+    )

@@ -58,11 +58,13 @@ def virtual_share(
     samples: int = 10_000,
     seed: int = 0,
     runner: Runner | None = None,
+    **options: Any,
 ) -> Sweep:
     """The share of atoms with no allowed configuration, with its 95% interval from `low` to `high`.
 
     Give energies or densities. Each row says which bounds on heights it `honours`: both, with the
     default cap 2·degree − 1; otherwise perhaps only z ≥ 0, and it is then a lower estimate.
+    `options` are those of `load_graph`.
 
     >>> virtual_share("torus:4", 17, samples=100).rows[0]["virtual_share"]
     0.0
@@ -70,9 +72,9 @@ def virtual_share(
     if (energy is None) == (density is None):
         raise InputError("give either an energy or a density")
     cap = None if cap is None else at_least(cap, 0, "the height cap")
-    experiment = _LeastEnergies(load_graphs(graph, seed), samples, seed)
+    experiment = _LeastEnergies(load_graphs(graph, seed, **options), samples, seed)
     wanted = []
-    for each in experiment.graphs:
+    for each in experiment.named:
         if each.degrees.max() >= 2**32:
             raise InputError(f"{each.name} has a degree of 2^32 or more, too large for random walks")
         wanted.append(ranges.energies(energy) if density is None else ranges.energies_at(density, len(each)))

@@ -1,12 +1,17 @@
+import json
 import statistics
 import tracemalloc
+import warnings
+from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 from oracles import configurations, laplacian, plain_orbit, times
 
-from dfes_algebra import InputError, load_graph
-from dfes_dynamics import Runner, Sweep, basins, halting, staircase
+from dfes_algebra import InputError, Notice, load_graph
+from dfes_cli.figures.sweeps import sweep_figure
+from dfes_dynamics import Runner, Sweep, basins, halting, staircase, virtual_share
 from dfes_dynamics.sweeps.statistics import mean_columns, power_sums, variance_columns
 
 
@@ -51,18 +56,81 @@ def test_the_onset_on_a_ring_is_at_density_one():
     assert onset["between"][0] <= 1 <= onset["between"][1] and onset["density"] == pytest.approx(1, abs=0.01)
 
 
-def test_unresolved_orbits_are_counted_and_left_out():
-    (row,) = staircase("torus:16", 2.2, samples=10, max_steps=3).rows
+def test_unresolved_orbits_are_counted_left_out_and_announced():
+    with pytest.warns(Notice, match="10 of 10 runs .* means may be off"):
+        (row,) = staircase("torus:16", 2.2, samples=10, max_steps=3).rows
     assert (row["unresolved"], row["activity"]) == (10, None)
-    assert halting("torus:30", 1.9, samples=10, max_steps=2).rows[0]["unresolved"] == 10
-    assert basins("torus:16", 2.2, atoms=2, states=5, max_steps=3).rows[0]["unresolved"] == 10
+    with pytest.warns(Notice, match="10 of 10 runs .* tau and its variance may be too low"):
+        assert halting("torus:30", 1.9, samples=10, max_steps=2).rows[0]["unresolved"] == 10
+    with pytest.warns(Notice, match="10 of 10 runs .* basins may be too low"):
+        assert basins("torus:16", 2.2, atoms=2, states=5, max_steps=3).rows[0]["unresolved"] == 10
+    with warnings.catch_warnings(action="error", category=Notice):
+        staircase("torus:8", "2..2.3", samples=10)
+
+
+def test_the_command_tells_a_hidden_onset_from_an_absent_one(dfes):
+    hidden = dfes("staircase", "torus:16", "--density", "2..2.3", "--samples", 10, "--max-steps", 5)
+    assert "unknown, because of unresolved runs" in hidden.out and "--max-steps" in hidden.err
+    assert "not within these densities" in dfes("staircase", "torus:8", "--density", "1,1.5").out
+
+
+def test_graphs_of_one_name_have_their_own_onsets_and_curves():
+    sweep = staircase([nx.cycle_graph(20), nx.complete_graph(5), nx.cycle_graph(20)], "0.6..3:0.2")
+    ring, complete, again = sweep.summary["onset"]
+    assert [each["graph"] for each in (ring, complete, again)] == list(sweep.parameters["graphs"])
+    assert ring["between"] == again["between"] == (0.8, 1) and complete["density"] > 2
+    assert len(sweep_figure(sweep).axes[0].containers) == 3
+    graphs = [nx.path_graph(3) for _ in range(3)]
+    graphs[0].name, graphs[1].name, graphs[2].name = "a", "a", "a (2)"
+    assert [row["graph"] for row in virtual_share(graphs, 1, samples=5).rows] == ["a", "a (3)", "a (2)"]
+
+
+@pytest.mark.parametrize("sweep", [basins, halting, staircase, virtual_share])
+def test_sweeps_take_the_graph_options(sweep):
+    graph = nx.Graph([(0, 1, {"w": 3}), (1, 2, {"w": 1}), (0, 2, {"w": 2}), (7, 8, {"w": 1})])
+    spelled_out = nx.MultiGraph([(0, 1)] * 3 + [(1, 2)] + [(0, 2)] * 2)
+    few = {"atoms": 5, "states": 5} if sweep is basins else {"samples": 50}
+    found = sweep(graph, 2, weight="w", largest_component=True, **few)
+    assert found.rows == sweep(spelled_out, 2, **few).rows
+
+
+def test_a_sweep_is_saved_under_no_other_format_s_suffix():
+    sweep = halting("torus:4", 1, samples=5)
+    for name in ("s.png", "s.csv", "s.TEX"):
+        with pytest.raises(InputError, match="JSON"):
+            sweep.save(name)
+        assert not Path(name).exists()
+    for name in ("s.json", "s", "density-2.25"):
+        sweep.save(name)
+        assert Sweep.load(name) == sweep
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda document: document["rows"].clear(), "no rows"),
+        (lambda document: document["rows"].insert(0, 3), "row 1 is not an object"),
+        (lambda document: document["rows"][1].pop("period"), "row 2 has other columns"),
+        (lambda document: document["rows"][1].update(period="x"), "row 2 has a damaged 'period'"),
+        (lambda document: document["rows"][0].update(density=None), "row 1 has a damaged 'density'"),
+        (lambda document: document.pop("seed"), "seed"),
+        (lambda document: document["parameters"].pop("seed"), "seed"),
+        (lambda document: document["summary"].update(onset=[1]), "onsets"),
+    ],
+)
+def test_damaged_sweeps_are_refused(damage, cause):
+    document = staircase("torus:4", "2,3", samples=5).to_dict()
+    damage(document)
+    Path("s.json").write_text(json.dumps(document))
+    with pytest.raises(InputError, match=cause):
+        Sweep.load("s.json")
 
 
 def test_standard_errors():
-    values = [3, 1, 4, 1, 5, 9, 2, 6]
+    values = [3, 1, 4, 1, 5, 9, 2, 6] * 8
     sums = power_sums(values)
     assert mean_columns("x", sums) == pytest.approx(
-        {"x": np.mean(values), "x_error": np.std(values, ddof=1) / 8**0.5}
+        {"x": np.mean(values), "x_error": np.std(values, ddof=1) / 8}
     )
     assert variance_columns(sums)["variance"] == pytest.approx(np.var(values, ddof=1))
     found = [
