@@ -5,8 +5,9 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from multiprocessing import connection
 from typing import Any, NamedTuple
 
 from dfes_algebra.support.limits import address_room
@@ -18,6 +19,7 @@ from .streams import Streams
 # Address space for a thread: its stack, the arena that glibc reserves for it, and a task's arrays.
 _THREAD_BYTES = 2**28
 _COMPILER_BYTES = 2**29  # Numba and LLVM, which the first task loads
+_POLL_SECONDS = 1
 
 
 class Backend(NamedTuple):
@@ -80,6 +82,26 @@ def _follow_parent(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _release(pool: Any) -> None:
+    """Loky waits for ever for the rest of a result whose sender was killed, unless the pipe is closed."""
+    workers = list(pool._processes.values())
+    if connection.wait([worker.sentinel for worker in workers], 0) and not _settled(pool, workers):
+        for worker in workers:
+            with suppress(OSError):
+                worker.terminate()
+        pool._result_queue._writer.close()
+
+
+def _settled(pool: Any, workers: list[Any]) -> bool:
+    """Whether loky notices by itself, and soon, that one of these workers has gone."""
+    deadline = time.monotonic() + _POLL_SECONDS
+    while all(worker.pid in pool._processes for worker in workers):
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.01)
+    return True
+
+
 @contextmanager
 def processes(work: Work, workers: int, streams: Streams) -> Iterator[Backend]:
     """For work in Python. Loky's processes need no `__main__` guard in the caller's script."""
@@ -95,10 +117,13 @@ def processes(work: Work, workers: int, streams: Streams) -> Iterator[Backend]:
             return pool.submit(deliver, task)
 
     def result(future: Any) -> Any:
+        while wait([future], _POLL_SECONDS).not_done:
+            _release(pool)
         with _losing(BrokenExecutor):
             return opened(future.result())
 
     try:
         yield Backend(submit, result, workers)
     finally:
+        _release(pool)
         pool.shutdown(kill_workers=True)

@@ -41,6 +41,28 @@ def test_a_killed_local_worker_is_replaced():
         assert list(squares(Runner(2), work, compiled=False)) == SQUARES
 
 
+def test_a_worker_killed_halfway_through_sending_a_result():
+    mark = Path("killed").absolute()
+
+    def work(n):
+        from multiprocessing.connection import Connection
+
+        if n == 3 and not mark.exists():
+            mark.touch()
+            send = Connection._send
+
+            def dying(pipe, data):
+                send(pipe, data[:1000])
+                if len(data) > 1000:
+                    os.kill(os.getpid(), signal.SIGKILL)
+
+            Connection._send = dying
+        return [n] * 10**4
+
+    with pytest.warns(Notice, match="was lost"):
+        assert list(squares(Runner(2), work, compiled=False)) == [(n, [n] * 10**4) for n in range(40)]
+
+
 def test_a_task_that_always_kills_its_worker_ends_the_run():
     def work(n):
         return os.kill(os.getpid(), signal.SIGKILL) if n == 5 else n * n
