@@ -13,7 +13,7 @@ from .group import CriticalGroup, invariants
 from .harmonic import HarmonicModule, harmonic_module
 from .prime_powers import PrimaryDecomposition, PrimePower
 from .smith import SmithForm, smith_form
-from .support.errors import InputError, Notice
+from .support.errors import InputError, Notice, RunError
 
 __all__ = [
     "C_TH",
@@ -28,6 +28,7 @@ __all__ = [
     "Preflows",
     "PrimaryDecomposition",
     "PrimePower",
+    "RunError",
     "SmithForm",
     "Verdict",
     "certify",

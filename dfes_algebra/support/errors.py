@@ -10,6 +10,10 @@ class InputError(ValueError):
     """A graph, file or argument that cannot be used. The message names the cause."""
 
 
+class RunError(RuntimeError):
+    """Work was cut short by something outside dfes, such as a lost scheduler. The input was sound."""
+
+
 class Notice(UserWarning):
     """Input was accepted, but read in a way its author should know about."""
 
@@ -38,5 +42,8 @@ def shown(value: object, limit: int = 40) -> str:
     """A user's value, quoted and cut short for a message."""
     if isinstance(value, int) and value.bit_length() > 4 * limit:
         return "a very long integer"
-    text = repr(value)
+    try:
+        text = repr(value)
+    except (ValueError, RecursionError):  # it holds an integer that Python will not print, or nests deeply
+        return f"a very long {type(value).__name__}"
     return text if len(text) <= limit else text[: limit - 1] + "…"

@@ -1,25 +1,17 @@
 """Refuse work that cannot fit, before it starts."""
 
 import re
-from pathlib import Path
 
 from .errors import InputError, shown
+from .limits import free_memory
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
-_ALWAYS_FITS = 10**8
+_ALWAYS_FITS = 2 * 10**7
 
 
 def safe_memory() -> int:
-    """Three quarters of the memory that is free now, within any container limit."""
-    import psutil
-
-    free = int(psutil.virtual_memory().available)
-    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        try:
-            free = min(free, int(Path(path).read_text()))
-        except (OSError, ValueError):
-            continue
-    return free * 3 // 4
+    """Three quarters of the memory that is free now, within the limits of the job."""
+    return free_memory() * 3 // 4
 
 
 def parse_bytes(size: int | str) -> int:

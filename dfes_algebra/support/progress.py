@@ -17,6 +17,17 @@ class Stage(NamedTuple):
 Listener = Callable[[Stage], AbstractContextManager[Advance]]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_advice: str | None = None
+
+
+def resumable(advice: str | None) -> None:
+    """Say how the work in hand could be resumed if it were cut short, or that it could not."""
+    global _advice
+    _advice = advice
+
+
+def how_to_resume() -> str | None:
+    return _advice
 
 
 @contextmanager
