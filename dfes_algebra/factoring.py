@@ -4,10 +4,9 @@ import sys
 from collections.abc import Iterable
 from math import gcd
 
-from flint import fmpz
-
 from .linalg.cyclic import coprime_base, coprime_part
 from .support.errors import InputError
+from .support.primes import is_prime, prime_divisors, quick_divisors
 from .support.progress import stage
 
 DEFAULT_BUDGET = 5.0
@@ -71,13 +70,13 @@ def split(numbers: Iterable[int], budget: float, hints: Iterable[int] = ()) -> t
 
     def take(number: int) -> None:
         easy = number.bit_length() <= _EASY_BITS
-        for part, _ in fmpz(number).factor() if easy else fmpz(number).factor_smooth(16, 0):
+        for part in prime_divisors(number) if easy else quick_divisors(number, 16):
             if part.bit_length() > _EASY_BITS:
-                hard.append(int(part))
-            elif part.is_prime():
-                primes.add(int(part))
+                hard.append(part)
+            elif is_prime(part):
+                primes.add(part)
             else:
-                take(int(part))
+                take(part)
 
     pending = coprime_base(numbers)
     for hint in hints:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from flint import fmpz
-
 from dfes_algebra import InputError
+from dfes_algebra.support.errors import shown
 from dfes_algebra.support.integers import at_least
+from dfes_algebra.support.primes import is_prime
 
 from .surveys import SurveyRow
 
@@ -33,8 +33,8 @@ class SurveySummary:
     @classmethod
     def of(cls, rows: Iterable[SurveyRow], primes: Sequence[int] = (2, 3, 5, 7)) -> "SurveySummary":
         for prime in primes:
-            if not fmpz(at_least(prime, 2, "a prime")).is_prime():
-                raise InputError(f"{prime} is not prime")
+            if not is_prime(at_least(prime, 2, "a prime")):
+                raise InputError(f"{shown(prime)} is not prime")
         groups: Counter[tuple[int, ...]] = Counter()
         ranks: dict[int, Counter[int]] = {prime: Counter() for prime in primes}
         totals: Counter[str] = Counter()

@@ -1,6 +1,6 @@
 """b ↦ (bₙ) with b ≡ Σ (K/qₙ)·bₙ is a bijection from Z/K to the product of Z/qₙ over K's prime powers."""
 
-from flint import fmpz
+from sympy import factorint
 
 from dfes_algebra import HarmonicFunction
 
@@ -11,7 +11,7 @@ CLAIM = "Lemma 1. residues split uniquely over prime powers"
 
 def check(case: Case) -> bool:
     modulus = case.choose("K", range(2, 10**6))
-    powers = sorted(int(prime**power) for prime, power in fmpz(modulus).factor())
+    powers = sorted(prime**power for prime, power in factorint(modulus).items())
 
     def split(residue: int) -> list[int]:
         """Through a constant function, which is harmonic for every K."""

@@ -2,7 +2,7 @@
 
 from math import prod
 
-from flint import fmpz
+from sympy import factorint
 
 from dfes_algebra import HarmonicFunction
 
@@ -14,7 +14,7 @@ CLAIM = "Theorem 3. prime-power moduli suffice"
 
 def check(case: Case) -> bool:
     graph, modulus = case.graph, case.prime() * case.choose("K / p", (6, 10, 12, 15, 36, 210))
-    powers = [int(prime**power) for prime, power in fmpz(modulus).factor()]
+    powers = [prime**power for prime, power in factorint(modulus).items()]
     h, heights = case.harmonic("h", modulus), case.vector("Z", -9, 9)
     parts = case.tools.prime_power_parts(HarmonicFunction(modulus, tuple(h)))
     require(sorted(part.modulus for part in parts) == sorted(powers), "there is a part for each prime power")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..linalg.sparse import SparseMatrix
 from ..support.errors import InputError, shown
-from ..support.integers import holding, integer_array, magnitude
+from ..support.integers import holding, integer_array, magnitude, narrowed
 from ..support.jit import Array
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ class Graph:
 
     @cached_property
     def degrees(self) -> Array:
-        degrees = self.adjacency.row_sums(self.adjacency.data)
+        degrees = narrowed(self.adjacency @ np.ones(len(self), np.int64))
         degrees.flags.writeable = False
         return degrees
 

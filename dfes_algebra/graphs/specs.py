@@ -6,11 +6,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz, fq_default_ctx
+from flint import fq_default_ctx
 
+from ..linalg.cyclic import valuation
 from ..support.errors import InputError, shown
 from ..support.integers import at_least
 from ..support.jit import Array
+from ..support.primes import prime_divisors
 from ..support.progress import stage
 from .blocks import components
 from .graph import Graph, Lattice, check_size, merged_edges
@@ -66,9 +68,9 @@ def _hypercube(name: str, text: str) -> Graph:
 def _paley(name: str, text: str) -> Graph:
     size = int(text)
     check_size(name, size, size * (size - 1) // 4)
-    if size % 4 != 1 or len(factors := fmpz(size).factor()) != 1:
+    if size % 4 != 1 or len(primes := prime_divisors(size)) != 1:
         raise InputError(f"{name}: the size must be a prime power that is 1 modulo 4, such as 5, 9 or 13")
-    prime, degree = int(factors[0][0]), int(factors[0][1])
+    prime, degree = primes[0], valuation(size, primes[0])
     # A vertex is a field element; its base-p digits are its coefficients.
     places = prime ** np.arange(degree)
     digits = np.arange(size)[:, None] // places % prime

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from flint import fmpz, nmod_mat
+from flint import nmod_mat
 
 from ..support.jit import Array
 from ..support.memory import require_memory
+from ..support.primes import is_prime, prime_divisors, quick_divisors
 from ..support.progress import stage
 from .cyclic import CyclicSum, merge, valuation
 from .modular import ModularSmith
@@ -20,9 +21,9 @@ def is_small(plan: Plan) -> bool:
 
 
 def word_prime_divisors(number: int, bits: int = 16) -> list[int]:
-    """Those prime divisors below 2³¹ that are quick to find: all up to 2^bits, and perhaps others."""
-    found = fmpz(number).factor() if number < 2**64 else fmpz(number).factor_smooth(bits, 0)
-    return sorted(int(p) for p, _ in found if p < WORD and p.is_prime())
+    """Those prime divisors below 2³¹ that are quick to find: most up to 2^bits, and perhaps others."""
+    found = prime_divisors(number) if number < 2**64 else quick_divisors(number, bits)
+    return [part for part in found if part < WORD and is_prime(part)]
 
 
 def extend(plan: Plan, seed_values: Array, modulus: int) -> Array:
@@ -67,7 +68,7 @@ def _general_kernel(plans: Plans, modulus: int) -> CyclicSum:
     require_memory(count**2 * (150 + modulus.bit_length()), f"a dense core of {count:,} unknowns")
     in_words = WordPlan.fits(plan, modulus) and not is_small(plan)
     core = WordPlan(plan, modulus).core() if in_words else plan.core(modulus)
-    if count and modulus < 2**64 and fmpz(modulus).is_prime():
+    if count and modulus < 2**64 and is_prime(modulus):
         return _in_coordinates(plans, plan, _prime_kernel(core, modulus), modulus)
     return _in_coordinates(plans, plan, ModularSmith(core, modulus).kernel(), modulus)
 

@@ -30,6 +30,8 @@ _SMALL = 40  # up to this size FLINT is done before the compiled kernels could b
 
 
 def to_fmpz_mat(array: Array) -> fmpz_mat:
+    # FLINT aborts the process when it runs out of memory, and its algorithms keep a few copies.
+    require_memory(48 * array.size, "a dense {:,}×{:,} matrix".format(*array.shape))
     return fmpz_mat(*array.shape, array.ravel().tolist())
 
 

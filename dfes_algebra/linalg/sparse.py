@@ -6,18 +6,21 @@ from math import isqrt
 
 import numpy as np
 
-from ..support.integers import holding, magnitude, product
+from ..support.integers import holding, magnitude, narrowed, product
 from ..support.jit import Array
 
 
 @dataclass(frozen=True, eq=False)
 class SparseMatrix:
-    """Compressed rows. `data` is int64, or Python ints where those do not fit."""
+    """Compressed rows. `data` is int64 exactly when all entries are below 2⁶², and otherwise Python ints."""
 
     indptr: Array
     indices: Array
     data: Array
     positive_definite: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "data", narrowed(self.data))
 
     @classmethod
     def from_entries(
@@ -51,9 +54,9 @@ class SparseMatrix:
         """Hadamard's bound: the product of the diagonal if positive definite, else of the row lengths."""
         if self.positive_definite:
             return product(self.data[self.rows == self.indices].tolist())
-        return isqrt(product(self.row_sums(self.data.astype(object) ** 2).tolist()))
+        return isqrt(product(self._row_sums(self.data.astype(object) ** 2).tolist()))
 
-    def row_sums(self, terms: Array) -> Array:
+    def _row_sums(self, terms: Array) -> Array:
         """Add up, row by row, one term for each stored entry."""
         sums = np.zeros((self.size, *terms.shape[1:]), terms.dtype)
         filled = self.indptr[:-1] < self.indptr[1:]
@@ -65,7 +68,7 @@ class SparseMatrix:
         """The exact product with a vector or with columns."""
         bound = max(self.norm, 1) * max(magnitude(vectors), 1)
         data = holding(self.data, bound).reshape(-1, *[1] * (vectors.ndim - 1))
-        return self.row_sums(data * holding(vectors, bound)[self.indices])
+        return self._row_sums(data * holding(vectors, bound)[self.indices])
 
     def dense(self) -> Array:
         dense = np.zeros((self.size, self.size), self.data.dtype)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from flint import fmpz
 
 from ..support.jit import Array
 from ..support.memory import require_memory
+from ..support.primes import is_prime
 from ..support.progress import stage
 from .plan import Plan
 
@@ -17,7 +17,7 @@ STRIP = 64  # columns substituted at once: enough for vector units, few enough f
 
 def word_primes() -> Iterator[int]:
     """Primes downwards from 2³¹."""
-    return (n for n in range(WORD - 1, 2, -2) if fmpz(n).is_prime())
+    return (n for n in range(WORD - 1, 2, -2) if is_prime(n))
 
 
 class WordPlan:

@@ -47,7 +47,12 @@ def integer_array(values: Any, what: str) -> Array:
     if array.dtype.kind not in "iub":
         flat = [x if type(x) is int else exact_integer(x, what) for x in array.flat]
         array = np.array(flat, dtype=object).reshape(array.shape)
-    return array.astype(np.int64 if magnitude(array) < 2**62 else object)
+    return narrowed(array, copy=True)
+
+
+def narrowed(array: Array, *, copy: bool = False) -> Array:
+    """Integers as int64 if all are below 2⁶² in size, so that any two can be added; else as Python ints."""
+    return array.astype(np.int64 if magnitude(array) < 2**62 else object, copy=copy)
 
 
 def integer_matrix(matrix: Any) -> Array:
