@@ -7,7 +7,7 @@ import numpy as np
 
 from .functions import HarmonicFunction
 from .graphs.load import GraphLike, load_graph
-from .group import CriticalGroup, invariants
+from .group import CriticalGroup, group_of
 from .potential import potential
 from .support.integers import abridged
 
@@ -35,18 +35,20 @@ class AtomComparison:
         return f"<AtomComparison: different atoms; {what} is {' and '.join(map(abridged, self.values))}>"
 
 
-def isoinvariant(graph: GraphLike, configuration: Any, script: Any) -> tuple[int, ...]:
+def isoinvariant(graph: GraphLike, configuration: Any, script: Any, **options: Any) -> tuple[int, ...]:
     """configuration + ∇²·script. These are all the transformations that keep every invariant.
 
     >>> isoinvariant("cycle:4", [0, 1, 0, 1], [1, 0, 0, 0])
     (2, 0, 0, 0)
     """
-    loaded = load_graph(graph)
+    loaded = load_graph(graph, **options)
     change = loaded.laplacian @ loaded.vector(script, "script")
     return tuple((loaded.vector(configuration).astype(object) + change).tolist())
 
 
-def same_atom(graph: GraphLike | CriticalGroup, configuration: Any, other: Any) -> AtomComparison:
+def same_atom(
+    graph: GraphLike | CriticalGroup, configuration: Any, other: Any, **options: Any
+) -> AtomComparison:
     """Compare two configurations. Pass the graph's `CriticalGroup`, if you have it, to reuse its generators.
 
     >>> same_atom("cycle:4", [0, 1, 0, 1], [2, 0, 0, 0]).script
@@ -54,7 +56,7 @@ def same_atom(graph: GraphLike | CriticalGroup, configuration: Any, other: Any) 
     >>> bool(same_atom("cycle:4", [0, 1, 0, 1], [1, 1, 0, 0]))
     False
     """
-    group = graph if isinstance(graph, CriticalGroup) else invariants(graph)
+    group = group_of(graph, options)
     first, second = (group.graph.vector(heights).astype(object) for heights in (configuration, other))
     if first.sum() != second.sum():
         return AtomComparison(False, values=(first.sum(), second.sum()))

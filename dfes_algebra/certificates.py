@@ -6,13 +6,16 @@ from typing import Any
 
 from . import checker
 from .formats.text import Source
-from .graphs.load import GraphLike
-from .group import CriticalGroup, invariants
-from .support.errors import InputError
-from .support.files import PathLike, write_text
+from .graphs.load import GraphLike, names_a_file
+from .group import CriticalGroup, group_of
+from .support.errors import InputError, notice
+from .support.files import PathLike, check_distinct, check_suffix, check_writable, write_text
 from .support.integers import decimal
-from .support.memory import safe_memory
+from .support.memory import format_bytes, parse_bytes, safe_memory
 from .support.progress import stage
+
+MAX_SIZE = "1GB"
+_COPIES_IN_MEMORY = 4  # as bytes, as text, as a document and as integers
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,11 @@ def certify(graph: GraphLike | CriticalGroup, path: PathLike | None = None, **op
     >>> check_certificate(certify("petersen"))
     Verdict(valid=True, reason=None)
     """
-    group = graph if isinstance(graph, CriticalGroup) else invariants(graph, **options)
+    if path is not None:
+        check_suffix(path, "json")
+        check_writable(path)
+        check_distinct([str(graph)] if names_a_file(graph) else [], {"the certificate": path})
+    group = group_of(graph, options)
     tails, heads, counts = (column.tolist() for column in group.graph.edges)
     document = {
         "format": checker.FORMAT,
@@ -53,16 +60,23 @@ def certify(graph: GraphLike | CriticalGroup, path: PathLike | None = None, **op
         ],
     }
     if path is not None:
-        write_text(path, json.dumps(document) + "\n")
+        write_text(path, text := json.dumps(document) + "\n")
+        if len(text) > parse_bytes(MAX_SIZE):
+            notice(f"{path} holds {format_bytes(len(text))}, so checking it needs --max-size (max_size=)")
     return document
 
 
-def check_certificate(certificate: PathLike | dict[str, Any]) -> Verdict:
-    """Check a certificate file or document. Raises `InputError` if it is not one."""
+def check_certificate(certificate: PathLike | dict[str, Any], *, max_size: int | str = MAX_SIZE) -> Verdict:
+    """Check a certificate file or document. Raises `InputError` if it is not one.
+
+    A file that holds more than `max_size` after decompression (bytes, or text such as "4GB") is refused.
+    """
     if isinstance(certificate, dict):
         name, document = "the document", certificate
     else:
-        source = Source.read(certificate, safe_memory() // 4)
+        limit, fitting = parse_bytes(max_size), safe_memory() // _COPIES_IN_MEMORY
+        remedy = "--max-size (max_size=) raises it" if limit <= fitting else "more would not fit in memory"
+        source = Source.read(certificate, min(limit, fitting), remedy)
         name, document = source.name, source.json()
     try:
         with stage("checking") as advance:

@@ -33,11 +33,17 @@ def _require(condition: object, reason: str) -> None:
         raise FalseClaimError(reason)
 
 
+def _shown(value: Any) -> str:
+    """Text is quoted. Anything else is named by its kind, since it may hold an integer too long to print."""
+    kinds = {list: "a list", dict: "an object", int: "an integer"}
+    return kinds.get(type(value)) or repr(value[:30] if isinstance(value, str) else value)
+
+
 def _integer(value: Any) -> int:
     if type(value) is int:
         return value
     if not (isinstance(value, str) and re.fullmatch("-?[0-9]+", value)):
-        raise MalformedError(f"expected an integer, found {str(value)[:30]!r}")
+        raise MalformedError(f"expected an integer, found {_shown(value)}")
     if value[0] == "-":
         return -_integer(value[1:])
     half = len(value) // 2  # int() refuses very long text
@@ -52,7 +58,8 @@ def _field(holder: Any, key: str) -> Any:
 
 def _list(value: Any, length: int | None = None) -> list[Any]:
     if not isinstance(value, list) or length not in (None, len(value)):
-        raise MalformedError(f"expected a list{f' of {length}' if length else ''}, found {str(value)[:30]!r}")
+        found = f"a list of {len(value)}" if isinstance(value, list) else _shown(value)
+        raise MalformedError(f"expected a list{f' of {length}' if length else ''}, found {found}")
     return value
 
 

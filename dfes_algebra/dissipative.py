@@ -68,18 +68,22 @@ def _recurrent(graph: Graph, heights: Array, sink: int) -> Array:
     return _relax(graph, heights - graph.laplacian @ _fewest_topplings(graph, heights, sink), sink)
 
 
-def _read(graph: GraphLike, configuration: Any, sink: Hashable | None) -> tuple[Graph, Array, int]:
-    loaded = load_graph(graph)
+def _read(
+    graph: GraphLike, configuration: Any, sink: Hashable | None, options: dict[str, Any]
+) -> tuple[Graph, Array, int]:
+    loaded = load_graph(graph, **options)
     return loaded, loaded.vector(configuration).astype(object), 0 if sink is None else loaded.index(sink)
 
 
-def stabilize(graph: GraphLike, configuration: Any, sink: Hashable | None = None) -> tuple[int, ...]:
+def stabilize(
+    graph: GraphLike, configuration: Any, sink: Hashable | None = None, **options: Any
+) -> tuple[int, ...]:
     """Topple until every site but the sink is below its degree.
 
     >>> stabilize("cycle:4", [0, 2, 1, 0])
     (1, 1, 0, 1)
     """
-    loaded, heights, at = _read(graph, configuration, sink)
+    loaded, heights, at = _read(graph, configuration, sink, options)
     # Tall piles jump ahead: by the lower bound, or by what a site can topple alone if that is more.
     while True:
         alone = np.maximum(heights // np.maximum(loaded.degrees, 1), 0)
@@ -90,31 +94,35 @@ def stabilize(graph: GraphLike, configuration: Any, sink: Hashable | None = None
     return tuple(_relax(loaded, heights, at).tolist())
 
 
-def recurrent(graph: GraphLike, configuration: Any, sink: Hashable | None = None) -> tuple[int, ...]:
+def recurrent(
+    graph: GraphLike, configuration: Any, sink: Hashable | None = None, **options: Any
+) -> tuple[int, ...]:
     """The one recurrent configuration of the atom."""
-    return tuple(_recurrent(*_read(graph, configuration, sink)).tolist())
+    return tuple(_recurrent(*_read(graph, configuration, sink, options)).tolist())
 
 
-def superstable(graph: GraphLike, configuration: Any, sink: Hashable | None = None) -> tuple[int, ...]:
+def superstable(
+    graph: GraphLike, configuration: Any, sink: Hashable | None = None, **options: Any
+) -> tuple[int, ...]:
     """The one reduced configuration of the atom: non-negative off the sink, where no set of sites can fire.
 
     >>> superstable("cycle:4", [0, 2, 1, 0])
     (3, 0, 0, 0)
     """
-    loaded, heights, at = _read(graph, configuration, sink)
+    loaded, heights, at = _read(graph, configuration, sink, options)
     full = loaded.degrees.astype(object) - 1
     return tuple((full - _recurrent(loaded, full - heights, at)).tolist())
 
 
-def identity(graph: GraphLike, sink: Hashable | None = None) -> tuple[int, ...]:
+def identity(graph: GraphLike, sink: Hashable | None = None, **options: Any) -> tuple[int, ...]:
     """The neutral recurrent configuration. Its energy is 0, so the sink is in debt."""
-    loaded = load_graph(graph)
+    loaded = load_graph(graph, **options)
     return recurrent(loaded, np.zeros(len(loaded), np.int64), sink)
 
 
-def is_recurrent(graph: GraphLike, configuration: Any, sink: Hashable | None = None) -> bool:
+def is_recurrent(graph: GraphLike, configuration: Any, sink: Hashable | None = None, **options: Any) -> bool:
     """Dhar's burning test: the configuration is stable, and fire from the sink burns every site."""
-    loaded, heights, at = _read(graph, configuration, sink)
+    loaded, heights, at = _read(graph, configuration, sink, options)
     starts, neighbours, counts = (
         part.tolist() for part in (loaded.adjacency.indptr, loaded.adjacency.indices, loaded.adjacency.data)
     )
@@ -131,10 +139,10 @@ def is_recurrent(graph: GraphLike, configuration: Any, sink: Hashable | None = N
     return len(burnt) == len(loaded)
 
 
-def has_nonnegative(graph: GraphLike, configuration: Any) -> bool:
+def has_nonnegative(graph: GraphLike, configuration: Any, **options: Any) -> bool:
     """Whether the atom of `configuration` holds any configuration without negative heights.
 
     >>> has_nonnegative("cycle:4", [1, -1, 0, 0]), has_nonnegative("cycle:4", [2, -1, 0, 0])
     (False, True)
     """
-    return superstable(graph, configuration)[0] >= 0
+    return superstable(graph, configuration, **options)[0] >= 0

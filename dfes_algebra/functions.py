@@ -106,19 +106,19 @@ def _defects(graph: Graph, values: Array, modulus: int) -> Array:
     return np.flatnonzero((graph.laplacian @ values).astype(object) % modulus)
 
 
-def is_harmonic(graph: GraphLike, values: Any, modulus: int) -> bool:
+def is_harmonic(graph: GraphLike, values: Any, modulus: int, **options: Any) -> bool:
     """Whether ∇²h ≡ 0 modulo `modulus`.
 
     >>> is_harmonic("cycle:4", [0, 1, 2, 3], 4), is_harmonic("cycle:4", [0, 1, 2, 3], 3)
     (True, False)
     """
-    loaded = load_graph(graph)
+    loaded = load_graph(graph, **options)
     return not len(_defects(loaded, loaded.vector(values, "function"), at_least(modulus, 2, "the modulus")))
 
 
-def harmonic_function(graph: GraphLike, values: Any, modulus: int) -> HarmonicFunction:
+def harmonic_function(graph: GraphLike, values: Any, modulus: int, **options: Any) -> HarmonicFunction:
     """`values` as a `HarmonicFunction`. Raises `InputError` if they are not harmonic."""
-    loaded, modulus = load_graph(graph), at_least(modulus, 2, "the modulus")
+    loaded, modulus = load_graph(graph, **options), at_least(modulus, 2, "the modulus")
     vector = loaded.vector(values, "function")
     if len(defects := _defects(loaded, vector, modulus)):
         vertex = loaded.vertices[int(defects[0])]

@@ -19,7 +19,7 @@ from .linalg.smith import to_array, to_fmpz_mat
 from .prime_powers import PrimaryDecomposition, decompose
 from .solutions import Solutions
 from .support.errors import InputError
-from .support.integers import abridged, as_sympy, at_least, exact_integer, group_name, magnitude
+from .support.integers import abridged, as_sympy, at_least, exact_integer, group_name, magnitude, narrowed
 from .support.jit import Array
 
 
@@ -83,8 +83,7 @@ class CriticalGroup:
 
     @cached_property
     def _columns(self) -> Array:
-        columns = self.to_numpy().T
-        return columns.astype(np.int64) if magnitude(columns) < 2**62 else columns
+        return narrowed(self.to_numpy().T)
 
     def labels(self, configurations: Any) -> Array:
         """The labels of many configurations, as rows: int64 if every modulus fits, else Python ints."""
@@ -146,3 +145,12 @@ def invariants(graph: GraphLike, **options: Any) -> CriticalGroup:
     ((2, 10, 10, 10), 2000)
     """
     return CriticalGroup(load_graph(graph, **options))
+
+
+def group_of(graph: GraphLike | CriticalGroup, options: dict[str, Any]) -> CriticalGroup:
+    """The group of a graph, or the group that was passed in its place."""
+    if not isinstance(graph, CriticalGroup):
+        return invariants(graph, **options)
+    others = {name: value for name, value in options.items() if name != "weight"}  # read with the graph
+    loaded = load_graph(graph.graph, **others)
+    return graph if loaded is graph.graph else CriticalGroup(loaded)

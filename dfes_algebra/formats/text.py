@@ -73,6 +73,8 @@ def peek(stream: Any, count: int) -> tuple[bytes, IO[bytes]]:
 def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
     """A file or standard input, unpacked if it is gzipped."""
     name = display_name(path)
+    if path == "-" and sys.stdin is None:
+        raise InputError("cannot read standard input: it is closed")
     try:
         with ExitStack() as stack:
             head, stream = peek(sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb")), 2)
@@ -103,24 +105,25 @@ class Source:
     data: bytes
 
     @classmethod
-    def read(cls, path: PathLike, limit: int = MAX_BYTES) -> "Source":
+    def read(cls, path: PathLike, limit: int = MAX_BYTES, remedy: str = "") -> "Source":
         with open_bytes(path) as stream:
             if path != "-" and os.stat(path).st_size > limit:
-                raise cls._too_large(display_name(path), limit)
-            return cls.from_stream(display_name(path), stream, limit)
+                raise cls._too_large(display_name(path), limit, remedy)
+            return cls.from_stream(display_name(path), stream, limit, remedy)
 
     @classmethod
-    def from_stream(cls, name: str, stream: IO[bytes], limit: int = MAX_BYTES) -> "Source":
+    def from_stream(cls, name: str, stream: IO[bytes], limit: int = MAX_BYTES, remedy: str = "") -> "Source":
         chunks, size = [], 0
         while chunk := stream.read(1 << 20):
             chunks.append(chunk)
             if (size := size + len(chunk)) > limit:
-                raise cls._too_large(name, limit)
+                raise cls._too_large(name, limit, remedy)
         return cls(name, b"".join(chunks))
 
     @staticmethod
-    def _too_large(name: str, limit: int) -> InputError:
-        return InputError(f"{name} is too large: the limit is {format_bytes(limit)}, after decompression")
+    def _too_large(name: str, limit: int, remedy: str) -> InputError:
+        cause = f"{name} is too large: the limit is {format_bytes(limit)}, after decompression"
+        return InputError(f"{cause}; {remedy}" if remedy else cause)
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")

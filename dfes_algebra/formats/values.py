@@ -125,9 +125,9 @@ def _pairs(source: Source, graph: Graph, found: list[Row]) -> list[Row] | None:
     return None
 
 
-def load_configuration(path: PathLike, graph: GraphLike) -> tuple[int, ...]:
+def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tuple[int, ...]:
     """Heights in vertex order, from a row, a column, a grid, `vertex,height` rows, JSON or `.npy`."""
-    loaded, source = load_graph(graph), Source.read(path)
+    loaded, source = load_graph(graph, **options), Source.read(path)
     values = _structured(source)
     if values is None:
         found = _rows(source)

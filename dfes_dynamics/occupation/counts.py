@@ -67,7 +67,7 @@ def count(caps: Caps, energy: int) -> int:
     return int(total)
 
 
-def configuration_count(graph: GraphLike | int, energy: int, cap: Any = None) -> int:
+def configuration_count(graph: GraphLike | int, energy: int, cap: Any = None, **options: Any) -> int:
     """C(E, N): exactly how many configurations with heights 0..cap have this energy.
 
     The cap defaults to 2·degree − 1. In place of a graph give a number of sites; the default is then 7.
@@ -79,7 +79,7 @@ def configuration_count(graph: GraphLike | int, energy: int, cap: Any = None) ->
         size = at_least(graph, 1, "the number of sites")
         caps = {7 if cap is None else at_least(cap, 0, "the height cap"): size}
     else:
-        caps = cap_counts(site_caps(load_graph(graph), cap))
+        caps = cap_counts(site_caps(load_graph(graph, **options), cap))
     return count(caps, at_least(energy, 0, "the energy"))
 
 
