@@ -20,6 +20,7 @@ def main() -> None:
     # Importing modules and streaming rows make many objects and next to no garbage cycles.
     gc.set_threshold(200_000)
     sys.unraisablehook = _unraisable
+    sys.set_int_max_str_digits(0)  # a message may quote an integer of any length
     try:
         from .app import run
 
@@ -28,3 +29,6 @@ def main() -> None:
         if isinstance(stop, SystemExit) and stop.code != 130:
             raise
         os._exit(130)  # files are closed by now; do not wait for a thread that is still compiling
+    except Exception as error:  # the installation is broken, or a limit on memory keeps a library out
+        print("dfes: cannot start:", *f"{type(error).__name__}: {error}".split()[-40:], file=sys.stderr)
+        sys.exit(70)

@@ -1,20 +1,19 @@
-"""Assemble the commands, and turn failures into messages and exit codes."""
+"""Assemble the commands, and run one."""
 
 import dataclasses
 import gc
 import inspect
-import os
 import sys
 from collections.abc import Callable
-from contextlib import suppress
 from importlib import import_module
 from typing import Annotated, Any, get_type_hints
 
 import typer
 
-from dfes_algebra import InputError
-
-from .terminal import say, terminal
+from . import streams
+from .failures import guarded
+from .overwriting import check_files
+from .terminal import terminal
 
 _COMMANDS = {
     "groups": ("invariants", "count", "smith"),
@@ -39,27 +38,6 @@ Examples:
 """
 
 
-def _guarded(call: Callable[[], Any]) -> int:
-    try:
-        with terminal():
-            code = call() or 0
-            sys.stdout.flush()
-            return int(code)
-    except BrokenPipeError:  # the reader has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except KeyboardInterrupt:
-        with suppress(OSError):
-            sys.stdout.flush()
-        say("interrupted")
-        return 130
-    except MemoryError:
-        say("error: out of memory")
-    except (InputError, OSError) as error:
-        say(f"error: {error}")
-    return 2
-
-
 def _command(function: Callable[..., Any]) -> Callable[..., None]:
     """Let Typer see each dataclass parameter, a group of shared options, as its fields."""
     parameters, groups = [], {}
@@ -77,12 +55,14 @@ def _command(function: Callable[..., Any]) -> Callable[..., None]:
             parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
 
     def command(**arguments: Any) -> None:
+        @terminal()
         def call() -> Any:
+            check_files(arguments, command.__annotations__)
             for name, (group, fields) in groups.items():
                 arguments[name] = group(**{field: arguments.pop(field) for field in fields})  # type: ignore[operator]
             return function(**arguments)
 
-        raise typer.Exit(_guarded(call))
+        raise typer.Exit(guarded(call))
 
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -94,7 +74,7 @@ def _version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
-        print(f"dfes {version('dfes')}")
+        streams.deliver(streams.standard_output(), f"dfes {version('dfes')}\n")
         raise typer.Exit
 
 
@@ -125,7 +105,15 @@ def build(only: str | None = None) -> typer.Typer:
     return app
 
 
-def run() -> None:
+def _dispatch() -> Any:
     app = build(sys.argv[1] if len(sys.argv) > 1 else None)
     gc.freeze()  # the modules need not be searched for cycles, now or at exit
-    app(prog_name="dfes")
+    try:
+        app(prog_name="dfes")
+    except SystemExit as stop:  # Typer exits with 1 if nobody reads the help
+        return 0 if isinstance(stop.__context__, BrokenPipeError) else stop.code
+
+
+def run() -> None:
+    streams.prepare()
+    sys.exit(guarded(_dispatch))

@@ -2,7 +2,6 @@
 
 import json
 import os
-import sys
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import asdict, dataclass
@@ -14,10 +13,11 @@ from typer import Argument, Option
 from dfes_algebra import Graph, InputError, load_graph
 from dfes_algebra.formats.numbers import as_integer
 from dfes_algebra.support.errors import shown
-from dfes_algebra.support.files import atomic_open, check_writable
+from dfes_algebra.support.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix
 
+from .overwriting import names_standard_output
+from .streams import deliver, printable, standard_output
 from .tabular import Table
-from .terminal import printable
 
 if TYPE_CHECKING:
     from dfes_dynamics import Runner
@@ -95,8 +95,12 @@ class Output:
     ] = None
 
     def __post_init__(self) -> None:
-        if self.output not in (None, "-"):
+        if self.to_file:
             check_writable(str(self.output))
+            if not self._flags:
+                check_suffix(str(self.output), self.form)
+        else:
+            standard_output()
         if len(self._flags) > 1:
             raise InputError(f"choose one of {' and '.join('--' + flag for flag in self._flags)}")
         if self.form in ("csv", "latex") and not isinstance(self, TableOutput):
@@ -108,13 +112,16 @@ class Output:
 
     @property
     def form(self) -> str:
-        by_suffix = {".json": "json", ".jsonl": "json", ".csv": "csv", ".tex": "latex"}
-        return (
-            self._flags[0] if self._flags else by_suffix.get(Path(self.output or "").suffix.lower(), "text")
-        )
+        return self._flags[0] if self._flags else FORM_OF_SUFFIX.get(form_suffix(self.output or ""), "text")
+
+    @property
+    def to_file(self) -> bool:
+        return self.output is not None and not names_standard_output(self.output)
 
     def open(self) -> AbstractContextManager[IO[str]]:
-        return nullcontext(sys.stdout) if self.output in (None, "-") else atomic_open(str(self.output))
+        if self.to_file:
+            return atomic_open(str(self.output))
+        return nullcontext(standard_output(data=self.form != "text"))
 
     def emit(
         self,
@@ -131,7 +138,7 @@ class Output:
         else:
             content = table().csv() if self.form == "csv" else table().latex()
         with self.open() as stream:
-            stream.write(content)
+            deliver(stream, content)
 
 
 @dataclass(frozen=True)

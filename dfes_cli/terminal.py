@@ -1,13 +1,9 @@
-"""Standard error: notices, errors and progress."""
+"""Notices and progress, on standard error."""
 
-import codecs
-import io
-import re
 import signal
 import sys
 import threading
 import time
-import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,29 +13,9 @@ from typing import Any
 from dfes_algebra import Notice
 from dfes_algebra.support.progress import Advance, Stage, listening
 
+from .streams import printable, say
+
 _PATIENCE = 0.4  # seconds before a stage is worth showing
-_SPELLED = {"×": "x", "…": "...", "–": "-", "−": "-", "→": "->", "±": "+-", "∇": "nabla", "·": "*"}
-
-
-def printable(text: str) -> str:
-    """Names from files cannot send commands to the terminal."""
-    return re.sub("[\0-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
-
-
-def say(message: str) -> None:
-    print(f"dfes: {printable(message)}", file=sys.stderr)
-
-
-def _spelled_out(error: UnicodeError) -> tuple[str, int]:
-    """For terminals without Unicode: Z₂₄³ becomes Z_24^3."""
-    assert isinstance(error, UnicodeEncodeError)
-    text, before = "", error.object[error.start - 1 : error.start]
-    for character in error.object[error.start : error.end]:
-        for digits, mark in (("₀₁₂₃₄₅₆₇₈₉", "_"), ("⁰¹²³⁴⁵⁶⁷⁸⁹", "^")):
-            text += mark if character in digits and not (before and before in digits) else ""
-        plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-        text, before = text + (_SPELLED.get(character) or plain or "?"), character
-    return text, error.end
 
 
 @dataclass(eq=False)
@@ -139,10 +115,6 @@ class _Display:
 @contextmanager
 def terminal() -> Iterator[None]:
     """Show notices and progress while a command runs."""
-    codecs.register_error("dfes", _spelled_out)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="dfes")
     display = _Display()
     with warnings.catch_warnings(), listening(display):
         warnings.simplefilter("always", Notice)

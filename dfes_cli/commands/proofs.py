@@ -8,12 +8,14 @@ from typing import Annotated
 from typer import Argument, Option
 
 import dfes_algebra as algebra
+from dfes_algebra.certificates import MAX_SIZE
 from dfes_algebra.support.errors import notice
-from dfes_algebra.support.files import check_writable
 
 from .. import rendering as show
 from ..facts import Facts
 from ..options import GraphArgument, OptionalGraph, Output, Reading, TableOutput
+from ..overwriting import names_standard_output
+from ..streams import deliver, standard_output
 from ..tabular import Table
 
 
@@ -32,13 +34,13 @@ def certify(
     Examples:
       dfes certify torus:6 -o torus6.json
     """
-    if output is None or output == "-":
-        print(json.dumps(algebra.certify(reading.load(graph))))
+    if output is None or names_standard_output(output):
+        deliver(standard_output(), json.dumps(algebra.certify(reading.load(graph))) + "\n")
         return 0
-    check_writable(output)
+    out = Output(json=as_json)
     group = algebra.invariants(reading.load(graph))
     valid = algebra.check_certificate(algebra.certify(group, output)).valid
-    facts = Facts(group.graph, Output(json=as_json))
+    facts = Facts(group.graph, out)
     facts.add("certificate", output)
     facts.integer("order", group.order)
     facts.add("valid", valid)
@@ -49,6 +51,9 @@ def certify(
 def check(
     certificate: Annotated[str, Argument(metavar="FILE", help="A certificate, or - for standard input.")],
     *,
+    max_size: Annotated[
+        str, Option(metavar="SIZE", help="Refuse a file that holds more, after decompression.")
+    ] = MAX_SIZE,
     out: Output,
 ) -> int:
     """Prove a certificate's invariants harmonic, independent and complete; exit 1 if not.
@@ -56,7 +61,7 @@ def check(
     Examples:
       dfes check torus6.json
     """
-    verdict = algebra.check_certificate(certificate)
+    verdict = algebra.check_certificate(certificate, max_size=max_size)
     proven = "valid: the generators are harmonic, independent and complete"
     out.emit("check", lambda: proven if verdict else f"invalid: {verdict.reason}", lambda: asdict(verdict))
     return 0 if verdict else 1

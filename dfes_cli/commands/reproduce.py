@@ -55,7 +55,8 @@ def reproduce(
     chosen = list(dict.fromkeys(names or _ARTEFACTS))
     if unknown := [name for name in chosen if name not in _ARTEFACTS]:
         raise InputError(f"there is nothing named {shown(unknown[0])}; choose from {', '.join(_ARTEFACTS)}")
-    folder, runner = Folder(output, list(_ARTEFACTS)), Runner(workers, scheduler)
+    out, runner = Output(json=as_json), Runner(workers, scheduler)
+    folder = Folder(output, list(_ARTEFACTS))
     if quick:
         folder.protect(chosen)
     saved = folder.path / ".checkpoints"
@@ -70,4 +71,4 @@ def reproduce(
             advance(1)
     study.finish()
     lines = ["quick run at small scale, not the paper's"] * quick + [*files, str(folder.path / "README.md")]
-    Output(json=as_json).emit("reproduce", lambda: "\n".join(lines), lambda: {"quick": quick, "files": files})
+    out.emit("reproduce", lambda: "\n".join(lines), lambda: {"quick": quick, "files": files})

@@ -1,6 +1,7 @@
 """survey."""
 
 import csv
+import io
 import json
 import sys
 from collections.abc import Iterable, Iterator
@@ -25,8 +26,8 @@ from dfes_dynamics import SurveyRow, SurveySummary
 
 from .. import rendering as show
 from ..options import OUTPUT_VERSION, Reading, Running, TableOutput, integer
+from ..streams import deliver, printable
 from ..tabular import Table, csv_cell
-from ..terminal import printable
 
 _GROUPS_SHOWN = 20
 Factors = tuple[int, ...]
@@ -76,17 +77,26 @@ def _csv_cells(index: int, row: SurveyRow) -> list[Any]:
     return [index, *map(csv_cell, row[:6]), *group, csv_cell(row.error)]
 
 
+def _csv_lines(rows: Iterable[Iterable[Any]]) -> str:
+    csv.writer(buffer := io.StringIO(), lineterminator="\n").writerows(rows)
+    return buffer.getvalue()
+
+
 def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput) -> None:
-    numbered, writer, form = enumerate(rows, 1), csv.writer(stream, lineterminator="\n"), out.form
+    numbered, form = enumerate(rows, 1), out.form
     if form == "csv":
-        writer.writerow(["index", *SurveyRow._fields[:6], "order", "invariant_factors", "error"])
+        deliver(
+            stream, _csv_lines([["index", *SurveyRow._fields[:6], "order", "invariant_factors", "error"]])
+        )
     while batch := list(islice(numbered, 1 if stream.isatty() else 64)):
         if form == "csv":
-            writer.writerows(_csv_cells(*pair) for pair in batch)
+            text = _csv_lines(_csv_cells(*pair) for pair in batch)
         elif form == "json":
-            stream.write("".join([_json_line(*pair) for pair in batch]))
+            text = "".join([_json_line(*pair) for pair in batch])
         else:
-            stream.write(printable("".join([_text_line(row, out.full) for _, row in batch])))
+            text = printable("".join([_text_line(row, out.full) for _, row in batch]))
+        if not deliver(stream, text):
+            return
 
 
 def _noting_errors(rows: Iterable[SurveyRow]) -> Iterator[SurveyRow]:
@@ -162,7 +172,7 @@ def survey(
     if out.form == "latex" and not summary:
         raise InputError("a survey writes LaTeX only with --summary")
     # A pipe in may differ next time, and a pipe out may be closed on purpose: those save only if asked.
-    kept = summary or out.output not in (None, "-") or sys.stdout.seekable()
+    kept = summary or out.to_file or sys.stdout.seekable()
     resumable = kept and all(is_spec(source) or Path(source).is_file() for source in sources)
     rows = dynamics.survey(
         sources, samples=samples, runner=running.runner(resumable=resumable), **asdict(reading)

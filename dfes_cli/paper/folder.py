@@ -7,6 +7,7 @@ from typing import Any
 
 from dfes_algebra import InputError
 from dfes_algebra.formats.text import Source
+from dfes_algebra.support.errors import shown
 from dfes_algebra.support.files import write_text
 
 from ..sweep_output import settings_text
@@ -31,6 +32,28 @@ def _markdown(table: Table) -> list[str]:
     ]
 
 
+def _is_entry(entry: Any) -> bool:
+    kinds = {"title": str, "quick": bool, "parameters": dict, "files": list, "preview": list}
+    return (
+        isinstance(entry, dict)
+        and all(isinstance(entry.get(key), kind) for key, kind in kinds.items())
+        and all(isinstance(text, str) for text in entry["files"] + entry["preview"])
+    )
+
+
+def _read_manifest(path: Path) -> dict[str, Any]:
+    stored = Source.read(path).json()
+    if not isinstance(stored, dict) or (stored.get("format"), stored.get("version")) != (FORMAT, VERSION):
+        cause = "is not a manifest that this release reads"
+    elif not isinstance(entries := stored.get("artefacts"), dict):
+        cause = "is damaged: it has no 'artefacts'"
+    elif damaged := [name for name, entry in entries.items() if not _is_entry(entry)]:
+        cause = f"is damaged in the entry {shown(damaged[0])}"
+    else:
+        return entries
+    raise InputError(f"{path} {cause}; choose another directory")
+
+
 class Folder:
     def __init__(self, path: str, order: Sequence[str]) -> None:
         self.path, self._order = Path(path), order
@@ -38,15 +61,7 @@ class Folder:
             raise InputError(f"cannot write to {path}: it is not a directory")
         self.entries: dict[str, Any] = {}
         if (manifest := self.path / "manifest.json").exists():
-            stored = Source.read(manifest).json()
-            if not isinstance(stored, dict) or (stored.get("format"), stored.get("version")) != (
-                FORMAT,
-                VERSION,
-            ):
-                raise InputError(
-                    f"{manifest} is not a manifest that this release reads; choose another directory"
-                )
-            self.entries = stored["artefacts"]
+            self.entries = _read_manifest(manifest)
         if (index := self.path / _INDEX).exists() and not index.read_bytes().startswith(_TITLE.encode()):
             raise InputError(f"{index} is not an index that this command wrote; choose another directory")
 

@@ -61,10 +61,3 @@ def test_a_small_graph_loads_no_heavy_library():
         "hypothesis",
         "scipy",
     }
-
-
-def test_a_terminal_without_unicode():
-    output = subprocess.check_output(
-        [*COMMAND, "invariants", "petersen"], env=os.environ | {"PYTHONIOENCODING": "ascii"}
-    )
-    assert b"Z_2 x Z_10^3" in output

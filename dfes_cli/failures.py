@@ -1,0 +1,44 @@
+"""How a command ends: each kind of failure has one line and an exit code of its own."""
+
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from dfes_algebra import InputError, RunError
+from dfes_algebra.support.progress import how_to_resume, resumable
+
+from .streams import say
+
+BAD_INPUT, CUT_SHORT, UNFORESEEN, INTERRUPTED = 2, 3, 70, 130
+
+
+def _unforeseen(error: BaseException) -> str:
+    if os.environ.get("DFES_TRACEBACK"):
+        traceback.print_exception(error)
+    cause = " ".join(traceback.format_exception_only(error)[0].split())[:300]
+    return f"internal error: {cause}. This is a fault in dfes; DFES_TRACEBACK=1 shows where"
+
+
+def guarded(call: Callable[[], Any]) -> int:
+    """The exit code: that of the call, in which 1 is a failed check, or that of its failure."""
+    resumable(None)
+    try:
+        return int(call() or 0)
+    except KeyboardInterrupt:
+        with suppress(OSError, AttributeError):
+            sys.stdout.flush()
+        say("; ".join(filter(None, ["interrupted", how_to_resume()])))
+        return INTERRUPTED
+    except RunError as error:
+        code, message = CUT_SHORT, f"error: {error}"
+    except MemoryError:
+        code, message = BAD_INPUT, "error: out of memory"
+    except (InputError, OSError) as error:
+        code, message = BAD_INPUT, f"error: {error}"
+    except Exception as error:
+        code, message = UNFORESEEN, _unforeseen(error)
+    say(message)
+    return code
