@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test test-oldest lint
 
 run: $(VENV)/.installed
 	$(BIN)/dfes invariants torus:8
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -q -n 2
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -q -n 2
+
+# The same tests, with each dependency at the floor that pyproject.toml declares.
+test-oldest:
+	$(MAKE) test VENV=.venv-oldest PINS="$$(grep -oE '[a-z-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | grep -v setuptools | sed 's/>=/==/' | xargs)"
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -23,5 +27,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev]' $(foreach pin,$(PINS),'$(pin)')
 	touch $@ $(VENV)/.installed
