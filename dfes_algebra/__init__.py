@@ -1,19 +1,20 @@
 """Exact algebra of the deterministic fixed-energy sandpile: graphs in, exact results out."""
 
-from .atoms import AtomComparison, isoinvariant, same_atom
-from .certificates import Verdict, certify, check_certificate
-from .counting import C_TH, complexity
-from .dissipative import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
-from .flows import Preflows, preflows
-from .formats.values import load_configuration, load_matrix
-from .functions import Dependence, HarmonicFunction, harmonic_function, is_harmonic
-from .graphs.graph import Graph
-from .graphs.load import load_graph
-from .group import CriticalGroup, invariants
-from .harmonic import HarmonicModule, harmonic_module
-from .prime_powers import PrimaryDecomposition, PrimePower
-from .smith import SmithForm, smith_form
-from .support.errors import InputError, Notice, RunError
+from dfes_core.errors import InputError, Notice, RunError
+from dfes_core.formats.values import load_configuration, load_matrix
+from dfes_core.graphs.graph import Graph
+from dfes_core.loading import load_graph
+
+from .divisors.atoms import AtomComparison, isoinvariant, same_atom
+from .divisors.flows import Preflows, preflows
+from .divisors.sinks import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
+from .groups.certificates import Verdict, certify, check_certificate
+from .groups.counting import C_TH, complexity
+from .groups.critical_group import CriticalGroup, invariants
+from .groups.harmonic_functions import Dependence, HarmonicFunction, harmonic_function, is_harmonic
+from .groups.harmonic_modules import HarmonicModule, harmonic_module
+from .groups.prime_powers import PrimaryDecomposition, PrimePower
+from .groups.smith_forms import SmithForm, smith_form
 
 __all__ = [
     "C_TH",

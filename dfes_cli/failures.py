@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from dfes_algebra import InputError, RunError
-from dfes_algebra.support.progress import how_to_resume, resumable
+from dfes_core.progress import how_to_resume, resumable
 
 from .streams import say
 

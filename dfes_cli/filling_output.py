@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from dfes_algebra.support.integers import decimal
+from dfes_core.integers import decimal
+from dfes_core.tabular import Table
 from dfes_dynamics import Filling
-
-from .tabular import Table
 
 
 def _float(value: Fraction | float | None) -> float | None:

@@ -11,13 +11,13 @@ from typing import IO, TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from dfes_algebra import Graph, InputError, load_graph
-from dfes_algebra.formats.numbers import as_integer
-from dfes_algebra.support.errors import shown
-from dfes_algebra.support.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix
+from dfes_core.errors import shown
+from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix
+from dfes_core.formats.numbers import as_integer
+from dfes_core.tabular import Table
 
 from .overwriting import names_standard_output
 from .streams import deliver, printable, standard_output
-from .tabular import Table
 
 if TYPE_CHECKING:
     from dfes_dynamics import Runner

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, get_args
 
-from dfes_algebra.graphs.load import names_a_file
-from dfes_algebra.support.files import PathLike, check_distinct, file_identity
+from dfes_core.files import PathLike, check_distinct, file_identity
+from dfes_core.loading import names_a_file
 
 _OUTPUTS = ("output", "plot", "draw", "checkpoint")
 _STANDARD_OUTPUT = 1

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from dfes_algebra import Graph, HarmonicFunction
-from dfes_algebra.support.integers import abridged, counted, decimal
-
-from .tabular import Table
+from dfes_core.integers import abridged, counted, decimal
+from dfes_core.tabular import Table
 
 _MOST_VALUES, _MOST_FUNCTIONS, _WIDEST_GRID = 60, 24, 160
 _SEE_ALL = "--full or --json shows all"

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from dfes_algebra import Graph
+from dfes_core.tabular import Table
 from dfes_dynamics import Sweep
 from dfes_dynamics.sweeps.experiment import named_apart
 from dfes_dynamics.sweeps.result import VERSION
 
 from . import rendering as show
 from .options import TableOutput
-from .tabular import Table
 
 _ATOMS_SHOWN = 10
 _DETAILS = (

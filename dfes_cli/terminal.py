@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from dfes_algebra import Notice
-from dfes_algebra.support.progress import Advance, Stage, listening
+from dfes_core.progress import Advance, Stage, listening
 
 from .streams import printable, say
 

@@ -1,13 +1,14 @@
 """Dynamics of the deterministic fixed-energy sandpile: orbits, sweeps, atom filling and surveys."""
 
+from dfes_algebra.groups.survey_summary import SurveySummary
+from dfes_algebra.groups.surveys import SurveyRow, survey
+from dfes_core.running.runner import Runner
+
 from .ensembles import atom_states, random_states
 from .occupation.counts import Crossover, configuration_count, crossover
 from .occupation.distribution import Filling, filling
 from .occupation.entropy import entropy
 from .pile import Orbit, Sandpile
-from .running.runner import Runner
-from .survey_summary import SurveySummary
-from .surveys import SurveyRow, survey
 from .sweeps.basins import basins
 from .sweeps.halting import halting
 from .sweeps.result import Sweep

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_algebra.support.integers import magnitude
-from dfes_algebra.support.jit import Array
+from dfes_core.compilation import Array
+from dfes_core.integers import magnitude
+from dfes_core.running.control import controlled
 
-from . import rules
-from .running.control import controlled
+from .kernels import layouts
 
 MAX_STEPS = 1_000_000
 _LARGE = 4096  # sites; beyond this, 64 replicas no longer fit in the cache
@@ -38,19 +38,19 @@ class Engine:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self.top_degree = magnitude(graph.degrees)
-        self.rule = cache(lambda dtype: rules.rule(graph, dtype))
-        self.neighbours = cache(lambda dtype: rules.neighbours(graph, dtype))
+        self.rule = cache(lambda dtype: layouts.rule(graph, dtype))
+        self.neighbours = cache(lambda dtype: layouts.neighbours(graph, dtype))
         self._fastest = cache(self._make_fastest)
 
     def __reduce__(self) -> tuple[type, tuple[Graph]]:
         return Engine, (self.graph,)
 
-    def _make_fastest(self, dtype: type) -> tuple[rules.Rule, Array | slice]:
+    def _make_fastest(self, dtype: type) -> tuple[layouts.Rule, Array | slice]:
         """The best rule for long runs, and the order in which it stores the sites."""
         if len(self.graph) <= _LARGE or len(self.rule(dtype).offsets):
             return self.rule(dtype), slice(None)
-        renumbered, order = rules.along_paths(self.graph)
-        return rules.rule(renumbered, dtype, order), order
+        renumbered, order = layouts.along_paths(self.graph)
+        return layouts.rule(renumbered, dtype, order), order
 
     def _narrowed(self, states: Array, steps: int) -> tuple[Array, Array | None]:
         """A copy in the narrowest type that cannot overflow, and what was cut from huge heights.

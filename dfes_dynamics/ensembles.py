@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph, InputError, load_graph
-from dfes_algebra.graphs.load import GraphLike
-from dfes_algebra.support.errors import shown
-from dfes_algebra.support.integers import at_least, holding, magnitude
-from dfes_algebra.support.jit import Array
-from dfes_algebra.support.memory import require_memory
+from dfes_core.compilation import Array
+from dfes_core.errors import shown
+from dfes_core.integers import at_least, holding, magnitude
+from dfes_core.loading import GraphLike
+from dfes_core.memory import require_memory
 
 from .engine import Engine, narrowest
 from .occupation.entropy import cap_counts, site_caps, tilt_for_energy

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import InputError, load_graph
-from dfes_algebra.graphs.load import GraphLike
-from dfes_algebra.support.integers import at_least, decimal, holding, magnitude
-from dfes_algebra.support.jit import Array
+from dfes_core.compilation import Array
+from dfes_core.integers import at_least, decimal, holding, magnitude
+from dfes_core.loading import GraphLike
 
 from .engine import MAX_STEPS, Engine
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from dfes_algebra import InputError
-from dfes_algebra.support.errors import shown
+from dfes_core.errors import shown
 
 _MOST = 100_000
 _NUMBER = r"\s*(-?(?:\d{1,40}/[1-9]\d{0,40}|(?:\d{1,40}(?:\.\d{1,40})?|\.\d{1,40})(?:e-?\d{1,2})?))\s*"

@@ -3,8 +3,8 @@
 from typing import Any
 
 from dfes_algebra import InputError, load_graph
-from dfes_algebra.support.integers import at_least
-from dfes_algebra.support.progress import listening, stage
+from dfes_core.integers import at_least
+from dfes_core.progress import listening, stage
 
 from . import lemma1, lemma2, lemma3, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
 from .framework import Outcome, run

@@ -9,7 +9,8 @@ determinant, so chance decides how long it takes and never what it finds.
 import numpy as np
 from flint import fmpz_mat
 
-from ..support.integers import product
+from dfes_core.integers import product
+
 from .cyclic import CyclicSum, coprime_part, merge, valuation
 from .determinant import cofactor
 from .kernel import is_small, local_kernel, word_prime_divisors

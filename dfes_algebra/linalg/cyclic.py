@@ -8,9 +8,9 @@ from math import gcd
 
 import numpy as np
 
-from ..support.integers import holding, product
-from ..support.jit import Array
-from ..support.memory import require_memory
+from dfes_core.compilation import Array
+from dfes_core.integers import holding, product
+from dfes_core.memory import require_memory
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from flint import fmpz_mat
 
-from ..support.progress import stage
+from dfes_core.progress import stage
+
 from .kernel import is_small
 from .plan import Plans
 from .words import Triangular, word_primes

@@ -6,9 +6,9 @@ from math import gcd
 
 import numpy as np
 
-from ..support.integers import holding
-from ..support.jit import Array
-from ..support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.integers import holding
+from dfes_core.progress import stage
 
 
 class Echelon:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from flint import nmod_mat
 
-from ..support.jit import Array
-from ..support.memory import require_memory
-from ..support.primes import is_prime, prime_divisors, quick_divisors
-from ..support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.memory import require_memory
+from dfes_core.primes import is_prime, prime_divisors, quick_divisors
+from dfes_core.progress import stage
+
 from .cyclic import CyclicSum, merge, valuation
 from .modular import ModularSmith
 from .plan import Plan, Plans

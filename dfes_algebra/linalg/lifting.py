@@ -5,14 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from flint import fmpz
 
-from ..support.integers import magnitude
-from ..support.jit import Array
-from ..support.memory import require_memory
-from ..support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.integers import magnitude
+from dfes_core.memory import require_memory
+from dfes_core.progress import stage
+from dfes_core.sparse import SparseMatrix
+
 from .determinant import factorisations
 from .modular import to_flint, to_python
 from .plan import Plans
-from .sparse import SparseMatrix
 from .words import STRIP, WORD, Triangular
 
 Solver = Callable[[Array], Array]

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from flint import fmpz
 
-from ..support.jit import Array
-from ..support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.progress import stage
+
 from .cyclic import CyclicSum, coprime_part
 
 to_python: Any = np.frompyfunc(int, 1, 1)

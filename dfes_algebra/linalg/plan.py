@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 from flint import nmod_mat
 
-from ..support.jit import Array, Routine
-from ..support.progress import stage
-from .sparse import SparseMatrix
+from dfes_core.compilation import Array, Routine
+from dfes_core.progress import stage
+from dfes_core.sparse import SparseMatrix
 
 
 @Routine

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..support.jit import Array, bare, compiled
+from dfes_core.compilation import Array, bare, compiled
 
 _ROOM = 1 << 62
 

@@ -5,10 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..support.jit import Array
-from ..support.memory import require_memory
-from ..support.primes import is_prime
-from ..support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.memory import require_memory
+from dfes_core.primes import is_prime
+from dfes_core.progress import stage
+
 from .plan import Plan
 
 WORD = 1 << 31

@@ -6,7 +6,8 @@ from typer import Option
 
 import dfes_dynamics as dynamics
 from dfes_algebra import C_TH, InputError
-from dfes_algebra.support.integers import counted, decimal
+from dfes_core.integers import counted, decimal
+from dfes_core.tabular import Table
 from dfes_dynamics.ranges import energies_at
 
 from .. import rendering as show
@@ -25,7 +26,6 @@ from ..options import (
     check_picture,
 )
 from ..sweep_output import emit_sweep
-from ..tabular import Table
 
 _BARS_SHOWN = 24
 

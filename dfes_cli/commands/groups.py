@@ -7,12 +7,12 @@ from typer import Option
 
 import dfes_algebra as algebra
 from dfes_algebra import InputError
-from dfes_algebra.factoring import DEFAULT_BUDGET
-from dfes_algebra.support.integers import decimal, group_name, runs, superscript
+from dfes_algebra.groups.factoring import DEFAULT_BUDGET
+from dfes_core.integers import decimal, group_name, runs, superscript
+from dfes_core.tabular import Table
 
 from .. import rendering as show
 from ..options import Budget, GraphArgument, OptionalGraph, Output, Reading, TableOutput
-from ..tabular import Table
 
 
 def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:

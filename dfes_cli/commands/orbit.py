@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from dfes_algebra import InputError, load_configuration
-from dfes_algebra.formats.numbers import as_integer
+from dfes_core.formats.numbers import as_integer
 from dfes_dynamics import Sandpile, random_states
 from dfes_dynamics.engine import MAX_STEPS
 from dfes_dynamics.ranges import energies_at

@@ -8,15 +8,15 @@ from typing import Annotated
 from typer import Argument, Option
 
 import dfes_algebra as algebra
-from dfes_algebra.certificates import MAX_SIZE
-from dfes_algebra.support.errors import notice
+from dfes_algebra.groups.certificates import MAX_SIZE
+from dfes_core.errors import notice
+from dfes_core.tabular import Table
 
 from .. import rendering as show
 from ..facts import Facts
 from ..options import GraphArgument, OptionalGraph, Output, Reading, TableOutput
 from ..overwriting import names_standard_output
 from ..streams import deliver, standard_output
-from ..tabular import Table
 
 
 def certify(

@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from dfes_algebra import InputError
-from dfes_algebra.support.errors import shown
-from dfes_algebra.support.integers import at_least
-from dfes_algebra.support.progress import stage
+from dfes_core.errors import shown
+from dfes_core.integers import at_least
+from dfes_core.progress import stage
 from dfes_dynamics import Runner
 
 from ..options import Output, Scheduler, Seed, Workers

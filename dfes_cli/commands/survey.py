@@ -18,16 +18,16 @@ from typer import Argument, Option
 
 import dfes_dynamics as dynamics
 from dfes_algebra import InputError
-from dfes_algebra.graphs.specs import is_spec
-from dfes_algebra.support.errors import notice
-from dfes_algebra.support.integers import abridged, counted, decimal, group_name
-from dfes_algebra.support.progress import listening
+from dfes_core.errors import notice
+from dfes_core.graphs.specs import is_spec
+from dfes_core.integers import abridged, counted, decimal, group_name
+from dfes_core.progress import listening
+from dfes_core.tabular import Table, csv_cell
 from dfes_dynamics import SurveyRow, SurveySummary
 
 from .. import rendering as show
 from ..options import OUTPUT_VERSION, Reading, Running, TableOutput, integer
 from ..streams import deliver, printable
-from ..tabular import Table, csv_cell
 
 _GROUPS_SHOWN = 20
 Factors = tuple[int, ...]

@@ -16,9 +16,9 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from dfes_algebra import Graph
-from dfes_algebra.support.files import atomic_open
-from dfes_algebra.support.jit import Array
-from dfes_algebra.support.progress import listening, stage
+from dfes_core.compilation import Array
+from dfes_core.files import atomic_open
+from dfes_core.progress import listening, stage
 from dfes_dynamics import Orbit, Sandpile
 
 from .style import COLOURS, GUIDE, legend, literal, panels, save

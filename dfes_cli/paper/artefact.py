@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from dfes_core.tabular import Table
 from dfes_dynamics import Runner, Sweep
-
-from ..tabular import Table
 
 T = TypeVar("T")
 

@@ -3,10 +3,10 @@
 import math
 
 from dfes_algebra import C_TH, InputError, complexity, invariants
-from dfes_algebra.support.integers import superscript
-from dfes_algebra.support.progress import stage
+from dfes_core.integers import superscript
+from dfes_core.progress import stage
+from dfes_core.tabular import Table
 
-from ..tabular import Table
 from .artefact import Artefact, Study
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from dfes_algebra import InputError
-from dfes_algebra.formats.text import Source
-from dfes_algebra.support.errors import shown
-from dfes_algebra.support.files import write_text
+from dfes_core.errors import shown
+from dfes_core.files import write_text
+from dfes_core.formats.text import Source
+from dfes_core.tabular import Table
 
 from ..sweep_output import settings_text
-from ..tabular import Table
 from .artefact import Artefact
 
 FORMAT, VERSION = "dfes-reproduction", 1

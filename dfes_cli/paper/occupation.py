@@ -1,5 +1,6 @@
 """Atom filling (Section 7), and virtual atoms beyond the paper's sizes."""
 
+from dfes_core.tabular import Table
 from dfes_dynamics import Filling, filling, virtual_share
 
 from ..figures import fillings as draw
@@ -7,7 +8,6 @@ from ..figures.style import legend, panels
 from ..figures.sweeps import mark_crossover, sweep_figure
 from ..filling_output import histogram_table, statistics
 from ..sweep_output import settings, sweep_table
-from ..tabular import Table
 from .artefact import Artefact, Study
 
 

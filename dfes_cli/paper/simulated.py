@@ -1,12 +1,12 @@
 """Basins, halting times and the staircase (Sections 6 and 8)."""
 
+from dfes_core.tabular import Table
 from dfes_dynamics import Sweep, basins, halting, staircase
 from dfes_dynamics.ensembles import ENSEMBLES
 
 from ..figures.style import GUIDE, legend, panels
 from ..figures.sweeps import DENSITY, curves, mark_crossover, sweep_figure
 from ..sweep_output import periods_text, settings, sweep_table
-from ..tabular import Table
 from .artefact import Artefact, Study
 
 _ATOMS_TYPESET = 12

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array, compiled
+from dfes_core.compilation import Array, compiled
 
-from ..rules import Neighbours, Rule
 from . import stencil
+from .layouts import Neighbours, Rule
 
 UNRESOLVED, NEVER = -1, -2
 _DENSE_STEPS = 256

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array, bare, compiled
+from dfes_core.compilation import Array, bare, compiled
 
-from ..rules import Rule
 from . import planes, stencil
+from .layouts import Rule
 
 UNRESOLVED = -1
 _SETTLING = 512  # steps allowed for heights to enter 0..7, after which bit planes are given up

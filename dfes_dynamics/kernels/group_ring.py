@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array, bare, compiled
+from dfes_core.compilation import Array, bare, compiled
 
 
 @bare

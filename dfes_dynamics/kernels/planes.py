@@ -6,7 +6,7 @@ each row. The top plane is exactly the set of toppling sites.
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array, bare
+from dfes_core.compilation import Array, bare
 
 _ONE = np.uint64(1)
 

@@ -6,9 +6,9 @@ handed back, since the single-replica search is then faster.
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array, bare, compiled
+from dfes_core.compilation import Array, bare, compiled
 
-from ..rules import Neighbours
+from .layouts import Neighbours
 
 LANES = 64
 

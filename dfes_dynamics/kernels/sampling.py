@@ -6,9 +6,9 @@ several times faster here than calling into NumPy's generators.
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array, bare, compiled
+from dfes_core.compilation import Array, bare, compiled
 
-from ..rules import Neighbours
+from .layouts import Neighbours
 
 _HALF = np.uint64(32)
 _LOW = np.uint64(0xFFFFFFFF)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array, bare
+from dfes_core.compilation import Array, bare
 
-from ..rules import Rule
+from .layouts import Rule
 
 
 @bare

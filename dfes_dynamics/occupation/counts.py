@@ -10,12 +10,12 @@ from typing import Any
 from flint import fmpz, fmpz_poly
 
 from dfes_algebra import C_TH, Graph, InputError, complexity, load_graph
-from dfes_algebra.graphs.load import GraphLike
-from dfes_algebra.support.errors import shown
-from dfes_algebra.support.integers import at_least
-from dfes_algebra.support.jit import Array
-from dfes_algebra.support.memory import require_memory
-from dfes_algebra.support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.errors import shown
+from dfes_core.integers import at_least
+from dfes_core.loading import GraphLike
+from dfes_core.memory import require_memory
+from dfes_core.progress import stage
 
 from .entropy import Caps, cap_counts, mean_height, site_caps, site_entropy, solve_tilt
 

@@ -12,13 +12,13 @@ import numpy as np
 from flint import arb, fmpq
 
 from dfes_algebra import Graph, InputError, complexity, invariants, load_graph
-from dfes_algebra.graphs.load import GraphLike
-from dfes_algebra.support.integers import abridged
-from dfes_algebra.support.jit import Array
-from dfes_algebra.support.memory import format_bytes, parse_bytes, safe_memory
+from dfes_core.compilation import Array
+from dfes_core.integers import abridged
+from dfes_core.loading import GraphLike
+from dfes_core.memory import format_bytes, parse_bytes, safe_memory
 
 from .. import ranges
-from ..sweeps.statistics import central_moments, power_sums
+from ..statistics import central_moments, power_sums
 from . import occupied
 from .counts import check_energy, count
 from .entropy import cap_counts, site_caps

@@ -6,8 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array
-from dfes_algebra.support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.progress import stage
 
 from .tabulated import Histograms
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfes_algebra.support.jit import Array
-from dfes_algebra.support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.progress import stage
 
 _STREAMED_SITES = 20  # the numerator has 2^(N − 1) terms
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph
-from dfes_algebra.support.integers import at_least, magnitude
-from dfes_algebra.support.jit import Array
+from dfes_core.compilation import Array
+from dfes_core.integers import at_least, magnitude
+from dfes_core.running.runner import Runner
 
 from ..engine import MAX_STEPS, narrowest
 from ..ensembles import check_spread, within_atom
-from ..running.runner import Runner
+from ..statistics import mean_columns, power_sums
 from .experiment import Row, Simulation, Tally, add, load_graphs
 from .result import Sweep
-from .statistics import mean_columns, power_sums
 
 LISTED_ATOMS = 200  # more would make memory grow with the sample count
 

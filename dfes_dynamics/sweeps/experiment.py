@@ -15,18 +15,18 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dfes_algebra import Graph, InputError, load_graph
-from dfes_algebra.support.errors import notice
-from dfes_algebra.support.integers import at_least
-from dfes_algebra.support.jit import Array
-from dfes_algebra.support.progress import stage
+from dfes_core.compilation import Array
+from dfes_core.errors import notice
+from dfes_core.integers import at_least
+from dfes_core.progress import stage
+from dfes_core.running.probes import RAW_BITS, SAMPLING
+from dfes_core.running.runner import Runner, run
+from dfes_core.running.streams import Streams
 
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, generator, sampler
 from ..pile import step_count
-from ..probes import RAW_BITS, SAMPLING
 from ..ranges import energies_at
-from ..running.runner import Runner, run
-from ..running.streams import Streams
 from .result import Sweep
 
 Task = Sequence[int]  # graph, energy, first sample, number of samples

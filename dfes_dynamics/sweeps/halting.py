@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from dfes_core.running.runner import Runner
+
 from ..engine import MAX_STEPS
-from ..running.runner import Runner
+from ..statistics import mean_columns, power_sums, variance_columns
 from .experiment import Row, Simulation, Tally, load_graphs
 from .result import Sweep
-from .statistics import mean_columns, power_sums, variance_columns
 
 
 @dataclass

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import InputError
-from dfes_algebra.formats.text import Source
-from dfes_algebra.support.errors import shown
-from dfes_algebra.support.files import PathLike, check_suffix, write_text
-from dfes_algebra.support.jit import Array
+from dfes_core.compilation import Array
+from dfes_core.errors import shown
+from dfes_core.files import PathLike, check_suffix, write_text
+from dfes_core.formats.text import Source
 
 FORMAT, VERSION = "dfes-sweep", 1
 

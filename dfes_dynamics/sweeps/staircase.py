@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph
-from dfes_algebra.support.errors import notice
+from dfes_core.errors import notice
+from dfes_core.running.runner import Runner
 
 from ..engine import MAX_STEPS
-from ..running.runner import Runner
+from ..statistics import mean_columns, power_sums
 from .experiment import Row, Simulation, Tally, load_graphs
 from .onset import onset
 from .result import Sweep
-from .statistics import mean_columns, power_sums
 
 _UNIT = 2**64  # activities are summed as multiples of 1/_UNIT, since their denominators have no bound
 

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_algebra.support.integers import at_least
+from dfes_core.integers import at_least
+from dfes_core.running.runner import Runner
 
 from .. import ranges
 from ..occupation.counts import check_energy
 from ..occupation.entropy import site_caps
-from ..running.runner import Runner
+from ..statistics import wilson_interval
 from .experiment import Experiment, Row, Tally, load_graphs, row_start
 from .result import Sweep
-from .statistics import wilson_interval
 
 
 @dataclass

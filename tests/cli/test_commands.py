@@ -13,7 +13,7 @@ from flint import fmpz, fmpz_mat
 from oracles import laplacian, plain_orbit, times, write
 from PIL import Image
 
-from dfes_cli.tabular import Table
+from dfes_core.tabular import Table
 
 RING = laplacian(nx.cycle_graph(4))
 HOSTILE = ["=1+1", "@x", "50% & $a_b^c$", r"\input{x}", "[1]", "Zoë 图"]

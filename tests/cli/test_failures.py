@@ -15,7 +15,7 @@ from oracles import COMMAND, write
 
 import dfes_algebra
 from dfes_algebra import InputError, certify
-from dfes_algebra.support.files import atomic_open
+from dfes_core.files import atomic_open
 
 TRIANGLE = "a b\nb c\nc a\n"
 
@@ -92,7 +92,7 @@ def test_a_suffix_is_honoured_or_refused(dfes):
 
 
 def test_the_draft_of_a_killed_writer_goes_and_that_of_a_live_one_stays():
-    killed = "from dfes_algebra.support.files import *\nwith atomic_open('r.txt'): os.kill(os.getpid(), 9)"
+    killed = "from dfes_core.files import *\nwith atomic_open('r.txt'): os.kill(os.getpid(), 9)"
     subprocess.run([sys.executable, "-c", killed])
     (abandoned,) = os.listdir()
     with atomic_open("r.txt") as slow:

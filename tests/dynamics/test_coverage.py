@@ -9,8 +9,8 @@ from oracles import atom_key, configurations, laplacian, plain_orbit, times
 
 from dfes_algebra import Notice, load_graph
 from dfes_dynamics import Runner, basins, halting, staircase, virtual_share
+from dfes_dynamics.statistics import mean_columns, power_sums, variance_columns, wilson_interval
 from dfes_dynamics.sweeps.onset import onset
-from dfes_dynamics.sweeps.statistics import mean_columns, power_sums, variance_columns, wilson_interval
 
 ALONE = Runner(workers=1)
 

@@ -12,7 +12,7 @@ from oracles import configurations, laplacian, plain_orbit, times
 from dfes_algebra import InputError, Notice, load_graph
 from dfes_cli.figures.sweeps import sweep_figure
 from dfes_dynamics import Runner, Sweep, basins, halting, staircase, virtual_share
-from dfes_dynamics.sweeps.statistics import mean_columns, power_sums, variance_columns
+from dfes_dynamics.statistics import mean_columns, power_sums, variance_columns
 
 
 def exact_orbits(spec, energy):

@@ -1,0 +1,1 @@
+"""Configurations up to toppling, which are the divisor classes of the graph."""

@@ -1,0 +1,50 @@
+"""The complexity of a graph: its number of spanning trees, which is its number of atoms (Theorem 6)."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from flint import arb
+
+from dfes_core.errors import InputError, shown
+from dfes_core.graphs.graph import Graph
+from dfes_core.integers import product
+from dfes_core.loading import GraphLike, load_graph
+
+from ..laplacian.blocks import blocks
+from ..linalg.determinant import determinant
+from .critical_group import invariants
+from .spectrum import spectral_complexity
+
+C_TH = float(4 * arb.const_catalan() / arb.pi())
+"""c_th = 4G/π, with G Catalan's constant: the L×L torus has about exp(c_th · L²) atoms."""
+
+
+def _by_determinant(graph: Graph) -> int:
+    alike = Counter(plans for _, plans in blocks(graph).cyclic)
+    return product(determinant(plans) ** count for plans, count in alike.items())
+
+
+_METHODS: dict[str, Callable[[Graph], int]] = {
+    "determinant": _by_determinant,
+    "smith": lambda graph: invariants(graph).order,
+    "spectrum": spectral_complexity,
+}
+
+
+def complexity(graph: GraphLike, *, method: str = "auto", **options: Any) -> int:
+    """The exact number of spanning trees.
+
+    `method` is "determinant" (Kirchhoff), "smith" (the product of the invariant factors), "spectrum"
+    (the product of the non-zero eigenvalues over N; on a torus or grid, the product formula), or
+    "auto" for the fastest. Other keywords go to `load_graph`.
+
+    >>> complexity("torus:4")
+    42467328
+    """
+    if method != "auto" and method not in _METHODS:
+        raise InputError(f"unknown method {shown(method)}; choose auto, {', '.join(_METHODS)}")
+    loaded = load_graph(graph, **options)
+    if method == "auto":
+        method = "spectrum" if loaded.lattice else "smith"
+    return _METHODS[method](loaded)

@@ -1,0 +1,157 @@
+"""The toppling invariants of a graph: the characters of its critical group."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from dfes_core.compilation import Array
+from dfes_core.errors import InputError
+from dfes_core.graphs.graph import Graph
+from dfes_core.integers import abridged, as_sympy, at_least, exact_integer, group_name, magnitude, narrowed
+from dfes_core.loading import GraphLike, load_graph
+
+from ..divisors.sinks import superstable
+from ..linalg.cokernel import cokernel
+from ..linalg.echelon import Echelon
+from ..linalg.transforms import to_array, to_fmpz_mat
+from .factoring import DEFAULT_BUDGET
+from .harmonic_functions import HarmonicFunction, as_matrix
+from .prime_powers import PrimaryDecomposition, decompose
+from .solutions import Solutions
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CriticalGroup:
+    """The critical group of `graph`, with coordinates. Each part is computed when first read.
+
+    An *atom* is the set of configurations that share an energy and a *label*, the tuple of values of
+    the generators. The dynamics never leaves an atom, and every energy has `order` of them.
+    """
+
+    graph: Graph
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What another process receives: the results so far, without the solver's working state."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    @property
+    def vertices(self) -> Sequence[Hashable]:
+        return self.graph.vertices
+
+    @cached_property
+    def _solutions(self) -> Solutions:
+        return Solutions(self.graph, cokernel)
+
+    @cached_property
+    def _echelon(self) -> Echelon:
+        return Echelon(self._solutions.group.vectors, self.invariant_factors)
+
+    @cached_property
+    def invariant_factors(self) -> tuple[int, ...]:
+        """The orders of the cyclic factors: each is above 1 and divides the next."""
+        return tuple(self._solutions.group.orders)
+
+    @cached_property
+    def order(self) -> int:
+        return self._solutions.group.size
+
+    @cached_property
+    def generators(self) -> tuple[HarmonicFunction, ...]:
+        """A harmonic function for each invariant factor, 0 at the first vertex: independent and complete."""
+        functions = self._solutions.functions(self._echelon.generators, self.invariant_factors)
+        return tuple(map(HarmonicFunction, self.invariant_factors, functions))
+
+    @cached_property
+    def duals(self) -> tuple[tuple[int, ...], ...]:
+        """Configurations of energy 0. On number i, generator i is 1 and all the others are 0."""
+        return tuple(map(tuple, self._solutions.configurations(self._echelon.duals).tolist()))
+
+    def prime_powers(self, budget: float = DEFAULT_BUDGET) -> PrimaryDecomposition:
+        """Split the group by primes, spending about `budget` seconds at most on hard factors.
+
+        >>> invariants("petersen").prime_powers().prime_powers
+        (PrimePower(prime=2, exponent=1, count=4), PrimePower(prime=5, exponent=1, count=3))
+        """
+        return decompose(self.graph, self.invariant_factors, lambda: self.generators, budget)
+
+    def label(self, configuration: Any) -> tuple[int, ...]:
+        """The value of each generator on a configuration."""
+        return tuple(self.labels(self.graph.vector(configuration)[None])[0].tolist())
+
+    @cached_property
+    def _columns(self) -> Array:
+        return narrowed(self.to_numpy().T)
+
+    def labels(self, configurations: Any) -> Array:
+        """The labels of many configurations, as rows: int64 if every modulus fits, else Python ints."""
+        heights, factors = self.graph.vector(configurations, batch=True), self.invariant_factors
+        largest = max(factors, default=1)
+        kind = np.int64 if largest < 2**62 else object
+        if max(magnitude(heights), 1) * largest * len(self.graph) < 2**62:
+            return heights @ self._columns % np.array(factors, np.int64)
+        exact = to_array(to_fmpz_mat(heights) * to_fmpz_mat(self._columns))
+        return (exact % np.array(factors, object)).astype(kind)
+
+    def configuration(self, energy: int, label: Sequence[int]) -> tuple[int, ...]:
+        """The reduced configuration of an atom. It is non-negative if any in the atom is.
+
+        >>> group = invariants("cycle:5")
+        >>> group.configuration(7, group.label([1, 1, 1, 2, 2]))
+        (6, 0, 1, 0, 0)
+        """
+        if len(label) != len(self.invariant_factors):
+            raise InputError(
+                f"the label has {len(label)} values, but {self.graph.name} has "
+                f"{len(self.invariant_factors)} invariants"
+            )
+        values = np.array([[exact_integer(value, "each value of a label") for value in label]], object)
+        weights = values @ self._echelon.duals % max(self.invariant_factors, default=1)
+        heights = self._solutions.configurations(weights)[0]
+        heights[0] += exact_integer(energy, "the energy")
+        return superstable(self.graph, heights)
+
+    def random_labels(self, count: int, seed: int = 0) -> list[tuple[int, ...]]:
+        """The labels of independent, uniformly random atoms."""
+        random = Random(at_least(seed, 0, "the seed"))
+        draws = range(at_least(count, 0, "the count"))
+        return [tuple(map(random.randrange, self.invariant_factors)) for _ in draws]
+
+    def to_numpy(self) -> Array:
+        """The generators as rows of Python ints, so that arithmetic on them cannot overflow."""
+        return as_matrix(self.generators, len(self.graph))
+
+    def to_sympy(self) -> Any:
+        """The generators as rows of a sympy matrix."""
+        return as_sympy(self.to_numpy())
+
+    def __repr__(self) -> str:
+        name = group_name(self.invariant_factors)
+        return f"<CriticalGroup of {self.graph.name}: {name}, order {abridged(self.order)}>"
+
+    def _repr_latex_(self) -> str:
+        return f"${group_name(self.invariant_factors, latex=True)}$"
+
+
+def invariants(graph: GraphLike, **options: Any) -> CriticalGroup:
+    """The complete, independent toppling invariants of a connected graph.
+
+    `graph` and the keywords are those of `load_graph`.
+
+    >>> group = invariants("petersen")
+    >>> group.invariant_factors, group.order
+    ((2, 10, 10, 10), 2000)
+    """
+    return CriticalGroup(load_graph(graph, **options))
+
+
+def group_of(graph: GraphLike | CriticalGroup, options: dict[str, Any]) -> CriticalGroup:
+    """The group of a graph, or the group that was passed in its place."""
+    if not isinstance(graph, CriticalGroup):
+        return invariants(graph, **options)
+    others = {name: value for name, value in options.items() if name != "weight"}  # read with the graph
+    loaded = load_graph(graph.graph, **others)
+    return graph if loaded is graph.graph else CriticalGroup(loaded)

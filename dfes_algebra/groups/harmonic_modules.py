@@ -1,0 +1,72 @@
+"""The module H(G, K) of all K-harmonic functions, found without the whole group (Appendix D)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dfes_core.compilation import Array
+from dfes_core.graphs.graph import Graph
+from dfes_core.integers import abridged, as_sympy, at_least, group_name
+from dfes_core.loading import GraphLike, load_graph
+
+from ..linalg.kernel import kernel
+from .harmonic_functions import HarmonicFunction, as_matrix
+from .solutions import Solutions
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HarmonicModule:
+    """The kernel of the Laplacian of `graph` modulo `modulus`, as a direct sum of cyclic modules."""
+
+    graph: Graph
+    modulus: int
+
+    @cached_property
+    def _solutions(self) -> Solutions:
+        return Solutions(self.graph, lambda plans: kernel(plans, self.modulus))
+
+    @property
+    def periods(self) -> tuple[int, ...]:
+        """The period of each generator. Each divides the next, and the last is that of the constants."""
+        return (*self._solutions.group.orders, self.modulus)
+
+    @property
+    def size(self) -> int:
+        return self._solutions.group.size * self.modulus
+
+    @cached_property
+    def generators(self) -> tuple[HarmonicFunction, ...]:
+        """A direct-sum basis. The last is the constant 1; the others vanish at the first vertex."""
+        group, modulus = self._solutions.group, self.modulus
+        # A function harmonic modulo P is, times K/P, one of period P modulo K (Lemma 2).
+        scales = np.array([modulus // period for period in group.orders], object)
+        functions = self._solutions.functions(group.vectors * scales, [modulus] * len(scales))
+        return tuple(HarmonicFunction(modulus, values) for values in [*functions, (1,) * len(self.graph)])
+
+    def to_numpy(self) -> Array:
+        """The generators as rows of Python ints."""
+        return as_matrix(self.generators, len(self.graph))
+
+    def to_sympy(self) -> Any:
+        """The generators as rows of a sympy matrix."""
+        return as_sympy(self.to_numpy())
+
+    def __repr__(self) -> str:
+        return (
+            f"<HarmonicModule of {self.graph.name} mod {abridged(self.modulus)}: {group_name(self.periods)}>"
+        )
+
+    def _repr_latex_(self) -> str:
+        return f"${group_name(self.periods, latex=True)}$"
+
+
+def harmonic_module(graph: GraphLike, modulus: int, **options: Any) -> HarmonicModule:
+    """All functions with ∇²h ≡ 0 modulo any integer above 1. Keywords go to `load_graph`.
+
+    >>> harmonic_module("torus:4", 4).periods
+    (2, 2, 4, 4, 4, 4, 4, 4)
+    """
+    modulus = at_least(modulus, 2, "the modulus")
+    return HarmonicModule(load_graph(graph, **options), modulus)

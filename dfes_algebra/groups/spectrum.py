@@ -1,0 +1,128 @@
+"""Exact products of Laplacian eigenvalues.
+
+A lattice's eigenvalues are sums, over its axes, of 2 − 2cos θ. They are handled through their
+minimal polynomials, so a product of eigenvalues is a resultant and nothing is rounded.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from math import comb, gcd, lcm, prod
+
+from flint import fmpz, fmpz_poly
+
+from dfes_core.graphs.graph import Graph, Lattice
+from dfes_core.integers import product
+from dfes_core.memory import require_memory
+from dfes_core.progress import stage
+
+from ..linalg.transforms import to_fmpz_mat
+
+_X = fmpz_poly([0, 1])
+Spectrum = Counter[tuple[int, ...]]  # coefficients of monic minimal polynomials, with multiplicities
+
+
+def _monic(polynomial: fmpz_poly) -> tuple[int, ...]:
+    return tuple(int(c) for c in (polynomial * polynomial.leading_coefficient()).coeffs())
+
+
+def _axis_spectrum(side: int, periodic: bool) -> Spectrum:
+    turn = side if periodic else 2 * side
+    spectrum: Spectrum = Counter()
+    for order in range(1, turn + 1):
+        if turn % order == 0 and (periodic or order != 2):
+            spectrum[_monic(fmpz_poly.cos_minpoly(order)(2 - _X))] = 2 if periodic and order > 2 else 1
+    return spectrum
+
+
+def _power_sums(coefficients: tuple[int, ...], count: int) -> list[int]:
+    """Σ root^k for k = 0..count, by Newton's identities."""
+    top, degree = coefficients[::-1], len(coefficients) - 1
+    sums = [degree]
+    for k in range(1, count + 1):
+        earlier = sum(top[j] * sums[k - j] for j in range(1, min(k, degree + 1)))
+        sums.append(-earlier - (k * top[k] if k <= degree else 0))
+    return sums
+
+
+def _root_sums(first: tuple[int, ...], second: tuple[int, ...]) -> fmpz_poly:
+    """The polynomial whose roots are all sums of a root of each."""
+    degree = (len(first) - 1) * (len(second) - 1)
+    a, b = _power_sums(first, degree), _power_sums(second, degree)
+    sums = [sum(comb(k, j) * a[j] * b[k - j] for j in range(k + 1)) for k in range(degree + 1)]
+    top = [1]
+    for k in range(1, degree + 1):
+        top.append(-sum(top[j] * sums[k - j] for j in range(k)) // k)
+    return fmpz_poly(top[::-1])
+
+
+def _sum_spectrum(first: Spectrum, second: Spectrum) -> Spectrum:
+    spectrum: Spectrum = Counter()
+    for a, many in first.items():
+        for b, more in second.items():
+            for factor, power in _root_sums(a, b).factor()[1]:
+                spectrum[_monic(factor)] += many * more * power
+    return spectrum
+
+
+def _chebyshev(index: int, x: fmpz_poly, modulus: fmpz_poly) -> tuple[fmpz_poly, fmpz_poly]:
+    """u(index) and u(index + 1), where u(n) = sin nθ / sin θ at x = 2cos θ."""
+    low, high = fmpz_poly([]), fmpz_poly([1])
+    for bit in bin(index)[2:]:
+        low, high = low * (2 * high - x * low) % modulus, (high * high - low * low) % modulus
+        if bit == "1":
+            low, high = high, (x * high - low) % modulus
+    return low, high
+
+
+def _along_axis(minimal: fmpz_poly, side: int, periodic: bool) -> fmpz:
+    """The product of the non-zero λ + μ, over the roots λ of `minimal` and the eigenvalues μ of one axis."""
+    if minimal == _X:
+        return fmpz(side) ** (1 + periodic)
+    norm = minimal.resultant
+    if not periodic:
+        return norm(_X) * norm(_chebyshev(side, _X + 2, minimal)[0])
+    low, high = _chebyshev(side // 2, _X + 2, minimal)
+    return norm(_X) * (norm(low + high) ** 2 if side % 2 else norm(_X + 4) * norm(low) ** 2)
+
+
+def lattice_complexity(lattice: Lattice) -> int:
+    """The product formula: all non-zero eigenvalues, over the number of vertices."""
+    *others, longest = sorted(lattice.shape)
+    spectrum = _axis_spectrum(others[0] if others else 1, lattice.periodic)
+    for side in others[1:]:
+        spectrum = _sum_spectrum(spectrum, _axis_spectrum(side, lattice.periodic))
+    factors = []
+    with stage("multiplying eigenvalues", len(spectrum), blocking=True) as advance:
+        for minimal, count in spectrum.items():
+            factors.append(_along_axis(fmpz_poly(list(minimal)), longest, lattice.periodic) ** count)
+            advance(1)
+    return product(factors) // prod(lattice.shape)
+
+
+def spectral_complexity(graph: Graph) -> int:
+    """The non-zero eigenvalues multiply to ± the linear coefficient of the characteristic polynomial."""
+    if graph.lattice:
+        return lattice_complexity(graph.lattice)
+    require_memory(64 * len(graph) ** 2, f"the characteristic polynomial of {graph.name}")
+    with stage("characteristic polynomial", blocking=True):
+        return abs(int(to_fmpz_mat(graph.laplacian.dense()).charpoly()[1])) // len(graph)
+
+
+def torus_norms(rows: int, columns: int) -> Iterator[int]:
+    """The norm of each Galois orbit of non-zero eigenvalues. Every prime of the order divides one."""
+    turn = lcm(rows, columns)
+    seen = {(0, 0)}
+    for a in range(0, turn // 2 + 1, turn // rows):
+        for b in range(0, turn // 2 + 1, turn // columns):
+            if (a, b) in seen:
+                continue
+            shared = gcd(a, b, turn)
+            order = turn // shared
+            for unit in range(1, order):
+                if gcd(unit, order) == 1:
+                    seen.add((min(a * unit % turn, -a * unit % turn), min(b * unit % turn, -b * unit % turn)))
+            minimal, eigenvalue = fmpz_poly.cos_minpoly(order), fmpz_poly([4])
+            for multiple in (a // shared, b // shared):
+                low, high = _chebyshev(multiple, _X, minimal)
+                eigenvalue -= 2 * high - _X * low
+            yield abs(int(minimal.resultant(eigenvalue)))

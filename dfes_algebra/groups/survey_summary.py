@@ -1,0 +1,61 @@
+"""The distribution of groups in a survey."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+from dfes_core.errors import InputError, shown
+from dfes_core.integers import at_least
+from dfes_core.primes import is_prime
+
+from .surveys import SurveyRow
+
+_MOST_GROUPS = 200_000
+
+
+@dataclass(frozen=True)
+class SurveySummary:
+    """Statistics of the graphs without errors. `p_ranks[p][r]` of them have r factors divisible by p.
+
+    `groups` counts graphs by invariant factors. To bound memory it holds the first 200,000 distinct
+    groups, and `unlisted` counts the graphs with any other.
+    """
+
+    graphs: int
+    errors: int
+    cyclic: int
+    unlisted: int
+    groups: dict[tuple[int, ...], int] = field(repr=False)
+    p_ranks: dict[int, dict[int, int]]
+
+    @classmethod
+    def of(cls, rows: Iterable[SurveyRow], primes: Sequence[int] = (2, 3, 5, 7)) -> "SurveySummary":
+        for prime in primes:
+            if not is_prime(at_least(prime, 2, "a prime")):
+                raise InputError(f"{shown(prime)} is not prime")
+        groups: Counter[tuple[int, ...]] = Counter()
+        ranks: dict[int, Counter[int]] = {prime: Counter() for prime in primes}
+        totals: Counter[str] = Counter()
+        stream = (row.invariant_factors for row in rows)
+        while batch := Counter(islice(stream, 10_000)):
+            for factors, count in batch.items():
+                totals["errors" if factors is None else "graphs"] += count
+                if factors is None:
+                    continue
+                totals["cyclic"] += count * (len(factors) <= 1)
+                for prime, counter in ranks.items():
+                    counter[sum(factor % prime == 0 for factor in factors)] += count
+                if factors in groups or len(groups) < _MOST_GROUPS:
+                    groups[factors] += count
+                else:
+                    totals["unlisted"] += count
+        by_prime = {prime: dict(sorted(counter.items())) for prime, counter in ranks.items()}
+        return cls(
+            totals["graphs"],
+            totals["errors"],
+            totals["cyclic"],
+            totals["unlisted"],
+            dict(groups.most_common()),
+            by_prime,
+        )

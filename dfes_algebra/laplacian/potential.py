@@ -1,0 +1,48 @@
+"""The exact solution of ∇²U = W."""
+
+from math import lcm
+
+import numpy as np
+from flint import fmpz_mat
+
+from dfes_core.compilation import Array
+from dfes_core.graphs.graph import Graph
+from dfes_core.integers import integer_array
+
+from ..linalg.lifting import invertible_factorisation, solve
+from ..linalg.plan import Plans
+from ..linalg.transforms import to_array, to_fmpz_mat
+from .blocks import blocks
+
+
+def _solve_block(plans: Plans, sources: Array) -> tuple[Array, int]:
+    matrix, rhs = plans.matrix, sources[:, None]
+    if matrix.size <= 150:
+        solved: fmpz_mat = to_fmpz_mat(matrix.dense()).solve(to_fmpz_mat(rhs))
+        exact, common = solved.numer_denom()
+        return to_array(exact)[:, 0], int(common)
+
+    def solves(numerators: Array, denominator: int) -> bool:
+        return bool((matrix @ numerators == rhs * denominator).all())
+
+    factored = invertible_factorisation(plans)
+    numerators, denominator = solve(factored, integer_array(rhs, "a source"), np.arange(matrix.size), solves)
+    return numerators[:, 0], denominator
+
+
+def potential(graph: Graph, sources: Array) -> tuple[Array, int]:
+    """The U with U = 0 at vertex 0 and ∇²U = sources elsewhere, as numerators over one denominator."""
+    structure = blocks(graph)
+    through = sources.astype(object)  # what enters a vertex together with all that hangs from it
+    solved = []
+    for block in reversed(structure.all):
+        entering = through[block.members]
+        through[block.root] += entering.sum()
+        numerators, denominator = _solve_block(block.plans, entering) if block.plans else (entering, 1)
+        solved.append((block, numerators, denominator))
+    common = lcm(*{denominator for _, _, denominator in solved})
+    values = np.zeros(len(graph), object)
+    for block, numerators, denominator in solved:
+        values[block.members] = numerators * (common // denominator)
+    structure.glue(values)
+    return values, common

@@ -1,1 +1,0 @@
-"""Plumbing shared by every package: errors, progress, compilation, files, memory."""

@@ -1,0 +1,1 @@
+"""What the algebra and the dynamics both stand on. Its public names are offered by `dfes`."""

@@ -1,0 +1,118 @@
+"""Rectangles of numbers, with the titles and names that people put round them."""
+
+import io
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compilation import Array
+from ..errors import InputError
+from ..integers import integer_array
+from .numbers import integer, is_number
+from .rows import Row
+from .text import Source
+
+NPY_MAGIC = b"\x93NUMPY"
+_MOST_TITLE_ROWS = 30
+
+
+class Grid(NamedTuple):
+    body: list[Row]
+    column_names: list[str] | None
+    row_names: list[str] | None
+
+    @property
+    def is_square(self) -> bool:
+        return all(len(row.cells) == len(self.body) for row in self.body)
+
+    def values(self, source: Source, what: str) -> Array:
+        first = self.body[0]
+        if self.column_names and len(self.column_names) != len(first.cells):
+            raise source.error(
+                first.line,
+                f"{len(self.column_names)} columns are named, and this row fills {len(first.cells)}",
+            )
+        for row in self.body:
+            if len(row.cells) != len(first.cells):
+                raise source.error(
+                    row.line,
+                    f"the rows are ragged: this has {len(row.cells)} values, and line {first.line} "
+                    f"has {len(first.cells)}",
+                )
+        return integer_array(
+            [[integer(source, row.line, cell, what) for cell in row.cells] for row in self.body], what
+        )
+
+
+def _has_text(cells: list[str]) -> bool:
+    return not all(map(is_number, cells))
+
+
+def _is_header(cells: list[str], width: int) -> bool:
+    """Words, or an empty corner followed by the numbers of the columns."""
+    counting = (["", *map(str, range(base, base + width - 1))] for base in (0, 1))
+    return not any(map(is_number, cells)) or cells in counting
+
+
+def _by_names(top: list[str], body: list[Row]) -> Grid | None:
+    """The square picked out by a column whose cells all name columns, wherever that column is."""
+    top = top + [""] * (len(body[0].cells) == len(top) + 1 and not is_number(body[0].cells[-1]))
+    if len(body) < 2 or any(len(row.cells) != len(top) for row in body):
+        return None
+    for column in (i for i, cell in enumerate(body[0].cells) if not is_number(cell)):
+        names = [row.cells[column] for row in body]
+        wanted = set(names)
+        chosen = [i for i, name in enumerate(top) if name in wanted and i != column]
+        if len(chosen) == len(wanted) == len(names):
+            square = [row._replace(cells=[row.cells[i] for i in chosen]) for row in body]
+            extra = [i for i in range(len(top)) if i != column and top[i] not in wanted]
+            if not any(is_number(body[0].cells[i]) for i in extra):
+                return Grid(square, [top[i] for i in chosen], names)
+    return None
+
+
+def grid(found: list[Row], header: bool | None = None) -> Grid:
+    """Separate the numbers from a title, a row of column names and a column of row names."""
+    width, start = len(found[-1].cells), 0
+    while start < min(len(found) - 1, _MOST_TITLE_ROWS):
+        cells = found[start].cells
+        title = (
+            bool(cells[0]) and _has_text(cells[:1]) and (len(cells) != width or not found[start].delimited)
+        )
+        if not (title or _is_header(cells, width) or (header and not start)):
+            break
+        start += 1
+    body, top = found[start:], found[start - 1].cells if start else []
+    heading = body[0].cells[1:] if _has_text(body[0].cells[:1]) else body[0].cells
+    if len(set(heading)) == width - 1 > 1 and heading == [row.cells[0] for row in body[1:]]:
+        top, body = body[0].cells, body[1:]  # numbers as names, beside a word in the corner or nothing
+    if square := _by_names(top, body):
+        return square
+    firsts = [row.cells[0] for row in body]
+    cornered = bool(top) and (top[0] == "" or firsts in (top[1:], top))
+    named = width > 1 and (cornered or (len(body) > 1 and not any(map(is_number, firsts))))
+    if named:
+        body = [row._replace(cells=row.cells[1:]) for row in body]
+    if cornered and firsts != top:
+        return Grid(body, top[1:], firsts)
+    columns = top[len(top) - (width - named) :] if top and len(top) in (width, width - named) else None
+    return Grid(body, columns, firsts if named else None)
+
+
+def read_npy(source: Source) -> Array:
+    """Never unpickles, and believes the header only as far as the data goes."""
+    stream, npy = io.BytesIO(source.data), np.lib.format
+    try:
+        old = npy.read_magic(stream) == (1, 0)
+        shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
+    except Exception as error:  # NumPy lets its tokeniser's errors through
+        raise source.error(None, f"the .npy header is damaged ({error})") from None
+    if dtype.kind not in "iufb":
+        raise source.error(None, f"the array holds {dtype}, not numbers; save it with an integer dtype")
+    count = math.prod(shape)
+    if not shape or min(shape) < 1 or count * dtype.itemsize > len(source.data) - stream.tell():
+        raise InputError(f"{source.name}: the .npy file is empty, or cut short of its declared shape {shape}")
+    return np.frombuffer(source.data, dtype, count, stream.tell()).reshape(
+        shape, order="F" if fortran else "C"
+    )

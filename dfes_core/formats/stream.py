@@ -1,0 +1,45 @@
+"""Files that hold many graphs, read in constant memory."""
+
+import io
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..files import PathLike
+from ..graphs.admission import ReadOptions
+from .graph6 import looks_like_graph6
+from .text import MAX_BYTES, Source, display_name, marked_encoding, open_bytes, peek
+
+_BATCH = 1 << 16  # characters
+
+
+class Lines(NamedTuple):
+    """Consecutive lines of graph6 or sparse6."""
+
+    name: str
+    first_line: int
+    text: str
+
+
+def _is_stream(name: str, head: str, options: ReadOptions) -> bool:
+    if options.format:
+        return options.format in ("graph6", "sparse6")
+    lines = [line for line in head.split("\n")[:20] if line.strip() and line.lstrip()[0] not in "#%"]
+    return not head.strip() or Source(name, b"").suffix in (".g6", ".s6") or looks_like_graph6(lines)
+
+
+def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Source]:
+    """Batches of lines from graph6 and sparse6; any other file whole, as one graph."""
+    name = display_name(path)
+    with open_bytes(path) as raw:
+        head, stream = peek(raw, 4096)
+        encoding = marked_encoding(head) or "utf-8"
+        if not _is_stream(name, head.decode(encoding, "replace").replace("\r", "\n"), options):
+            yield Source.from_stream(name, stream)
+            return
+        text, number = io.TextIOWrapper(stream, encoding, "replace"), 1  # type: ignore[type-var]
+        while batch := text.read(_BATCH):
+            batch += text.readline(MAX_BYTES)
+            if len(batch) >= MAX_BYTES:
+                raise Source(name, b"").error(number, "a line is longer than the limit for a whole file")
+            yield Lines(name, number, batch)
+            number += batch.count("\n")

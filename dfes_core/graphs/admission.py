@@ -1,0 +1,102 @@
+"""The graph rules: how a list of edges from any source becomes a `Graph`."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from dfes_algebra.laplacian.blocks import components
+
+from ..compilation import Array
+from ..errors import InputError, notice, shown
+from ..integers import counted
+from .graph import Edges, Graph, check_size, merged_edges
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keywords of `load_graph`."""
+
+    seed: int = 0
+    weight: str | None = None
+    simple: bool = False
+    largest_component: bool = False
+    format: str | None = None
+    header: bool | None = None
+
+
+class RawGraph(NamedTuple):
+    """Edges as their source gave them, between positions in `vertices`."""
+
+    vertices: Sequence[Hashable]
+    first: Sequence[int] | Array
+    second: Sequence[int] | Array
+    counts: Array | None = None
+    # "listed" pairs are edges, unless every one of them is also listed the other way round.
+    direction: Literal["undirected", "directed", "listed"] = "undirected"
+    hint: str = ""  # another reading of the file, to mention if this one is disconnected
+
+
+def _one_way(raw: RawGraph, first: Array, second: Array, counts: Array) -> tuple[int, int] | None:
+    """A pair that is not listed equally often in both directions."""
+    balance = merged_edges(len(raw.vertices), first, second, np.where(first < second, counts, -counts))
+    uneven = np.flatnonzero(balance.counts)
+    if not len(uneven):
+        return None
+    pair = int(balance.tails[uneven[0]]), int(balance.heads[uneven[0]])
+    return pair if balance.counts[uneven[0]] > 0 else (pair[1], pair[0])
+
+
+def _connected(graph: Graph, options: ReadOptions, hint: str) -> Graph:
+    component = components(graph)
+    if not component.any():
+        return graph
+    sizes = np.bincount(component)
+    listed = sorted(sizes[sizes > 0].tolist(), reverse=True)
+    if not options.largest_component:
+        text = ", ".join(map(str, listed[:10])) + (", …" if len(listed) > 10 else "")
+        raise InputError(
+            f"{graph.name} is disconnected: it has {len(listed):,} components, of sizes {text}. "
+            f"Use --largest-component (largest_component=True) to keep the largest{hint}"
+        )
+    keep = component == sizes.argmax()
+    notice(
+        f"{graph.name}: kept the largest of {len(listed):,} components, {listed[0]:,} of "
+        f"{len(graph):,} vertices"
+    )
+    position = np.cumsum(keep) - 1
+    tails, heads, counts = (column[keep[graph.edges.tails]] for column in graph.edges)
+    vertices = tuple(graph.vertices[index] for index in np.flatnonzero(keep).tolist())
+    return Graph(graph.name, vertices, Edges(position[tails], position[heads], counts), graph.format)
+
+
+def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = None) -> Graph:
+    size = len(raw.vertices)
+    if not size:
+        raise InputError(f"{name} is empty: it has no vertices")
+    check_size(name, size)
+    first, second = np.asarray(raw.first, np.int64), np.asarray(raw.second, np.int64)
+    counts = np.ones(len(first), np.int64) if raw.counts is None else raw.counts
+    if loops := int((first == second).sum()):
+        notice(f"{name}: dropped {counted(loops, 'loop')}")
+        first, second, counts = (column[first != second] for column in (first, second, counts))
+    if raw.direction != "undirected" and len(first):
+        one_way = _one_way(raw, first, second, counts)
+        if one_way is None:
+            if raw.direction == "listed":
+                notice(f"{name}: every edge is listed in both directions; each counts once")
+            first, second, counts = (column[first < second] for column in (first, second, counts))
+        elif raw.direction == "directed":
+            tail, head = (shown(raw.vertices[position]) for position in one_way)
+            raise InputError(
+                f"{name} is directed: {tail} → {head} is not matched by {head} → {tail}. "
+                "Toppling invariants need an undirected graph"
+            )
+    edges = merged_edges(size, first, second, counts)
+    if options.simple:
+        edges = edges._replace(counts=np.ones(len(edges.counts), np.int64))
+    elif format and (repeats := len(first) - len(edges.counts)):
+        notice(f"{name}: counted {counted(repeats, 'repeated edge')} as parallel; --simple merges them")
+    vertices = raw.vertices if isinstance(raw.vertices, range) else tuple(raw.vertices)
+    return _connected(Graph(name, vertices, edges, format), options, raw.hint)

@@ -1,0 +1,70 @@
+"""From whatever stands for a graph to a `Graph`."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+from .graphs.admission import RawGraph, ReadOptions, build
+from .graphs.convert import from_matrix, from_networkx
+from .graphs.graph import Graph
+from .graphs.specs import from_spec, is_spec
+
+GraphLike = Any  # a spec, a path, a networkx graph, a NumPy or SciPy matrix, or a Graph
+
+
+def names_a_file(source: Any) -> bool:
+    """A spec wins over a file of the same name; `./petersen` is the file."""
+    if not isinstance(source, str):
+        return isinstance(source, os.PathLike)
+    if source == "-":
+        return True
+    if os.path.lexists(source):
+        return not (is_spec(source) and (":" in source or source == "petersen"))
+    return ":" not in source[2:] and not is_spec(source) and any(mark in source for mark in "./\\")
+
+
+def load_graph(
+    source: GraphLike,
+    *,
+    seed: int = 0,
+    weight: str | None = None,
+    simple: bool = False,
+    largest_component: bool = False,
+    format: str | None = None,
+    header: bool | None = None,
+) -> Graph:
+    """Read a spec, a path (`-` is standard input), a networkx graph, or a NumPy or SciPy matrix.
+
+    `seed` draws a random spec. `weight` names the attribute or column whose positive integers count
+    as parallel edges, and `simple` merges parallel edges. `largest_component` accepts a disconnected
+    graph. `format` and `header` override what is detected in a file.
+
+    >>> load_graph("torus:3x5")
+    <Graph torus:3x5: 15 vertices, 30 edges>
+    """
+    return load(source, ReadOptions(seed, weight, simple, largest_component, format, header))
+
+
+def load(source: GraphLike, options: ReadOptions) -> Graph:
+    if names_a_file(source):
+        from .formats.graph_files import read_graph
+
+        return read_graph(source, options)
+    if isinstance(source, str | Graph):
+        graph = from_spec(source, options.seed) if isinstance(source, str) else source
+        if options.weight is not None:
+            raise InputError(f"{graph.name} has no edge attributes to use as weights")
+        if options.simple and (graph.edges.counts > 1).any():
+            return build(graph.name, RawGraph(graph.vertices, *graph.edges), options)
+        return graph
+    if hasattr(source, "is_multigraph"):
+        name = str(source.name or "the graph")
+        return build(name, from_networkx(name, source, options.weight), options)
+    if isinstance(source, np.ndarray) or hasattr(source, "tocoo"):
+        return build("the matrix", from_matrix("the matrix", source), options)
+    raise InputError(
+        f"cannot use an object of type {type(source).__name__} as a graph; pass a spec, a path, "
+        "a networkx graph, or a NumPy or SciPy adjacency matrix"
+    )

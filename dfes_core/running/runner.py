@@ -1,0 +1,64 @@
+"""The one runner under every sweep and survey."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..errors import InputError, RunError
+from ..files import PathLike
+from ..integers import at_least
+from .checkpoint import Checkpoint
+from .dispatch import computed
+from .parcel import Work
+from .streams import Streams
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where a sweep runs, and where it saves. Neither affects the result.
+
+    `workers` is the number of local cores to use, by default all. `scheduler` is a Dask address or
+    client to use instead. `checkpoint` is a file that receives finished work, from which the same
+    call resumes. If it is a directory, each call has a file in it, which goes when the call is done.
+    """
+
+    workers: int | None = None
+    scheduler: Any = None
+    checkpoint: PathLike | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and at_least(self.workers, 1, "the number of workers") > 4096:
+            raise InputError("the number of workers must be at most 4096")
+
+
+def run(
+    runner: Runner,
+    work: Work,
+    tasks: Iterable[Any],
+    parameters: Mapping[str, Any],
+    *,
+    compiled: bool = True,
+    streams: Streams | None = None,
+) -> Iterator[tuple[Any, Any]]:
+    """Each task with its result, in order. Both must be plain JSON data, and `work` a pure function.
+
+    `streams` names the random routines that `work` calls. A checkpoint and each worker must agree
+    with this process on them.
+    """
+    streams = streams or Streams()
+    compute = partial(
+        computed, work, workers=runner.workers, scheduler=runner.scheduler, streams=streams, compiled=compiled
+    )
+    with closing(Checkpoint(runner.checkpoint, parameters, streams)) as checkpoint:
+        try:
+            remaining = yield from checkpoint.replay(iter(tasks), compute)
+            with closing(compute(remaining)) as results:
+                for task, result in results:
+                    checkpoint.save(task, result)
+                    yield task, result
+        except RunError as error:
+            advice = checkpoint.advice or "no work is saved, so the run must start again"
+            raise RunError(f"{error}. {advice[0].upper()}{advice[1:]}") from None
+        checkpoint.finish()
