@@ -1,9 +1,8 @@
 """Exact algebra of the deterministic fixed-energy sandpile: graphs in, exact results out."""
 
 from dfes_core.errors import InputError, Notice, RunError
-from dfes_core.formats.values import load_configuration, load_matrix
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import load_graph
+from dfes_core.loading import load_configuration, load_graph, load_matrix
 
 from .divisors.atoms import AtomComparison, isoinvariant, same_atom
 from .divisors.flows import Preflows, preflows

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dfes_algebra import Graph
-from dfes_core.integers import decimal
+from dfes_core.notation import decimal
 
 from . import rendering as show
 from .options import Output

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from dfes_core.integers import decimal
+from dfes_core.notation import decimal
 from dfes_core.tabular import Table
 from dfes_dynamics import Filling
 

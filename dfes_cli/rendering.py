@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dfes_algebra import Graph, HarmonicFunction
-from dfes_core.integers import abridged, counted, decimal
+from dfes_core.notation import abridged, counted, decimal
 from dfes_core.tabular import Table
 
 _MOST_VALUES, _MOST_FUNCTIONS, _WIDEST_GRID = 60, 24, 160

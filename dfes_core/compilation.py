@@ -10,7 +10,6 @@ from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
-Array = np.ndarray[Any, Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The text of each module that has kernels, as it was when imported: an upgrade may change the file later.

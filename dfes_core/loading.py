@@ -1,11 +1,14 @@
-"""From whatever stands for a graph to a `Graph`."""
+"""From whatever stands for a graph, a configuration or a matrix to the thing itself."""
 
 import os
 from typing import Any
 
 import numpy as np
 
+from .arrays import Array
 from .errors import InputError
+from .files import PathLike
+from .formats.text import Source
 from .graphs.admission import RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
@@ -68,3 +71,18 @@ def load(source: GraphLike, options: ReadOptions) -> Graph:
         f"cannot use an object of type {type(source).__name__} as a graph; pass a spec, a path, "
         "a networkx graph, or a NumPy or SciPy adjacency matrix"
     )
+
+
+def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tuple[int, ...]:
+    """Heights in vertex order, from a row, a column, a grid, `vertex,height` rows, JSON or `.npy`."""
+    from .formats.values import read_configuration
+
+    loaded = load_graph(graph, **options)
+    return read_configuration(Source.read(path), loaded)
+
+
+def load_matrix(path: PathLike) -> Array:
+    """An integer matrix, as an array of Python ints, from text, CSV, JSON, `.npy` or Matrix Market."""
+    from .formats.values import read_matrix
+
+    return read_matrix(Source.read(path))

@@ -6,8 +6,8 @@ from math import isqrt
 
 import numpy as np
 
-from .compilation import Array
-from .integers import holding, magnitude, narrowed, product
+from .arrays import Array, holding, magnitude, narrowed
+from .integers import product
 
 
 @dataclass(frozen=True, eq=False)

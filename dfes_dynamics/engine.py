@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.compilation import Array
-from dfes_core.integers import magnitude
+from dfes_core.arrays import Array, magnitude
 from dfes_core.running.control import controlled
 
 from .kernels import layouts

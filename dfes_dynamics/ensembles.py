@@ -6,22 +6,17 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph, InputError, load_graph
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array, holding, magnitude
 from dfes_core.errors import shown
-from dfes_core.integers import at_least, holding, magnitude
+from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike
 from dfes_core.memory import require_memory
+from dfes_core.running.streams import generator
 
 from .engine import Engine, narrowest
 from .occupation.entropy import cap_counts, site_caps, tilt_for_energy
 
 ENSEMBLES = ("uniform", "deposition")
-
-
-def generator(seed: int, *key: int) -> np.random.Generator:
-    """An independent stream for each key."""
-    sequence = np.random.SeedSequence(at_least(seed, 0, "the seed"), spawn_key=key)
-    return np.random.Generator(np.random.PCG64(sequence))
 
 
 class Uniform:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import InputError, load_graph
-from dfes_core.compilation import Array
-from dfes_core.integers import at_least, decimal, holding, magnitude
+from dfes_core.arrays import Array, holding, magnitude
+from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike
+from dfes_core.notation import decimal
 
 from .engine import MAX_STEPS, Engine
 

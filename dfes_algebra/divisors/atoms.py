@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.integers import abridged
 from dfes_core.loading import GraphLike, load_graph
+from dfes_core.notation import abridged
 
 from ..groups.critical_group import CriticalGroup, group_of
 from ..groups.harmonic_functions import HarmonicFunction

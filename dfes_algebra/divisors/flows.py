@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array, integer_array
 from dfes_core.errors import InputError
 from dfes_core.graphs.graph import Graph, check_size
-from dfes_core.integers import integer_array
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
 from ..laplacian.potential import potential
-from ..linalg.transforms import to_fmpz_mat
+from ..linalg.conversions import to_fmpz_mat
 
 Values = tuple[int, ...]
 

@@ -7,9 +7,9 @@ from typing import Any
 from dfes_core.errors import InputError, notice
 from dfes_core.files import PathLike, check_distinct, check_suffix, check_writable, write_text
 from dfes_core.formats.text import Source
-from dfes_core.integers import decimal
 from dfes_core.loading import GraphLike, names_a_file
 from dfes_core.memory import format_bytes, parse_bytes, safe_memory
+from dfes_core.notation import decimal
 from dfes_core.progress import stage
 
 from .. import checker

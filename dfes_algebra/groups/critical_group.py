@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array, as_sympy, magnitude, narrowed
 from dfes_core.errors import InputError
 from dfes_core.graphs.graph import Graph
-from dfes_core.integers import abridged, as_sympy, at_least, exact_integer, group_name, magnitude, narrowed
+from dfes_core.integers import at_least, exact_integer
 from dfes_core.loading import GraphLike, load_graph
+from dfes_core.notation import abridged, group_name
 
-from ..divisors.sinks import superstable
+from ..laplacian.stabilising import to_superstable
 from ..linalg.cokernel import cokernel
+from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.echelon import Echelon
-from ..linalg.transforms import to_array, to_fmpz_mat
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .prime_powers import PrimaryDecomposition, decompose
@@ -112,7 +113,7 @@ class CriticalGroup:
         weights = values @ self._echelon.duals % max(self.invariant_factors, default=1)
         heights = self._solutions.configurations(weights)[0]
         heights[0] += exact_integer(energy, "the energy")
-        return superstable(self.graph, heights)
+        return tuple(to_superstable(self.graph, heights, 0).tolist())
 
     def random_labels(self, count: int, seed: int = 0) -> list[tuple[int, ...]]:
         """The labels of independent, uniformly random atoms."""

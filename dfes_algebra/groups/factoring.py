@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from math import gcd
 
 from dfes_core.errors import InputError
+from dfes_core.integers import coprime_base, coprime_part
 from dfes_core.primes import is_prime, prime_divisors, quick_divisors
 from dfes_core.progress import stage
-
-from ..linalg.cyclic import coprime_base, coprime_part
 
 DEFAULT_BUDGET = 5.0
 _EASY_BITS = 128  # FLINT factors these in hundredths of a second

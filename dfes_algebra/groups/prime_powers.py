@@ -8,9 +8,9 @@ from math import isqrt
 from typing import NamedTuple
 
 from dfes_core.graphs.graph import Graph
-from dfes_core.integers import group_name
+from dfes_core.integers import valuation
+from dfes_core.notation import group_name
 
-from ..linalg.cyclic import valuation
 from .factoring import split
 from .harmonic_functions import HarmonicFunction
 from .spectrum import torus_norms

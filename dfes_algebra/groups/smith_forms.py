@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array, as_sympy, integer_matrix
 from dfes_core.errors import InputError
 from dfes_core.graphs.graph import Graph
-from dfes_core.integers import abridged, as_sympy, integer_matrix, runs
 from dfes_core.loading import load_graph
 from dfes_core.memory import require_memory
+from dfes_core.notation import abridged, runs
 
-from ..linalg.transforms import Smith, to_array
+from ..linalg.conversions import to_array
+from ..linalg.transforms import Smith
 from .critical_group import invariants
 
 

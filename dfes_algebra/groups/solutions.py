@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array
 from dfes_core.graphs.graph import Graph
 from dfes_core.memory import require_memory
 

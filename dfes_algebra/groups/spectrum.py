@@ -15,7 +15,7 @@ from dfes_core.integers import product
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
-from ..linalg.transforms import to_fmpz_mat
+from ..linalg.conversions import to_fmpz_mat
 
 _X = fmpz_poly([0, 1])
 Spectrum = Counter[tuple[int, ...]]  # coefficients of monic minimal polynomials, with multiplicities

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dfes_core.compilation import Array, bare, compiled
+from dfes_core.arrays import Array
+from dfes_core.compilation import bare, compiled
 
 _MOST_VERTICES = 24
 _LIMIT = 1 << 31  # entries below this cannot overflow in one row operation

@@ -20,13 +20,14 @@ from dfes_core.formats.text import Source, check_readable, display_name
 from dfes_core.graphs.admission import ReadOptions, build
 from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.specs import is_random_spec
-from dfes_core.integers import at_least, decimal
+from dfes_core.integers import at_least
 from dfes_core.loading import load, names_a_file
+from dfes_core.notation import decimal
 from dfes_core.progress import listening, stage
 from dfes_core.running.probes import survey_streams
 from dfes_core.running.runner import Runner, run
 
-from ..linalg.transforms import to_fmpz_mat
+from ..linalg.conversions import to_fmpz_mat
 from .critical_group import invariants
 
 _DRAWS_PER_TASK = 16

@@ -6,60 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dfes_core.compilation import Array, Routine
+from dfes_core.arrays import Array
+from dfes_core.graphs.connectivity import depth_first
 from dfes_core.graphs.graph import Edges, Graph, laplacian
-from dfes_core.sparse import SparseMatrix
 
 from ..linalg.plan import Plans
-
-
-@Routine
-def _search(indptr: Array, indices: Array) -> tuple[Array, Array, Array]:
-    """Depth-first search: the vertices in order of discovery, and each one's component and block.
-
-    A vertex belongs to the block of the edge to its parent. A block is named by its first vertex
-    and hangs from that vertex's parent; the third result holds both.
-    """
-    size = len(indptr) - 1
-    order, found = np.zeros(size, np.int64), np.full(size, -1, np.int64)
-    low, parent = np.zeros(size, np.int64), np.full(size, -1, np.int64)
-    component, cursor = np.zeros(size, np.int64), indptr[:-1].copy()
-    clock = 0
-    for start in range(size):
-        vertex = start if found[start] < 0 else -1
-        while vertex >= 0:
-            if found[vertex] < 0:
-                found[vertex] = low[vertex] = clock
-                order[clock], component[vertex] = vertex, start
-                clock += 1
-            if cursor[vertex] < indptr[vertex + 1]:
-                other = indices[cursor[vertex]]
-                cursor[vertex] += 1
-                if found[other] < 0:
-                    parent[other] = vertex
-                    vertex = other
-                else:
-                    low[vertex] = min(low[vertex], found[other])
-            else:
-                child, vertex = vertex, parent[vertex]
-                if vertex >= 0:
-                    low[vertex] = min(low[vertex], low[child])
-    block = np.full((2, size), -1, np.int64)
-    for vertex in order:  # type: ignore[assignment]
-        above = parent[vertex]
-        if above >= 0:
-            block[0, vertex] = vertex if low[vertex] >= found[above] else block[0, above]
-            block[1, vertex] = parent[block[0, vertex]]
-    return order, component, block
-
-
-def _searched(adjacency: SparseMatrix) -> tuple[Array, Array, Array]:
-    return _search.sized(len(adjacency.data) + adjacency.size)(adjacency.indptr, adjacency.indices)
-
-
-def components(graph: Graph) -> Array:
-    """For each vertex, the first vertex of its component."""
-    return _searched(graph.adjacency)[1]
 
 
 class Block:
@@ -75,7 +26,7 @@ class Blocks:
 
     def __init__(self, graph: Graph) -> None:
         self.size, self._edges = len(graph), graph.edges
-        self._order, _, (self._names, self._roots) = _searched(graph.adjacency)
+        self._order, _, (self._names, self._roots) = depth_first(graph.adjacency)
 
     @cached_property
     def all(self) -> list[Block]:

@@ -5,13 +5,12 @@ from math import lcm
 import numpy as np
 from flint import fmpz_mat
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array, integer_array
 from dfes_core.graphs.graph import Graph
-from dfes_core.integers import integer_array
 
+from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.lifting import invertible_factorisation, solve
 from ..linalg.plan import Plans
-from ..linalg.transforms import to_array, to_fmpz_mat
 from .blocks import blocks
 
 

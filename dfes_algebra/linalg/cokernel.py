@@ -9,9 +9,9 @@ determinant, so chance decides how long it takes and never what it finds.
 import numpy as np
 from flint import fmpz_mat
 
-from dfes_core.integers import product
+from dfes_core.integers import coprime_part, product, valuation
 
-from .cyclic import CyclicSum, coprime_part, merge, valuation
+from .cyclic import CyclicSum, merge
 from .determinant import cofactor
 from .kernel import is_small, local_kernel, word_prime_divisors
 from .lifting import invertible_factorisation, solve

@@ -1,15 +1,14 @@
 """Direct sums of cyclic groups of solutions, and how to merge them without factoring."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import gcd
 
 import numpy as np
 
-from dfes_core.compilation import Array
-from dfes_core.integers import holding, product
+from dfes_core.arrays import Array, holding
+from dfes_core.integers import coprime_base, product, valuation
 from dfes_core.memory import require_memory
 
 
@@ -27,51 +26,6 @@ class CyclicSum:
     @cached_property
     def size(self) -> int:
         return product(self.orders)
-
-
-def coprime_part(number: int, other: int) -> int:
-    """The largest divisor of `number` that shares no prime with `other`."""
-    while (common := gcd(number, other)) > 1:
-        number //= common
-        other = common * common
-    return number
-
-
-def coprime_base(numbers: Iterable[int]) -> list[int]:
-    """Pairwise coprime integers above 1 of whose powers each of `numbers` is a product.
-
-    >>> coprime_base([12, 18, 35])
-    [2, 3, 35]
-    """
-    base: list[int] = []
-    pending = sorted(set(numbers), reverse=True)
-    while pending:
-        number = pending.pop()
-        if number == 1:
-            continue
-        for index, element in enumerate(base):
-            if (common := gcd(number, element)) == element:
-                pending.append(number // element ** valuation(number, element))
-                break
-            if common > 1:
-                del base[index]
-                pending += [number // common, element // common, common]
-                break
-        else:
-            base.append(number)
-    return sorted(base)
-
-
-def valuation(number: int, base: int) -> int:
-    """How many times `base` divides `number`."""
-    count = 0
-    while number % base == 0:
-        power, step = base, 1
-        while number % (power * power) == 0:
-            power, step = power * power, 2 * step
-        number //= power
-        count += step
-    return count
 
 
 def merge(parts: Sequence[CyclicSum], length: int, offsets: Sequence[int] | None = None) -> CyclicSum:

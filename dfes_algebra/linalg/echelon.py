@@ -6,8 +6,7 @@ from math import gcd
 
 import numpy as np
 
-from dfes_core.compilation import Array
-from dfes_core.integers import holding
+from dfes_core.arrays import Array, holding
 from dfes_core.progress import stage
 
 

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from flint import nmod_mat
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array
+from dfes_core.integers import valuation
 from dfes_core.memory import require_memory
 from dfes_core.primes import is_prime, prime_divisors, quick_divisors
 from dfes_core.progress import stage
 
-from .cyclic import CyclicSum, merge, valuation
+from .cyclic import CyclicSum, merge
 from .modular import ModularSmith
 from .plan import Plan, Plans
 from .words import WORD, Triangular, WordPlan

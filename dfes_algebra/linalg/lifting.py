@@ -5,14 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from flint import fmpz
 
-from dfes_core.compilation import Array
-from dfes_core.integers import magnitude
+from dfes_core.arrays import Array, magnitude
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
+from .conversions import to_flint, to_python
 from .determinant import factorisations
-from .modular import to_flint, to_python
 from .plan import Plans
 from .words import STRIP, WORD, Triangular
 

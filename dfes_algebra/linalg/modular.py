@@ -1,18 +1,16 @@
 """The Smith form of a dense matrix modulo any integer, with no factoring."""
 
 from math import gcd
-from typing import Any
 
 import numpy as np
 from flint import fmpz
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array
+from dfes_core.integers import coprime_part
 from dfes_core.progress import stage
 
-from .cyclic import CyclicSum, coprime_part
-
-to_python: Any = np.frompyfunc(int, 1, 1)
-to_flint: Any = np.frompyfunc(fmpz, 1, 1)
+from .conversions import to_flint, to_python
+from .cyclic import CyclicSum
 
 
 def _content(values: Array, modulus: int) -> int:

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from flint import nmod_mat
 
-from dfes_core.compilation import Array, Routine
+from dfes_core.arrays import Array
+from dfes_core.compilation import Routine
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 

@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz_mat, nmod_mat
 
-from dfes_core.compilation import Array
-from dfes_core.integers import holding, integer_array, magnitude
+from dfes_core.arrays import Array, holding, integer_array, magnitude
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
 from .cokernel import cokernel
+from .conversions import sparse_to_fmpz_mat, to_array, to_fmpz_mat
 from .determinant import factorisations
 from .echelon import Echelon, unit_triangular_inverse
 from .kernel import extend_all
@@ -28,24 +28,6 @@ from .words import WORD
 
 _RANK_PRIME = 2**61 - 1
 _SMALL = 40  # up to this size FLINT is done before the compiled kernels could be loaded
-
-
-def to_fmpz_mat(array: Array) -> fmpz_mat:
-    # FLINT aborts the process when it runs out of memory, and its algorithms keep a few copies.
-    require_memory(48 * array.size, "a dense {:,}×{:,} matrix".format(*array.shape))
-    return fmpz_mat(*array.shape, array.ravel().tolist())
-
-
-def _sparse_fmpz_mat(array: Array) -> fmpz_mat:
-    """`to_fmpz_mat`, but faster when most entries are zero."""
-    matrix, (rows, columns) = fmpz_mat(*array.shape), np.nonzero(array)
-    for place, value in zip(zip(rows.tolist(), columns.tolist()), array[rows, columns].tolist()):
-        matrix[place] = value
-    return matrix
-
-
-def to_array(matrix: fmpz_mat) -> Array:
-    return np.array([int(x) for x in matrix.entries()], object).reshape(matrix.nrows(), matrix.ncols())
 
 
 def _pivot_columns(matrix: fmpz_mat) -> list[int]:
@@ -127,7 +109,7 @@ class Smith:
         solutions = echelon.triangular % np.array(orders, object)
         solutions[echelon.pivots] = unit_triangular_inverse(echelon.pivot_inverse)
         basis = echelon.unsheared(np.hstack([np.identity(rank, object)[:, free], solutions]))
-        right = _sparse_fmpz_mat(_padded(basis.T, self._shape[1], self._right.summed).T)
+        right = sparse_to_fmpz_mat(_padded(basis.T, self._shape[1], self._right.summed).T)
         left = self._left_transform(echelon, free, solutions)
         with stage("multiplying", blocking=True):
             return (

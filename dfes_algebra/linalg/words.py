@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array
 from dfes_core.memory import require_memory
 from dfes_core.primes import is_prime
 from dfes_core.progress import stage

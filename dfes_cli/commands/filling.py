@@ -6,7 +6,7 @@ from typer import Option
 
 import dfes_dynamics as dynamics
 from dfes_algebra import C_TH, InputError
-from dfes_core.integers import counted, decimal
+from dfes_core.notation import counted, decimal
 from dfes_core.tabular import Table
 from dfes_dynamics.ranges import energies_at
 

@@ -8,7 +8,7 @@ from typer import Option
 import dfes_algebra as algebra
 from dfes_algebra import InputError
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
-from dfes_core.integers import decimal, group_name, runs, superscript
+from dfes_core.notation import decimal, group_name, runs, superscript
 from dfes_core.tabular import Table
 
 from .. import rendering as show

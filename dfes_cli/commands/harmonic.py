@@ -7,7 +7,7 @@ from typer import Option
 import dfes_algebra as algebra
 from dfes_algebra import Graph, HarmonicFunction, InputError
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
-from dfes_core.integers import decimal, group_name
+from dfes_core.notation import decimal, group_name
 
 from .. import rendering as show
 from ..options import Budget, GraphArgument, Reading, TableOutput, integer

@@ -20,7 +20,7 @@ import dfes_dynamics as dynamics
 from dfes_algebra import InputError
 from dfes_core.errors import notice
 from dfes_core.graphs.specs import is_spec
-from dfes_core.integers import abridged, counted, decimal, group_name
+from dfes_core.notation import abridged, counted, decimal, group_name
 from dfes_core.progress import listening
 from dfes_core.tabular import Table, csv_cell
 from dfes_dynamics import SurveyRow, SurveySummary

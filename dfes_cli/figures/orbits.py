@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from dfes_algebra import Graph
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array
 from dfes_core.files import atomic_open
 from dfes_core.progress import listening, stage
 from dfes_dynamics import Orbit, Sandpile

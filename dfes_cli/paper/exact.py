@@ -3,7 +3,7 @@
 import math
 
 from dfes_algebra import C_TH, InputError, complexity, invariants
-from dfes_core.integers import superscript
+from dfes_core.notation import superscript
 from dfes_core.progress import stage
 from dfes_core.tabular import Table
 

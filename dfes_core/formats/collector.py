@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import integer_array
 from ..errors import InputError, notice, shown
 from ..graphs.admission import RawGraph, ReadOptions
-from ..integers import at_least, integer_array
+from ..integers import at_least
 from .numbers import as_integer
 from .text import Source
 

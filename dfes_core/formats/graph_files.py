@@ -10,7 +10,7 @@ from ..errors import InputError, shown
 from ..files import PathLike
 from ..graphs.admission import RawGraph, ReadOptions, build
 from ..graphs.graph import Graph
-from ..integers import decimal
+from ..notation import decimal
 from ..progress import stage
 from .collector import in_file_order
 from .graph6 import looks_like_graph6, read_graph6

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compilation import Array
+from ..arrays import Array, integer_array
 from ..errors import InputError
-from ..integers import integer_array
 from .numbers import integer, is_number
 from .rows import Row
 from .text import Source

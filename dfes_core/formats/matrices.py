@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compilation import Array
+from ..arrays import Array, integer_array
 from ..errors import shown
 from ..graphs.admission import RawGraph, ReadOptions
 from ..graphs.convert import from_entries, from_matrix
 from ..graphs.graph import check_size
-from ..integers import integer_array
 from .grids import Grid, read_npy
 from .numbers import as_integer, integer, is_number
 from .text import Source

@@ -4,12 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..compilation import Array
+from ..arrays import Array, integer_matrix
 from ..errors import InputError, shown
-from ..files import PathLike
 from ..graphs.graph import Graph
-from ..integers import integer_matrix
-from ..loading import GraphLike, load_graph
 from ..memory import require_memory
 from .grids import NPY_MAGIC, grid, read_npy
 from .matrices import market_entries
@@ -125,25 +122,21 @@ def _pairs(source: Source, graph: Graph, found: list[Row]) -> list[Row] | None:
     return None
 
 
-def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tuple[int, ...]:
-    """Heights in vertex order, from a row, a column, a grid, `vertex,height` rows, JSON or `.npy`."""
-    loaded, source = load_graph(graph, **options), Source.read(path)
+def read_configuration(source: Source, graph: Graph) -> tuple[int, ...]:
     values = _structured(source)
     if values is None:
         found = _rows(source)
-        if pairs := _pairs(source, loaded, found):
-            values = _by_vertex(source, loaded, pairs)
+        if pairs := _pairs(source, graph, found):
+            values = _by_vertex(source, graph, pairs)
         else:
             values = grid(found).values(source, "a height")
     try:
-        return tuple(loaded.vector(values).tolist())
+        return tuple(graph.vector(values).tolist())
     except InputError as error:
         raise source.error(None, str(error)) from None
 
 
-def load_matrix(path: PathLike) -> Array:
-    """An integer matrix, as an array of Python ints, from text, CSV, JSON, `.npy` or Matrix Market."""
-    source = Source.read(path)
+def read_matrix(source: Source) -> Array:
     values = _structured(source)
     if values is None and source.text.lstrip()[:14].lower() == "%%matrixmarket":
         shape, *places, entries = market_entries(source)

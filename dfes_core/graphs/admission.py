@@ -6,11 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from dfes_algebra.laplacian.blocks import components
-
-from ..compilation import Array
+from ..arrays import Array
 from ..errors import InputError, notice, shown
-from ..integers import counted
+from ..notation import counted
+from .connectivity import components
 from .graph import Edges, Graph, check_size, merged_edges
 
 

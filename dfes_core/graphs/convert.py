@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..compilation import Array
+from ..arrays import Array, holding, integer_array, magnitude
 from ..errors import InputError, notice, shown
-from ..integers import at_least, holding, integer_array, magnitude
+from ..integers import at_least
 from .admission import RawGraph
 from .graph import check_size
 

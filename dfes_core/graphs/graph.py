@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..compilation import Array
+from ..arrays import Array, holding, integer_array, magnitude, narrowed
 from ..errors import InputError, shown
-from ..integers import holding, integer_array, magnitude, narrowed
 from ..sparse import SparseMatrix
 
 if TYPE_CHECKING:

@@ -8,14 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from flint import fq_default_ctx
 
-from dfes_algebra.laplacian.blocks import components
-from dfes_algebra.linalg.cyclic import valuation
-
-from ..compilation import Array
+from ..arrays import Array
 from ..errors import InputError, shown
-from ..integers import at_least
+from ..integers import at_least, valuation
 from ..primes import prime_divisors
 from ..progress import stage
+from .connectivity import components
 from .graph import Graph, Lattice, check_size, merged_edges
 
 _DRAWS = 1000

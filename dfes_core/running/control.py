@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 
 import numpy as np
 
-from ..compilation import Array
+from ..arrays import Array
 from ..progress import stage
 
 _pool = threading.local()

@@ -13,11 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from dfes_dynamics.ensembles import generator
-
-from ..compilation import Array
+from ..arrays import Array
 from ..graphs.specs import is_random_spec
-from .streams import Streams
+from .streams import Streams, generator
 
 _DRAWS = 5000
 _TRIALS = (7, 100, 1000, 10**4, 10**6, 2**40)

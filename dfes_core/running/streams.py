@@ -13,6 +13,10 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
+from ..integers import at_least
+
 
 def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
@@ -59,3 +63,9 @@ class Streams:
             if seen[group].bit_count() == 1:
                 yield last.pop(group)
         yield from last.values()
+
+
+def generator(seed: int, *key: int) -> np.random.Generator:
+    """An independent stream for each key."""
+    sequence = np.random.SeedSequence(at_least(seed, 0, "the seed"), spawn_key=key)
+    return np.random.Generator(np.random.PCG64(sequence))

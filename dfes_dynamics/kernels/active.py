@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dfes_core.compilation import Array, compiled
+from dfes_core.arrays import Array
+from dfes_core.compilation import compiled
 
 from . import stencil
 from .layouts import Neighbours, Rule

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.compilation import Array, bare, compiled
+from dfes_core.arrays import Array
+from dfes_core.compilation import bare, compiled
 
 from . import planes, stencil
 from .layouts import Rule

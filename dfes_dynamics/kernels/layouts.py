@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.compilation import Array, Routine
+from dfes_core.arrays import Array
+from dfes_core.compilation import Routine
 from dfes_core.graphs.graph import Graph, Lattice, merged_edges
 
 

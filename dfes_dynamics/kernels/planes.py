@@ -6,7 +6,8 @@ each row. The top plane is exactly the set of toppling sites.
 
 import numpy as np
 
-from dfes_core.compilation import Array, bare
+from dfes_core.arrays import Array
+from dfes_core.compilation import bare
 
 _ONE = np.uint64(1)
 

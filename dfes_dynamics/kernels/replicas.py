@@ -6,7 +6,8 @@ handed back, since the single-replica search is then faster.
 
 import numpy as np
 
-from dfes_core.compilation import Array, bare, compiled
+from dfes_core.arrays import Array
+from dfes_core.compilation import bare, compiled
 
 from .layouts import Neighbours
 

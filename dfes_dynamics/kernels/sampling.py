@@ -6,7 +6,8 @@ several times faster here than calling into NumPy's generators.
 
 import numpy as np
 
-from dfes_core.compilation import Array, bare, compiled
+from dfes_core.arrays import Array
+from dfes_core.compilation import bare, compiled
 
 from .layouts import Neighbours
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dfes_core.compilation import Array, bare
+from dfes_core.arrays import Array
+from dfes_core.compilation import bare
 
 from .layouts import Rule
 

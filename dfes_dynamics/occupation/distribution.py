@@ -12,10 +12,10 @@ import numpy as np
 from flint import arb, fmpq
 
 from dfes_algebra import Graph, InputError, complexity, invariants, load_graph
-from dfes_core.compilation import Array
-from dfes_core.integers import abridged
+from dfes_core.arrays import Array
 from dfes_core.loading import GraphLike
 from dfes_core.memory import format_bytes, parse_bytes, safe_memory
+from dfes_core.notation import abridged
 
 from .. import ranges
 from ..statistics import central_moments, power_sums

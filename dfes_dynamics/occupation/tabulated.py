@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array
 from dfes_core.progress import stage
 
 _STREAMED_SITES = 20  # the numerator has 2^(N − 1) terms

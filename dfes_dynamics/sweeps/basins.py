@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph
-from dfes_core.compilation import Array
-from dfes_core.integers import at_least, magnitude
+from dfes_core.arrays import Array, magnitude
+from dfes_core.integers import at_least
 from dfes_core.running.runner import Runner
 
 from ..engine import MAX_STEPS, narrowest

@@ -15,16 +15,16 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dfes_algebra import Graph, InputError, load_graph
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array
 from dfes_core.errors import notice
 from dfes_core.integers import at_least
 from dfes_core.progress import stage
 from dfes_core.running.probes import RAW_BITS, SAMPLING
 from dfes_core.running.runner import Runner, run
-from dfes_core.running.streams import Streams
+from dfes_core.running.streams import Streams, generator
 
 from ..engine import Engine
-from ..ensembles import Deposition, Uniform, generator, sampler
+from ..ensembles import Deposition, Uniform, sampler
 from ..pile import step_count
 from ..ranges import energies_at
 from .result import Sweep

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import InputError
-from dfes_core.compilation import Array
+from dfes_core.arrays import Array
 from dfes_core.errors import shown
 from dfes_core.files import PathLike, check_suffix, write_text
 from dfes_core.formats.text import Source

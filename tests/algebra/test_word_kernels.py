@@ -11,7 +11,7 @@ from oracles import times
 from dfes_algebra.linalg.lifting import from_digits
 from dfes_algebra.linalg.plan import Plans
 from dfes_algebra.linalg.words import Triangular
-from dfes_core.integers import integer_array
+from dfes_core.arrays import integer_array
 from dfes_core.sparse import SparseMatrix
 
 entries = st.sampled_from([0, 0, 0, 1, -1, 2, 6, -9, 2**30, -(2**45), 10**30])
