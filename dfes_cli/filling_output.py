@@ -1,30 +1,11 @@
 """Exact fillings as records and tables."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from typing import Any
 
 from dfes_core.notation import decimal
 from dfes_core.tabular import Table
-from dfes_dynamics import Filling
-
-
-def _float(value: Fraction | float | None) -> float | None:
-    """None beyond the range of floats."""
-    return None if value is None or not -1e308 < value < 1e308 else float(value)
-
-
-def statistics(found: Filling) -> dict[str, Any]:
-    return {
-        "energy": found.energy,
-        "configurations": found.configurations,
-        "virtual": found.virtual,
-        "mean": _float(found.mean),
-        "variance": _float(found.variance),
-        "standard_deviation": _float(found.standard_deviation),
-        "sqrt_mean": _float(found.random_deviation),
-        "skewness": found.skewness,
-    }
+from dfes_dynamics.occupation.fillings import Filling, as_float, statistics
 
 
 def filling_json(found: Filling) -> dict[str, Any]:
@@ -36,5 +17,7 @@ def filling_json(found: Filling) -> dict[str, Any]:
 
 
 def histogram_table(fillings: Sequence[Filling]) -> Table:
-    rows = [[f.energy, m, atoms, _float(f.gaussian(m))] for f in fillings for m, atoms in f.histogram.items()]
+    rows = [
+        [f.energy, m, atoms, as_float(f.gaussian(m))] for f in fillings for m, atoms in f.histogram.items()
+    ]
     return Table(["energy", "m", "atoms", "gaussian"], rows)

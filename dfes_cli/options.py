@@ -14,6 +14,7 @@ from dfes_algebra import Graph, InputError, load_graph
 from dfes_core.errors import shown
 from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix
 from dfes_core.formats.numbers import as_integer
+from dfes_core.loading import load_graphs
 from dfes_core.tabular import Table
 
 from .overwriting import names_standard_output
@@ -33,7 +34,9 @@ _FORMATS = (
 
 GraphArgument = Annotated[str, Argument(metavar="GRAPH", help=_GRAPH)]
 OptionalGraph = Annotated[str | None, Argument(metavar="[GRAPH]", help=_GRAPH)]
-Graphs = Annotated[list[str], Argument(metavar="GRAPH...", help=f"One or more. {_GRAPH}")]
+Graphs = Annotated[
+    list[str], Argument(metavar="GRAPH...", help=f"One or more. {_GRAPH} torus:8..32:8 is four.")
+]
 OptionalConfig = Annotated[str | None, Argument(metavar="[CONFIG]", help=_CONFIG)]
 Densities = Annotated[
     str, Option(metavar="RANGE", help="Grains per site: 2.25, or 2..3:0.05, or a list with commas.")
@@ -83,6 +86,9 @@ class Reading:
 
     def load(self, source: str) -> Graph:
         return load_graph(source, **asdict(self))
+
+    def load_all(self, sources: list[str]) -> list[Graph]:
+        return load_graphs(sources, **asdict(self))
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,9 @@ def on_vertices(graph: Graph, values: Sequence[int], full: bool) -> str:
     if not graph.grid_shape or graph.grid_shape[0] == 1:
         return sequence(values, full)
     width = graph.grid_shape[1]
-    return matrix([values[start : start + width] for start in range(0, len(values), width)], full)
+    starts = range(graph.first_site, len(values), width)
+    grid = matrix([values[start : start + width] for start in starts], full)
+    return f"{grid}\n  sink: {number(values[0], full)}" if graph.first_site else grid
 
 
 def functions(graph: Graph, listed: Sequence[HarmonicFunction], full: bool, noun: str = "generator") -> str:

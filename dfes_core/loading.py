@@ -1,6 +1,7 @@
 """From whatever stands for a graph, a configuration or a matrix to the thing itself."""
 
 import os
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from .formats.text import Source
 from .graphs.admission import RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
-from .graphs.specs import from_spec, is_spec
+from .graphs.specs import from_spec, is_spec, members
 
 GraphLike = Any  # a spec, a path, a networkx graph, a NumPy or SciPy matrix, or a Graph
 
@@ -48,6 +49,15 @@ def load_graph(
     <Graph torus:3x5: 15 vertices, 30 edges>
     """
     return load(source, ReadOptions(seed, weight, simple, largest_component, format, header))
+
+
+def load_graphs(sources: Any, **options: Any) -> list[Graph]:
+    """One graph or a list of them, in which a spec with a range stands for all its members."""
+    listed = sources if isinstance(sources, list | tuple) else [sources]
+    if not listed:
+        raise InputError("no graph was given")
+    every = (members(source) if isinstance(source, str) else [source] for source in listed)
+    return [load_graph(source, **options) for source in chain.from_iterable(every)]
 
 
 def load(source: GraphLike, options: ReadOptions) -> Graph:

@@ -1,8 +1,10 @@
-"""Tables as aligned text, CSV and LaTeX. Text cells stay text in all three."""
+"""Tables as aligned text, CSV, LaTeX, HTML and data frames. Text cells stay text in all of them."""
 
 import csv
+import html
 import io
 import unicodedata
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +12,7 @@ from typing import Any
 
 from .notation import abridged, decimal
 
+_MOST_HTML_ROWS = 60
 _ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}", "`": r"\textasciigrave{}", "\n": " ",
@@ -95,3 +98,50 @@ class Table:
             r"\hline",
         ]
         return "\n".join([*body, r"\end{tabular}", ""])
+
+    def html(self, caption: str) -> str:
+        """A long table shows its first and last rows."""
+
+        def line(tag: str, row: Sequence[Any]) -> str:
+            cells = ("" if cell is None else html.escape(_number(cell, False)) for cell in row)
+            return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
+
+        rows, half = self.rows, _MOST_HTML_ROWS // 2
+        if len(rows) > _MOST_HTML_ROWS:
+            rows = [*rows[:half], ["⋮"] * len(self.columns), *rows[-half:]]
+        body = "".join(line("td", row) for row in rows)
+        # These classes stop a notebook from typesetting a name that has dollar signs.
+        opening = f'<table class="tex2jax_ignore mathjax_ignore"><caption>{html.escape(caption)}</caption>'
+        return f"{opening}{line('th', self.columns)}{body}</table>"
+
+    def to_pandas(self) -> Any:
+        try:
+            import pandas
+        except ImportError:
+            raise ImportError("to_pandas() needs pandas: pip install pandas") from None
+
+        def column(cells: list[Any]) -> Any:
+            """Left alone, pandas would round a column of integers that has a gap, or a large entry."""
+            integers = [cell for cell in cells if type(cell) is int]
+            if not integers or len(integers) + cells.count(None) < len(cells):
+                return pandas.Series(cells, dtype=None if cells else object)
+            fits = max(map(abs, integers)) < 2**63
+            return pandas.Series(cells, dtype=object if not fits else "Int64" if None in cells else "int64")
+
+        return pandas.DataFrame(
+            {name: column([row[i] for row in self.rows]) for i, name in enumerate(self.columns)}
+        )
+
+
+class Tabular(ABC):
+    """A result that is a table."""
+
+    @abstractmethod
+    def to_table(self) -> Table: ...
+
+    def to_pandas(self) -> Any:
+        """The table as a pandas `DataFrame`. Integers beyond 64 bits stay exact, as Python ints."""
+        return self.to_table().to_pandas()
+
+    def _repr_html_(self) -> str:
+        return self.to_table().html(repr(self).strip("<>"))

@@ -6,8 +6,9 @@ from dfes_core.running.runner import Runner
 
 from .ensembles import atom_states, random_states
 from .occupation.counts import Crossover, configuration_count, crossover
-from .occupation.distribution import Filling, filling
+from .occupation.distribution import filling
 from .occupation.entropy import entropy
+from .occupation.fillings import Filling
 from .pile import Orbit, Sandpile
 from .sweeps.basins import basins
 from .sweeps.halting import halting

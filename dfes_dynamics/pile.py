@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import InputError, load_graph
-from dfes_core.arrays import Array, holding, magnitude
+from dfes_core.arrays import Array, holding, magnitude, narrowed
 from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike
 from dfes_core.notation import decimal
@@ -82,7 +82,7 @@ class Sandpile:
         self._shift: Array | None = None
         if thresholds is not None:
             each = [thresholds] * len(self.graph) if np.isscalar(thresholds) else thresholds
-            self.thresholds = self.graph.vector(each, "list of thresholds")
+            self.thresholds = self.graph.vector(each, "list of thresholds", complete=True)
             self._shift = self.thresholds - self.graph.degrees
 
     def __repr__(self) -> str:
@@ -99,16 +99,20 @@ class Sandpile:
         states = self.graph.vector(configurations, batch=batch)
         return self._shifted(states.reshape(-1, len(self.graph)), -1)
 
-    def evolve(self, configuration: Any, steps: int = 1, *, batch: bool = False) -> Array:
+    def evolve(
+        self, configuration: Any, steps: int = 1, *, batch: bool = False, shaped: bool = False
+    ) -> Array:
         """The heights after `steps` steps, as int64 if they fit and Python ints if not.
 
-        With `batch`, a sequence of configurations in, and a row for each out.
+        With `batch`, a sequence of configurations in, and a row for each out. With `shaped`, a lattice's
+        heights come in its shape.
         """
         evolved = self._engine.evolve(
             self._read(configuration, batch), step_count(steps, 0, "the number of steps")
         )
         states = self._shifted(evolved, 1)
-        return holding(states if batch else states[0], 2 * magnitude(states))
+        heights = narrowed(states if batch else states[0])
+        return self.graph.shaped(heights) if shaped else heights
 
     def orbits(self, configurations: Any, max_steps: int = MAX_STEPS) -> list[Orbit]:
         """`orbit` for many configurations at once, which is much faster than one by one."""

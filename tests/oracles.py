@@ -67,7 +67,7 @@ def times(rows, vector):
 
 
 def sympy_factors(rows):
-    return tuple(int(d) for d in invariant_factors(sympy.Matrix(rows), domain=sympy.ZZ) if d > 1)
+    return tuple(abs(int(d)) for d in invariant_factors(sympy.Matrix(rows), domain=sympy.ZZ) if abs(d) > 1)
 
 
 def flint_factors(rows):

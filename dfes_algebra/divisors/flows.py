@@ -9,7 +9,8 @@ import numpy as np
 
 from dfes_core.arrays import Array, integer_array
 from dfes_core.errors import InputError
-from dfes_core.graphs.graph import Graph, check_size
+from dfes_core.graphs.edges import check_size
+from dfes_core.graphs.graph import Graph
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage

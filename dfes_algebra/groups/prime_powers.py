@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dfes_core.graphs.graph import Graph
 from dfes_core.integers import valuation
-from dfes_core.notation import group_name
+from dfes_core.notation import group_name, runs
+from dfes_core.tabular import Table, Tabular
 
 from .factoring import split
 from .harmonic_functions import HarmonicFunction
@@ -25,7 +26,7 @@ class PrimePower(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PrimaryDecomposition:
+class PrimaryDecomposition(Tabular):
     """The group as the sum of `prime_powers` and of cyclic groups of the `unfactored` orders.
 
     An unfactored order may be composite, or a prime that was not proven in time.
@@ -44,6 +45,11 @@ class PrimaryDecomposition:
             HarmonicFunction(order, tuple([value % order for value in whole[index].values]))
             for order, index in self._pieces
         )
+
+    def to_table(self) -> Table:
+        rows: list[Any] = [[*power, None] for power in self.prime_powers]
+        rows += [[None, None, count, order] for order, count in runs(self.unfactored)]
+        return Table(["prime", "exponent", "count", "unfactored"], rows)
 
     def __repr__(self) -> str:
         note = f"; {len(self.unfactored)} unfactored" if self.unfactored else ""

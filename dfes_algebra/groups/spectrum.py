@@ -10,7 +10,8 @@ from math import comb, gcd, lcm, prod
 
 from flint import fmpz, fmpz_poly
 
-from dfes_core.graphs.graph import Graph, Lattice
+from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.lattices import Lattice
 from dfes_core.integers import product
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage

@@ -1,4 +1,4 @@
-"""Components, and blocks (2-connected pieces). The critical group is the sum of the blocks' groups."""
+"""Blocks (2-connected pieces). The critical group is the sum of the blocks' groups."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -8,7 +8,8 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.graphs.connectivity import depth_first
-from dfes_core.graphs.graph import Edges, Graph, laplacian
+from dfes_core.graphs.edges import Edges, laplacian
+from dfes_core.graphs.graph import Graph
 
 from ..linalg.plan import Plans
 

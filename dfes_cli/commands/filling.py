@@ -8,11 +8,12 @@ import dfes_dynamics as dynamics
 from dfes_algebra import C_TH, InputError
 from dfes_core.notation import counted, decimal
 from dfes_core.tabular import Table
+from dfes_dynamics.occupation.fillings import statistics
 from dfes_dynamics.ranges import energies_at
 
 from .. import rendering as show
 from ..facts import Facts
-from ..filling_output import filling_json, histogram_table, statistics
+from ..filling_output import filling_json, histogram_table
 from ..options import (
     Cap,
     Graphs,
@@ -62,10 +63,10 @@ def filling(
     """
     if (energy is None) == (density is None):
         raise InputError("give either --energy or --density")
-    if len(graphs) > 1 and not estimate:
-        raise InputError("an exact filling takes one graph; --estimate takes several")
     check_picture(plot)
-    loaded = [reading.load(graph) for graph in graphs]
+    loaded = reading.load_all(graphs)
+    if len(loaded) > 1 and not estimate:
+        raise InputError("an exact filling takes one graph; --estimate takes several")
     if estimate:
         shares = dynamics.virtual_share(
             loaded,

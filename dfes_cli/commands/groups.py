@@ -86,9 +86,7 @@ def invariants(
         if generators:
             return show.function_table(loaded, functions)
         if primary:
-            rows: list[Any] = [[*power, None] for power in primary.prime_powers]
-            rows += [[None, None, count, order] for order, count in runs(primary.unfactored)]
-            return Table(["prime", "exponent", "count", "unfactored"], rows)
+            return primary.to_table()
         return Table(["invariant_factor", "count"], runs(factors))
 
     out.emit("invariants", text, document, table)
@@ -113,7 +111,7 @@ def count(
     methods = ("determinant", "smith", "spectrum") if method == "all" else (method,)
     found = {name: algebra.complexity(loaded, method=name) for name in methods}
     order, agree = found[methods[0]], len(set(found.values())) == 1
-    square = bool(loaded.grid_shape)
+    square = bool(loaded.grid_shape and (loaded.lattice or loaded.first_site))
 
     def text() -> str:
         pairs = [

@@ -40,7 +40,7 @@ class Sweeping:
         **own: Any,
     ) -> None:
         check_picture(self.plot)
-        loaded = [reading.load(graph) for graph in graphs]
+        loaded = reading.load_all(graphs)
         found = sweep(
             loaded,
             ensemble=self.ensemble,

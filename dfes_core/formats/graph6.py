@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..graphs.admission import RawGraph, ReadOptions
-from ..graphs.graph import check_size
+from ..graphs.edges import check_size
 from .text import Source
 
 _HEADER = re.compile(r">>(?:graph|sparse|digraph)6<<")

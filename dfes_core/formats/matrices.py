@@ -9,7 +9,7 @@ from ..arrays import Array, integer_array
 from ..errors import shown
 from ..graphs.admission import RawGraph, ReadOptions
 from ..graphs.convert import from_entries, from_matrix
-from ..graphs.graph import check_size
+from ..graphs.edges import check_size
 from .grids import Grid, read_npy
 from .numbers import as_integer, integer, is_number
 from .text import Source

@@ -2,7 +2,7 @@
 
 from ..errors import shown
 from ..graphs.admission import RawGraph, ReadOptions
-from ..graphs.graph import check_size
+from ..graphs.edges import check_size
 from .collector import Collector
 from .numbers import as_integer, integer, is_number
 from .rows import words

@@ -10,7 +10,8 @@ from ..arrays import Array
 from ..errors import InputError, notice, shown
 from ..notation import counted
 from .connectivity import components
-from .graph import Edges, Graph, check_size, merged_edges
+from .edges import Edges, check_size, merged_edges
+from .graph import Graph
 
 
 @dataclass(frozen=True)

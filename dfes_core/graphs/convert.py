@@ -11,7 +11,7 @@ from ..arrays import Array, holding, integer_array, magnitude
 from ..errors import InputError, notice, shown
 from ..integers import at_least
 from .admission import RawGraph
-from .graph import check_size
+from .edges import check_size
 
 
 def _notice_unused_weights(name: str, attributes: Iterable[Mapping[str, Any]]) -> None:

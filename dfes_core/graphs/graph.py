@@ -1,66 +1,21 @@
 """The one graph type that every computation reads."""
 
-from collections.abc import Hashable, Sequence
+import math
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Array, holding, integer_array, magnitude, narrowed
+from ..arrays import Array, integer_array, narrowed
 from ..errors import InputError, shown
 from ..sparse import SparseMatrix
+from .edges import Edges, check_size, laplacian
+from .lattices import Box, Lattice, Pattern
 
 if TYPE_CHECKING:
     import networkx as nx
-
-MAX_VERTICES = 20_000_000
-MAX_EDGES = 50_000_000
-
-
-def check_size(name: str, vertices: int, edges: int = 0) -> None:
-    for count, limit, what in ((vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges")):
-        if count > limit:
-            size = f"{count:,}" if count < 10**24 else "over 10^24"
-            raise InputError(f"{name} is too large: it has {size} {what}, and the limit is {limit:,}")
-
-
-class Edges(NamedTuple):
-    """Distinct pairs tail < head in increasing order, and how many edges join each."""
-
-    tails: Array
-    heads: Array
-    counts: Array
-
-
-def merged_edges(size: int, first: Array, second: Array, counts: Array | None = None) -> Edges:
-    """Add up repeated pairs. There must be no loops."""
-    keys: Array = np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
-    totals: Array
-    if counts is None:
-        keys, totals = np.unique(keys, return_counts=True)
-    else:
-        keys, which = np.unique(keys, return_inverse=True)
-        counts = holding(counts, 4 * magnitude(counts) * len(counts))
-        totals = np.zeros(len(keys), counts.dtype)
-        np.add.at(totals, which, counts)
-    tails, heads = np.divmod(keys, max(size, 1))
-    return Edges(tails, heads, totals)
-
-
-class Lattice(NamedTuple):
-    shape: tuple[int, ...]
-    periodic: bool
-
-    def edges(self) -> Edges:
-        index = np.arange(np.prod(self.shape)).reshape(self.shape)
-        first, second = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
-        for axis, side in enumerate(self.shape):
-            lines = np.moveaxis(index, axis, 0)
-            count = side if self.periodic and side > 1 else side - 1
-            first.append(lines[:count].ravel())
-            second.append(np.roll(lines, -1, 0)[:count].ravel())
-        return merged_edges(index.size, np.concatenate(first), np.concatenate(second))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,7 +27,7 @@ class Graph:
 
     name: str
     vertices: Sequence[Hashable]
-    _structure: Edges | Lattice
+    _structure: Edges | Pattern
     format: str | None = None
 
     def __len__(self) -> int:
@@ -89,20 +44,32 @@ class Graph:
         return self._structure if isinstance(self._structure, Lattice) else None
 
     @property
+    def pattern(self) -> Pattern | None:
+        """The rule that gives the edges, if the graph came from a spec that has one."""
+        return None if isinstance(self._structure, Edges) else self._structure
+
+    @property
+    def shape(self) -> tuple[int, ...] | None:
+        """The shape of the array that a lattice's sites fill. The sink of a box is not a site."""
+        return self.pattern.shape if self.pattern else None
+
+    @property
+    def first_site(self) -> int:
+        """The position of the first vertex that has a place in `shape`: 1 in a box, and otherwise 0."""
+        return int(isinstance(self._structure, Box))
+
+    @property
     def grid_shape(self) -> tuple[int, ...] | None:
         """Rows and columns, if this is a two-dimensional lattice."""
-        return self.lattice.shape if self.lattice and len(self.lattice.shape) == 2 else None
+        return self.shape if self.shape and len(self.shape) == 2 else None
 
     @cached_property
     def edges(self) -> Edges:
-        return self._structure.edges() if isinstance(self._structure, Lattice) else self._structure
+        return self._structure if isinstance(self._structure, Edges) else self._structure.edges()
 
     @cached_property
     def edge_count(self) -> int:
-        if not self.lattice:
-            return int(self.edges.counts.sum())
-        shape, periodic = self.lattice
-        return sum(len(self) // side * (side if periodic and side > 1 else side - 1) for side in shape)
+        return self.pattern.edge_count if self.pattern else int(self.edges.counts.sum())
 
     @property
     def genus(self) -> int:
@@ -132,8 +99,13 @@ class Graph:
         return [v if isinstance(v, int) and abs(v) < 2**53 else str(v) for v in exact]
 
     def index(self, vertex: Hashable) -> int:
-        """The position of a vertex. Its name as text will do."""
-        if isinstance(vertex, str) and vertex not in self._positions:
+        """The position of a vertex. Its name as text will do, and so will a lattice site's coordinates."""
+        if isinstance(vertex, tuple) and self.shape and len(vertex) == len(self.shape):
+            inside = all(x in range(side) for x, side in zip(vertex, self.shape))
+            found = self.first_site + int(np.ravel_multi_index(vertex, self.shape)) if inside else None
+        elif isinstance(self.vertices, range) and type(vertex) is int:
+            found = self.vertices.index(vertex) if vertex in self.vertices else None
+        elif isinstance(vertex, str) and vertex not in self._positions:
             found = self._positions_by_text.get(vertex)
         else:
             found = self._positions.get(vertex)
@@ -149,27 +121,49 @@ class Graph:
     def _positions_by_text(self) -> dict[str, int]:
         return {str(vertex): position for position, vertex in enumerate(self.vertices)}
 
-    def vector(self, values: Any, what: str = "configuration", *, batch: bool = False) -> Array:
+    def _by_vertex(self, values: Mapping[Any, Any], what: str, complete: bool) -> list[Any]:
+        by_position = {self.index(vertex): value for vertex, value in values.items()}
+        if len(by_position) < len(values):
+            raise InputError(f"the {what} names one vertex in two ways")
+        if complete and len(by_position) < len(self):
+            absent = next(v for i, v in enumerate(self.vertices) if i not in by_position)
+            raise InputError(f"the {what} has no value for vertex {shown(absent)}")
+        return [by_position.get(position, 0) for position in range(len(self))]
+
+    def vector(
+        self, values: Any, what: str = "configuration", *, batch: bool = False, complete: bool = False
+    ) -> Array:
         """An integer for each vertex, from a sequence, a lattice-shaped array or a dict.
 
+        A dict may omit its zeros, and the values of a box its sink, unless they must be `complete`.
         With `batch`, a sequence of these, as rows.
         """
-        if isinstance(values, dict):
-            by_position = {self.index(vertex): value for vertex, value in values.items()}
-            if len(by_position) < len(self):
-                absent = next(v for i, v in enumerate(self.vertices) if i not in by_position)
-                raise InputError(f"the {what} has no value for vertex {shown(absent)}")
-            values = [by_position[position] for position in range(len(self))]
+        if isinstance(values, Mapping):
+            values = self._by_vertex(values, what, complete)
+        elif batch and isinstance(values, list | tuple) and any(isinstance(row, Mapping) for row in values):
+            values = [self.vector(row, what, complete=complete) for row in values]
         array = integer_array(values, f"each value of a {what}")
         shape = array.shape[1:] if batch else array.shape
-        count = int(np.prod(shape))
+        count = math.prod(shape)
         if not shape:
             raise InputError(f"expected {'a sequence of ' * batch}{len(self):,} integers as the {what}")
-        if count != len(self):
+        if count != len(self) and (complete or count != len(self) - self.first_site):
             raise InputError(f"the {what} has {count:,} values, but {self.name} has {len(self):,} vertices")
-        if self.grid_shape and len(shape) == 2 and 1 not in shape and shape != self.grid_shape:
-            raise InputError(f"the {what} is a {shape[0]}×{shape[1]} grid, which does not fit {self.name}")
-        return array.reshape(-1, count) if batch else array.reshape(count)
+        if self.shape and len(shape) == len(self.shape) > 1 and 1 not in shape and shape != self.shape:
+            raise InputError(
+                f"the {what} is a {'×'.join(map(str, shape))} grid, which does not fit {self.name}"
+            )
+        rows = array.reshape(-1, count)
+        if count < len(self):
+            rows = np.hstack([np.zeros((len(rows), 1), rows.dtype), rows])
+        return rows if batch else rows[0]
+
+    def shaped(self, values: Any) -> Array:
+        """Values in vertex order, or rows of them, as an array in the lattice's `shape`."""
+        array = integer_array(values, "each value")
+        if array.shape[-1:] != (len(self),):
+            raise InputError(f"expected a value for each of the {len(self):,} vertices of {self.name}")
+        return array[..., self.first_site :].reshape(*array.shape[:-1], *self.shape or [len(self)])
 
     def to_networkx(self) -> "nx.Graph":
         """A networkx Graph, or a MultiGraph if there are parallel edges."""
@@ -181,20 +175,3 @@ class Graph:
         for tail, head, count in zip(*(column.tolist() for column in self.edges)):
             result.add_edges_from([(self.vertices[tail], self.vertices[head])] * count)
         return result
-
-
-def laplacian(size: int, edges: Edges, *, reduced: bool = False) -> SparseMatrix:
-    """The Laplacian; if `reduced`, without the row and column of vertex 0."""
-    tails, heads, counts = edges
-    degrees = np.zeros(size, counts.dtype)
-    np.add.at(degrees, tails, counts)
-    np.add.at(degrees, heads, counts)
-    rows = np.concatenate([heads, np.arange(size), tails])
-    columns = np.concatenate([tails, np.arange(size), heads])
-    data = np.concatenate([-counts, degrees, -counts])
-    if not reduced:
-        return SparseMatrix.from_entries(size, rows, columns, data)
-    keep = (rows > 0) & (columns > 0)
-    return SparseMatrix.from_entries(
-        size - 1, rows[keep] - 1, columns[keep] - 1, data[keep], positive_definite=True
-    )

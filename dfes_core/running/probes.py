@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from ..graphs.specs import is_random_spec
+from ..graphs.specs import family_name, is_random_spec
 from .streams import Streams, generator
 
 _DRAWS = 5000
@@ -91,10 +91,6 @@ _FAMILIES: dict[str, dict[str, Any]] = {
 }
 
 
-def _family(spec: str) -> str:
-    return spec.partition(":")[0].strip().lower()
-
-
 def _random_spec(task: Sequence[Any]) -> Hashable:
     """A survey's task starts with its kind and its source."""
     return str(task[1]) if task[0] == "spec" and is_random_spec(task[1]) else None
@@ -103,5 +99,5 @@ def _random_spec(task: Sequence[Any]) -> Hashable:
 def survey_streams(specs: Iterable[str]) -> Streams:
     probes: dict[str, Any] = {}
     for spec in filter(is_random_spec, specs):
-        probes |= _FAMILIES[_family(spec)]
+        probes |= _FAMILIES[family_name(spec)]
     return Streams(probes, _random_spec)

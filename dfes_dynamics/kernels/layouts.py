@@ -6,7 +6,9 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.compilation import Routine
-from dfes_core.graphs.graph import Graph, Lattice, merged_edges
+from dfes_core.graphs.edges import merged_edges
+from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.lattices import Lattice
 
 
 class Rule(NamedTuple):

@@ -1,15 +1,9 @@
 """ρ(m), the number of atoms that hold m allowed configurations (Section 7): the choice of method."""
 
 from bisect import bisect_left
-from collections.abc import Mapping
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq
 
 from dfes_algebra import Graph, InputError, complexity, invariants, load_graph
 from dfes_core.arrays import Array
@@ -18,10 +12,10 @@ from dfes_core.memory import format_bytes, parse_bytes, safe_memory
 from dfes_core.notation import abridged
 
 from .. import ranges
-from ..statistics import central_moments, power_sums
 from . import occupied
 from .counts import check_energy, count
 from .entropy import cap_counts, site_caps
+from .fillings import Filling, Fillings
 from .tabulated import Tabulation
 
 _FAR = 64  # no group too large to tabulate has few enough occupied atoms at this energy
@@ -30,89 +24,6 @@ _FAR = 64  # no group too large to tabulate has few enough occupied atoms at thi
 def _width(largest: int) -> int:
     bits = largest.bit_length()
     return 16 if bits <= 16 else 32 if bits <= 32 else -(-bits // 64) * 64
-
-
-def _real(value: Fraction) -> arb:
-    return arb(fmpq(value.numerator, value.denominator))
-
-
-def _root(value: Fraction) -> float:
-    return float(_real(value).sqrt())
-
-
-@dataclass(frozen=True, repr=False)
-class Filling:
-    """At one energy, `histogram[m]` atoms hold exactly m allowed configurations."""
-
-    energy: int
-    histogram: Mapping[int, int]
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "histogram", MappingProxyType(dict(sorted(self.histogram.items()))))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Filling, (self.energy, dict(self.histogram))
-
-    @cached_property
-    def _sums(self) -> list[int]:
-        return power_sums(self.histogram, self.histogram.values())
-
-    @property
-    def atoms(self) -> int:
-        return self._sums[0]
-
-    @property
-    def configurations(self) -> int:
-        return self._sums[1]
-
-    @property
-    def virtual(self) -> int:
-        """The atoms that hold none."""
-        return self.histogram.get(0, 0)
-
-    @cached_property
-    def mean(self) -> Fraction:
-        return Fraction(self.configurations, self.atoms)
-
-    @cached_property
-    def variance(self) -> Fraction:
-        return central_moments(self._sums)[1]
-
-    @property
-    def standard_deviation(self) -> float:
-        return _root(self.variance)
-
-    @property
-    def random_deviation(self) -> float:
-        """√m̄, the standard deviation if configurations fell into atoms at random."""
-        return _root(self.mean)
-
-    @property
-    def skewness(self) -> float | None:
-        """None if all atoms hold the same number."""
-        _, variance, third, _ = central_moments(self._sums)
-        return _root(third**2 / variance**3) * (1 if third >= 0 else -1) if variance else None
-
-    def gaussian(self, m: int) -> float:
-        """ρ(m) of the Gaussian with the same number of atoms, mean and variance."""
-        if not self.variance:
-            return float(self.histogram.get(m, 0))
-        variance, exponent = _real(self.variance), _real((m - self.mean) ** 2 / self.variance)
-        return float(self.atoms * (-exponent / 2).exp() / (2 * arb.pi() * variance).sqrt())
-
-    def to_numpy(self) -> Array:
-        """Rows (m, ρ(m)) of Python ints."""
-        return np.array(list(self.histogram.items()), object)
-
-    def __repr__(self) -> str:
-        counts = f"{abridged(self.configurations)} configurations in {abridged(self.atoms)} atoms"
-        return f"<Filling at energy {self.energy}: {counts}, {abridged(self.virtual)} virtual>"
-
-    def _repr_latex_(self) -> str:
-        terms = [rf"\rho({abridged(m)}) = {abridged(atoms)}" for m, atoms in list(self.histogram.items())[:6]]
-        return (
-            "$" + r",\ ".join(terms + [r"\ldots"] * (len(self.histogram) > 6)).replace("…", r"\ldots ") + "$"
-        )
 
 
 class _Problem:
@@ -187,7 +98,7 @@ class _Problem:
 
 def filling(
     graph: GraphLike, energy: Any, *, cap: Any = None, memory: int | str | None = None, **options: Any
-) -> tuple[Filling, ...]:
+) -> Fillings:
     """The exact filling at each energy: a number, a sequence, or text such as "0..30".
 
     Heights run from 0 to `cap` (one for all sites or one each; by default 2·degree − 1). Work that
@@ -204,4 +115,4 @@ def filling(
     found = _Problem(loaded, caps, safe_memory() if memory is None else parse_bytes(memory)).solve(
         set(mirrored)
     )
-    return tuple(Filling(value, found[lower]) for value, lower in zip(energies, mirrored))
+    return Fillings(Filling(value, found[lower]) for value, lower in zip(energies, mirrored))

@@ -20,7 +20,7 @@ def site_caps(graph: Graph, cap: Any = None) -> Array:
     elif np.isscalar(cap):
         caps = np.full(len(graph), at_least(cap, 0, "the height cap"))
     else:
-        caps = graph.vector(cap, "list of caps")
+        caps = graph.vector(cap, "list of caps", complete=True)
         at_least(caps.min(), 0, "each height cap")
     if caps.max() >= 2**36:
         raise InputError("a height cap must be below 2^36")

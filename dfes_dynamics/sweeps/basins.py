@@ -9,12 +9,13 @@ import numpy as np
 from dfes_algebra import Graph
 from dfes_core.arrays import Array, magnitude
 from dfes_core.integers import at_least
+from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner
 
 from ..engine import MAX_STEPS, narrowest
 from ..ensembles import check_spread, within_atom
 from ..statistics import mean_columns, power_sums
-from .experiment import Row, Simulation, Tally, add, load_graphs
+from .experiment import Row, Simulation, Tally, add
 from .result import Sweep
 
 LISTED_ATOMS = 200  # more would make memory grow with the sample count
@@ -110,7 +111,7 @@ def basins(
     """
     counts = at_least(atoms, 1, "the number of atoms"), at_least(states, 1, "the number of states")
     experiment = _Basins(
-        load_graphs(graph, seed, **options),
+        load_graphs(graph, seed=seed, **options),
         counts[0],
         seed,
         ensemble,

@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dfes_algebra import Graph, InputError, load_graph
+from dfes_algebra import Graph
 from dfes_core.arrays import Array
 from dfes_core.errors import notice
 from dfes_core.integers import at_least
@@ -39,13 +39,6 @@ def add(total: Any, more: Any) -> Any:
     if isinstance(more, dict):
         return total | {key: add(total[key], value) if key in total else value for key, value in more.items()}
     return [a + b for a, b in zip(total, more)] if isinstance(more, list) else total + more
-
-
-def load_graphs(graphs: Any, seed: int, **options: Any) -> list[Graph]:
-    sources = graphs if isinstance(graphs, list | tuple) else [graphs]
-    if not sources:
-        raise InputError("no graph was given")
-    return [load_graph(source, seed=seed, **options) for source in sources]
 
 
 def named_apart(graphs: Sequence[Graph]) -> list[Graph]:

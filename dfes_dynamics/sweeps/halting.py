@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner
 
 from ..engine import MAX_STEPS
 from ..statistics import mean_columns, power_sums, variance_columns
-from .experiment import Row, Simulation, Tally, load_graphs
+from .experiment import Row, Simulation, Tally
 from .result import Sweep
 
 
@@ -60,6 +61,6 @@ def halting(
     >>> halting("torus:8", 0, samples=10).rows[0]["tau"]
     0.0
     """
-    return _Halting(load_graphs(graph, seed, **options), samples, seed, ensemble, max_steps).sweep(
+    return _Halting(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps).sweep(
         density, runner
     )

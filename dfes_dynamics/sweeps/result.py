@@ -1,6 +1,5 @@
 """The result of a sweep, and its stored form."""
 
-import html
 import json
 import sys
 from collections.abc import Mapping, Sequence
@@ -15,6 +14,7 @@ from dfes_core.arrays import Array
 from dfes_core.errors import shown
 from dfes_core.files import PathLike, check_suffix, write_text
 from dfes_core.formats.text import Source
+from dfes_core.tabular import Table, Tabular
 
 FORMAT, VERSION = "dfes-sweep", 1
 
@@ -70,7 +70,7 @@ def _damage(document: dict[str, Any]) -> str | None:
 
 
 @dataclass(frozen=True, repr=False)
-class Sweep:
+class Sweep(Tabular):
     """A row for each graph and density, the `parameters` that reproduce them, and a `summary`."""
 
     kind: str
@@ -133,10 +133,5 @@ class Sweep:
     def __repr__(self) -> str:
         return f"<Sweep {self.kind}: {len(self.rows)} rows of {', '.join(self.columns)}>"
 
-    def _repr_html_(self) -> str:
-        def line(tag: str, cells: Any) -> str:
-            texts = (f"{cell:.6g}" if isinstance(cell, float) else html.escape(str(cell)) for cell in cells)
-            return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
-
-        body = "".join(line("td", (row[name] for name in self.columns)) for row in self.rows)
-        return f"<table>{line('th', self.columns)}{body}</table>"
+    def to_table(self) -> Table:
+        return Table.of(self.rows, self.columns)

@@ -8,11 +8,12 @@ import numpy as np
 
 from dfes_algebra import Graph
 from dfes_core.errors import notice
+from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner
 
 from ..engine import MAX_STEPS
 from ..statistics import mean_columns, power_sums
-from .experiment import Row, Simulation, Tally, load_graphs
+from .experiment import Row, Simulation, Tally
 from .onset import onset
 from .result import Sweep
 
@@ -80,6 +81,6 @@ def staircase(
     >>> staircase("cycle:8", 1.5, samples=20).rows[0]["active_share"]
     1.0
     """
-    return _Staircase(load_graphs(graph, seed, **options), samples, seed, ensemble, max_steps).sweep(
+    return _Staircase(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps).sweep(
         density, runner
     )

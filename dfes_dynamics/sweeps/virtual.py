@@ -7,13 +7,14 @@ import numpy as np
 
 from dfes_algebra import Graph, InputError
 from dfes_core.integers import at_least
+from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner
 
 from .. import ranges
 from ..occupation.counts import check_energy
 from ..occupation.entropy import site_caps
 from ..statistics import wilson_interval
-from .experiment import Experiment, Row, Tally, load_graphs, row_start
+from .experiment import Experiment, Row, Tally, row_start
 from .result import Sweep
 
 
@@ -72,7 +73,7 @@ def virtual_share(
     if (energy is None) == (density is None):
         raise InputError("give either an energy or a density")
     cap = None if cap is None else at_least(cap, 0, "the height cap")
-    experiment = _LeastEnergies(load_graphs(graph, seed, **options), samples, seed)
+    experiment = _LeastEnergies(load_graphs(graph, seed=seed, **options), samples, seed)
     wanted = []
     for each in experiment.named:
         if each.degrees.max() >= 2**32:

@@ -1,0 +1,150 @@
+"""Sandpiles and chip-firing on graphs: exact critical groups, atoms, orbits and sweeps.
+
+Every public name is here. A package is loaded when one of its names is first used.
+
+>>> import dfes
+>>> dfes.invariants("petersen").invariant_factors
+(2, 10, 10, 10)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dfes_algebra import (
+        C_TH,
+        AtomComparison,
+        CriticalGroup,
+        Dependence,
+        Graph,
+        HarmonicFunction,
+        HarmonicModule,
+        InputError,
+        Notice,
+        Preflows,
+        PrimaryDecomposition,
+        PrimePower,
+        RunError,
+        SmithForm,
+        Verdict,
+        certify,
+        check_certificate,
+        complexity,
+        harmonic_function,
+        harmonic_module,
+        has_nonnegative,
+        identity,
+        invariants,
+        is_harmonic,
+        is_recurrent,
+        isoinvariant,
+        load_configuration,
+        load_graph,
+        load_matrix,
+        preflows,
+        recurrent,
+        same_atom,
+        smith_form,
+        stabilize,
+        superstable,
+    )
+    from dfes_dynamics import (
+        Crossover,
+        Filling,
+        Orbit,
+        Runner,
+        Sandpile,
+        SurveyRow,
+        SurveySummary,
+        Sweep,
+        atom_states,
+        basins,
+        configuration_count,
+        crossover,
+        entropy,
+        filling,
+        halting,
+        random_states,
+        staircase,
+        survey,
+        virtual_share,
+    )
+    from proofs_check import Outcome, verify
+
+    from .plots import draw, plot
+
+__all__ = [
+    "C_TH",
+    "AtomComparison",
+    "CriticalGroup",
+    "Crossover",
+    "Dependence",
+    "Filling",
+    "Graph",
+    "HarmonicFunction",
+    "HarmonicModule",
+    "InputError",
+    "Notice",
+    "Orbit",
+    "Outcome",
+    "Preflows",
+    "PrimaryDecomposition",
+    "PrimePower",
+    "RunError",
+    "Runner",
+    "Sandpile",
+    "SmithForm",
+    "SurveyRow",
+    "SurveySummary",
+    "Sweep",
+    "Verdict",
+    "atom_states",
+    "basins",
+    "certify",
+    "check_certificate",
+    "complexity",
+    "configuration_count",
+    "crossover",
+    "draw",
+    "entropy",
+    "filling",
+    "halting",
+    "harmonic_function",
+    "harmonic_module",
+    "has_nonnegative",
+    "identity",
+    "invariants",
+    "is_harmonic",
+    "is_recurrent",
+    "isoinvariant",
+    "load_configuration",
+    "load_graph",
+    "load_matrix",
+    "plot",
+    "preflows",
+    "random_states",
+    "recurrent",
+    "same_atom",
+    "smith_form",
+    "stabilize",
+    "staircase",
+    "superstable",
+    "survey",
+    "verify",
+    "virtual_share",
+]
+
+_HOMES = ("dfes_algebra", "dfes_dynamics", "dfes.plots", "proofs_check")  # the quickest to load come first
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("dfes")
+    if name not in __all__:
+        raise AttributeError(f"module 'dfes' has no attribute {name!r}")
+    home = next(package for package in map(import_module, _HOMES) if name in package.__all__)
+    return globals().setdefault(name, getattr(home, name))
+
+
+def __dir__() -> list[str]:
+    return __all__

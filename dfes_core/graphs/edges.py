@@ -1,0 +1,61 @@
+"""Edges as arrays, and the limits on their number."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, holding, magnitude
+from ..errors import InputError
+from ..sparse import SparseMatrix
+
+MAX_VERTICES = 20_000_000
+
+
+MAX_EDGES = 50_000_000
+
+
+def check_size(name: str, vertices: int, edges: int = 0) -> None:
+    for count, limit, what in ((vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges")):
+        if count > limit:
+            size = f"{count:,}" if count < 10**24 else "over 10^24"
+            raise InputError(f"{name} is too large: it has {size} {what}, and the limit is {limit:,}")
+
+
+class Edges(NamedTuple):
+    """Distinct pairs tail < head in increasing order, and how many edges join each."""
+
+    tails: Array
+    heads: Array
+    counts: Array
+
+
+def merged_edges(size: int, first: Array, second: Array, counts: Array | None = None) -> Edges:
+    """Add up repeated pairs. There must be no loops."""
+    keys: Array = np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
+    totals: Array
+    if counts is None:
+        keys, totals = np.unique(keys, return_counts=True)
+    else:
+        keys, which = np.unique(keys, return_inverse=True)
+        counts = holding(counts, 4 * magnitude(counts) * len(counts))
+        totals = np.zeros(len(keys), counts.dtype)
+        np.add.at(totals, which, counts)
+    tails, heads = np.divmod(keys, max(size, 1))
+    return Edges(tails, heads, totals)
+
+
+def laplacian(size: int, edges: Edges, *, reduced: bool = False) -> SparseMatrix:
+    """The Laplacian; if `reduced`, without the row and column of vertex 0."""
+    tails, heads, counts = edges
+    degrees = np.zeros(size, counts.dtype)
+    np.add.at(degrees, tails, counts)
+    np.add.at(degrees, heads, counts)
+    rows = np.concatenate([heads, np.arange(size), tails])
+    columns = np.concatenate([tails, np.arange(size), heads])
+    data = np.concatenate([-counts, degrees, -counts])
+    if not reduced:
+        return SparseMatrix.from_entries(size, rows, columns, data)
+    keep = (rows > 0) & (columns > 0)
+    return SparseMatrix.from_entries(
+        size - 1, rows[keep] - 1, columns[keep] - 1, data[keep], positive_definite=True
+    )

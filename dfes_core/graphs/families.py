@@ -1,0 +1,165 @@
+"""The named families. Each maker takes the spec and the text of its parameters."""
+
+import math
+import re
+from collections.abc import Iterable
+from itertools import combinations
+
+import numpy as np
+from flint import fq_default_ctx
+
+from ..arrays import Array
+from ..errors import InputError
+from ..integers import valuation
+from ..primes import prime_divisors
+from .edges import MAX_VERTICES, check_size, merged_edges
+from .graph import Graph
+from .lattices import Box, Cayley, Honeycomb, Lattice, Pattern
+
+Pairs = tuple[Array, Array]
+
+
+def from_pairs(name: str, size: int, pairs: Pairs) -> Graph:
+    return Graph(name, range(size), merged_edges(size, *pairs))
+
+
+def sizes(name: str, *texts: str) -> list[int]:
+    if not all(numbers := [int(text) for text in texts]):
+        raise InputError(f"{name} is empty: sizes must be at least 1")
+    return numbers
+
+
+def _sides(name: str, text: str) -> tuple[int, ...]:
+    """One number stands for a square."""
+    sides = tuple(sizes(name, *re.split("[x×]", text)))
+    return sides * 2 if len(sides) == 1 else sides
+
+
+def _patterned(name: str, pattern: Pattern) -> Graph:
+    size = math.prod(pattern.shape) + isinstance(pattern, Box)
+    check_size(name, size, pattern.edge_count)
+    return Graph(name, range(size), pattern)
+
+
+def _cayley(name: str, shape: tuple[int, ...], steps: Iterable[tuple[int, ...]]) -> Graph:
+    reduced = (tuple(x % side for x, side in zip(step, shape)) for step in steps)
+    return _patterned(name, Cayley(shape, tuple(step for step in reduced if any(step))))
+
+
+def torus(name: str, text: str) -> Graph:
+    return _patterned(name, Lattice(_sides(name, text), True))
+
+
+def grid(name: str, text: str) -> Graph:
+    return _patterned(name, Lattice(_sides(name, text), False))
+
+
+def cycle(name: str, text: str) -> Graph:
+    return _patterned(name, Lattice(tuple(sizes(name, text)), True))
+
+
+def path(name: str, text: str) -> Graph:
+    return _patterned(name, Lattice(tuple(sizes(name, text)), False))
+
+
+def box(name: str, text: str) -> Graph:
+    return _patterned(name, Box(_sides(name, text)))
+
+
+def triangular(name: str, text: str) -> Graph:
+    return _cayley(name, _sides(name, text), [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)])
+
+
+def honeycomb(name: str, text: str) -> Graph:
+    rows, columns = _sides(name, text)
+    return _patterned(name, Honeycomb((rows, columns)))
+
+
+def circulant(name: str, count: str, listed: str) -> Graph:
+    """A simple graph: a step counts once, however often it is given and even if it is its own inverse."""
+    (size,), steps = sizes(name, count), [int(text) for text in listed.split(",")]
+    if (common := math.gcd(size, *steps)) > 1:
+        raise InputError(f"{name} is disconnected: its size and all its steps are multiples of {common}")
+    return _cayley(name, (size,), sorted({(sign * step % size,) for step in steps for sign in (1, -1)}))
+
+
+def rook(name: str, text: str) -> Graph:
+    shape = _sides(name, text)
+    check_size(name, size := math.prod(shape), size * (sum(shape) - len(shape)) // 2)
+    axes = range(len(shape))
+    moves = (tuple(far * (i == axis) for i in axes) for axis in axes for far in range(1, shape[axis]))
+    return _cayley(name, shape, moves)
+
+
+def wheel(name: str, text: str) -> Graph:
+    """The hub comes first. A rim of 2 is a double edge, as `cycle:2` is."""
+    (rim,) = sizes(name, text)
+    check_size(name, rim + 1, 2 * rim)
+    around = np.arange(1, rim + 1)
+    ring = around[: rim * (rim > 1)]
+    ends = np.concatenate([np.zeros(rim, np.int64), ring]), np.concatenate([around, np.roll(ring, 1)])
+    return from_pairs(name, rim + 1, ends)
+
+
+def kneser(name: str, *texts: str) -> Graph:
+    """The subsets are in lexicographic order."""
+    points, chosen = sizes(name, *texts)
+    if chosen > points:
+        raise InputError(f"{name} is empty: {points} points have no subset of {chosen}")
+    if chosen == points:
+        return path(name, "1")
+    if points <= 2 * chosen and (points, chosen) != (2, 1):
+        raise InputError(f"{name} is disconnected: subsets of {chosen} need at least {2 * chosen + 1} points")
+    check_size(name, size := math.comb(min(points, 2 * MAX_VERTICES), min(chosen, 100)))
+    check_size(name, size, size * math.comb(points - chosen, chosen) // 2)
+    subsets = np.array(list(combinations(range(points), chosen)))
+    outside = np.ones((size, points), bool)
+    outside[np.arange(size)[:, None], subsets] = False
+    others = np.nonzero(outside)[1].reshape(size, -1)
+    # The position of a subset is the number of all subsets, less those that come after it.
+    after = np.array([[math.comb(points - 1 - x, chosen - i) for x in range(points)] for i in range(chosen)])
+    picks = np.array(list(combinations(range(points - chosen), chosen)))
+    second = size - 1 - sum(after[i, others[:, picks[:, i]]] for i in range(chosen)).ravel()  # type: ignore[union-attr]
+    first = np.repeat(np.arange(size), len(picks))
+    return from_pairs(name, size, (first[first < second], second[first < second]))
+
+
+def complete(name: str, text: str) -> Graph:
+    (size,) = sizes(name, text)
+    check_size(name, size, size * (size - 1) // 2)
+    return from_pairs(name, size, np.triu_indices(size, 1))  # type: ignore[arg-type]
+
+
+def bipartite(name: str, *texts: str) -> Graph:
+    left, right = sizes(name, *texts)
+    check_size(name, left + right, left * right)
+    first, second = np.divmod(np.arange(left * right), right)
+    return from_pairs(name, left + right, (first, left + second))
+
+
+def hypercube(name: str, text: str) -> Graph:
+    dimension = min(int(text), 100)
+    check_size(name, size := 2**dimension, dimension * size // 2)
+    return from_pairs(name, size, Lattice((2,) * dimension or (1,), False).edges()[:2])
+
+
+def paley(name: str, text: str) -> Graph:
+    size = int(text)
+    check_size(name, size, size * (size - 1) // 4)
+    if size % 4 != 1 or len(primes := prime_divisors(size)) != 1:
+        raise InputError(f"{name}: the size must be a prime power that is 1 modulo 4, such as 5, 9 or 13")
+    prime, degree = primes[0], valuation(size, primes[0])
+    # A vertex is a field element; its base-p digits are its coefficients.
+    places = prime ** np.arange(degree)
+    digits = np.arange(size)[:, None] // places % prime
+    field = fq_default_ctx(prime, degree)
+    squares = {tuple(map(int, (field(row) ** 2).to_list())) for row in digits[1:].tolist()}
+    first = np.tile(np.arange(size), len(squares))
+    second = np.concatenate([(digits + square) % prime @ places for square in squares])
+    return from_pairs(name, size, (first[first < second], second[first < second]))
+
+
+def petersen(name: str) -> Graph:
+    ring = np.arange(5)
+    second = np.concatenate([(ring + 1) % 5, ring + 5, (ring + 2) % 5 + 5])
+    return from_pairs(name, 10, (np.concatenate([ring, ring, ring + 5]), second))
