@@ -85,7 +85,7 @@ def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: st
 
     out.emit("sweep", text, sweep.to_dict, readable if out.form == "latex" else lambda: sweep_table(sweep))
     if plot:
-        from .figures.style import save
-        from .figures.sweeps import sweep_figure
+        from dfes.plots.style import save
+        from dfes.plots.sweeps import sweep_figure
 
         save(sweep_figure(sweep), plot)

@@ -110,8 +110,8 @@ def filling(
 
     out.emit("filling", text, document, lambda: histogram_table(found))
     if plot:
-        from ..figures.fillings import filling_figure
-        from ..figures.style import save
+        from dfes.plots.fillings import filling_figure
+        from dfes.plots.style import save
 
         save(filling_figure(graph.name, found), plot)
 

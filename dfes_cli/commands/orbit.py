@@ -86,7 +86,7 @@ def orbit(
         facts.heights("state", found.state)
     facts.emit("orbit")
     if plot or draw:
-        from ..figures import orbits
+        from dfes.plots import orbits
 
         span = (
             (found.transient or 0) + found.period if found.period else min(max_steps, _UNRESOLVED_STEPS_DRAWN)

@@ -80,7 +80,7 @@ def generators(study: Study) -> Artefact:
 
 
 def atom_counts(study: Study) -> Artefact:
-    from ..figures.style import GUIDE, legend, panels, series
+    from dfes.plots.style import GUIDE, legend, panels, series
 
     sides = range(2, study.scale(100, 24) + 1)
     logs = [math.log(complexity(f"torus:{side}")) for side in sides]

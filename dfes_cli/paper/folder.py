@@ -86,7 +86,7 @@ class Folder:
                 self.path / files[-1], f"\\noindent\\emph{{{_QUICK}.}}\\par\n" * quick + artefact.latex
             )
         if artefact.figure:
-            from ..figures.style import save
+            from dfes.plots.style import save
 
             if quick:
                 artefact.figure.suptitle(_QUICK, fontsize="medium", fontweight="bold")

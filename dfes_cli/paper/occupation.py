@@ -1,12 +1,12 @@
 """Atom filling (Section 7), and virtual atoms beyond the paper's sizes."""
 
+from dfes.plots import fillings as draw
+from dfes.plots.style import legend, panels
+from dfes.plots.sweeps import mark_crossover, sweep_figure
 from dfes_core.tabular import Table
 from dfes_dynamics import Filling, filling, virtual_share
 from dfes_dynamics.occupation.fillings import statistics
 
-from ..figures import fillings as draw
-from ..figures.style import legend, panels
-from ..figures.sweeps import mark_crossover, sweep_figure
 from ..filling_output import histogram_table
 from ..sweep_output import settings, sweep_table
 from .artefact import Artefact, Study

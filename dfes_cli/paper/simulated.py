@@ -1,11 +1,11 @@
 """Basins, halting times and the staircase (Sections 6 and 8)."""
 
+from dfes.plots.style import GUIDE, legend, panels
+from dfes.plots.sweeps import DENSITY, curves, mark_crossover, sweep_figure
 from dfes_core.tabular import Table
 from dfes_dynamics import Sweep, basins, halting, staircase
 from dfes_dynamics.ensembles import ENSEMBLES
 
-from ..figures.style import GUIDE, legend, panels
-from ..figures.sweeps import DENSITY, curves, mark_crossover, sweep_figure
 from ..sweep_output import periods_text, settings, sweep_table
 from .artefact import Artefact, Study
 

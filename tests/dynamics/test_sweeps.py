@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from oracles import configurations, laplacian, plain_orbit, times
 
+from dfes.plots.sweeps import sweep_figure
 from dfes_algebra import InputError, Notice, load_graph
-from dfes_cli.figures.sweeps import sweep_figure
 from dfes_dynamics import Runner, Sweep, basins, halting, staircase, virtual_share
 from dfes_dynamics.statistics import mean_columns, power_sums, variance_columns
 

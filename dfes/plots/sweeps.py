@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from dfes_cli.sweep_output import settings, settings_text
 from dfes_dynamics import Sweep, crossover
 
-from ..sweep_output import settings, settings_text
 from .style import GUIDE, legend, literal, panels, series
 
 DENSITY = r"energy density $\bar E$"
