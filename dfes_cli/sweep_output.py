@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from dfes.plots import write_plot
 from dfes_algebra import Graph
 from dfes_core.tabular import Table
 from dfes_dynamics import Sweep
@@ -85,7 +86,4 @@ def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: st
 
     out.emit("sweep", text, sweep.to_dict, readable if out.form == "latex" else lambda: sweep_table(sweep))
     if plot:
-        from dfes.plots.style import save
-        from dfes.plots.sweeps import sweep_figure
-
-        save(sweep_figure(sweep), plot)
+        write_plot(sweep, plot)

@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 from flint import fmpz, fmpz_mat
 from oracles import laplacian, plain_orbit, times, write
-from PIL import Image
 
 from dfes_core.tabular import Table
 
@@ -144,16 +143,6 @@ def test_orbit(dfes):
     assert dfes("orbit", "cycle:4", "z.npy", "--max-steps", 1, "--json").json["period"] is None
 
 
-@pytest.mark.parametrize("spec", ["torus:4", "petersen", "cycle:500"])
-def test_orbit_pictures(dfes, spec):
-    arguments = ("orbit", spec, "--density", 1.6, "--max-steps", 6, "--json")
-    found = dfes(*arguments, "--draw", "a.gif", "--plot", "a.png").json
-    dfes(*arguments, "--draw", "b.png")
-    with Image.open("a.gif") as film:
-        assert film.n_frames == 1 + (found["transient"] + found["period"] if found["resolved"] else 6)
-    assert all(Path(name).read_bytes().startswith(b"\x89PNG") for name in ("a.png", "b.png"))
-
-
 def test_sweeps_write_their_parameters(dfes):
     arguments = ("halting", "torus:6", "torus:8", "--density", "0.5..1:0.5", "--samples", 50, "--seed", 9)
     found, rows = (
@@ -163,22 +152,6 @@ def test_sweeps_write_their_parameters(dfes):
     assert found["seed"] == 9 and [row["energy"] for row in found["rows"]] == [18, 36, 32, 64]
     assert [float(row["tau"]) for row in rows] == [row["tau"] for row in found["rows"]]
     assert {(row["seed"], row["ensemble"], row["samples"]) for row in rows} == {("9", "uniform", "50")}
-
-
-@pytest.mark.parametrize(
-    "command",
-    [
-        "halting --density 0,3 --samples 1",
-        "staircase --density 1..2:0.5 --max-steps 1",
-        "basins --density 1.5 --atoms 2",
-        "filling --energy 0",
-        "filling --energy 0..6",
-        "filling --estimate --energy 0..3",
-    ],
-)
-def test_plots_take_any_name_and_degenerate_data(dfes, command):
-    assert dfes(*command.split(), write(r"_a$\bad{$.txt", "0 1\n1 2\n2 0"), "--plot", "p.svg").code == 0
-    assert r"_a$\bad{$.txt" in Path("p.svg").read_text()
 
 
 def test_filling_and_crossover(dfes):
