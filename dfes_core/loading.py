@@ -29,6 +29,12 @@ def names_a_file(source: Any) -> bool:
     return ":" not in source[2:] and not is_spec(source) and any(mark in source for mark in "./\\")
 
 
+def is_graph_object(source: Any) -> bool:
+    """Whether it is one graph, though it may be iterable."""
+    is_matrix = hasattr(source, "tocoo") or (isinstance(source, np.ndarray) and source.ndim == 2)
+    return is_matrix or isinstance(source, Graph) or hasattr(source, "is_multigraph")
+
+
 def load_graph(
     source: GraphLike,
     *,
@@ -39,12 +45,27 @@ def load_graph(
     format: str | None = None,
     header: bool | None = None,
 ) -> Graph:
-    """Read a spec, a path (`-` is standard input), a networkx graph, or a NumPy or SciPy matrix.
+    """A `Graph`, from anything that stands for one. Every function that takes a graph reads it so.
 
-    `seed` draws a random spec. `weight` names the attribute or column whose positive integers count
-    as parallel edges, and `simple` merges parallel edges. `largest_component` accepts a disconnected
-    graph. `format` and `header` override what is detected in a file.
+    Parameters
+    ----------
+    source : spec, path, networkx graph, or NumPy or SciPy matrix
+        A matrix is an adjacency matrix or a Laplacian. The path `-` is standard input.
+    seed : int
+        Draws a random spec.
+    weight : str, optional
+        The attribute or column whose positive integers count as parallel edges.
+    simple : bool
+        Merge parallel edges.
+    largest_component : bool
+        Keep the largest component of a disconnected graph, rather than refuse it.
+    format : str, optional
+        The format of a file, in place of the one detected.
+    header : bool, optional
+        Whether a table starts with a header, in place of what is detected.
 
+    Examples
+    --------
     >>> load_graph("torus:3x5")
     <Graph torus:3x5: 15 vertices, 30 edges>
     """
@@ -84,7 +105,17 @@ def load(source: GraphLike, options: ReadOptions) -> Graph:
 
 
 def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tuple[int, ...]:
-    """Heights in vertex order, from a row, a column, a grid, `vertex,height` rows, JSON or `.npy`."""
+    """Heights in vertex order, from a row, a column, a grid, `vertex,height` rows, JSON or `.npy`.
+
+    Parameters
+    ----------
+    path : path
+        A file; `-` is standard input.
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    **options
+        As for `load_graph`.
+    """
     from .formats.values import read_configuration
 
     loaded = load_graph(graph, **options)
@@ -92,7 +123,13 @@ def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tupl
 
 
 def load_matrix(path: PathLike) -> Array:
-    """An integer matrix, as an array of Python ints, from text, CSV, JSON, `.npy` or Matrix Market."""
+    """An integer matrix, as an array of Python ints, from text, CSV, JSON, `.npy` or Matrix Market.
+
+    Parameters
+    ----------
+    path : path
+        A file; `-` is standard input.
+    """
     from .formats.values import read_matrix
 
     return read_matrix(Source.read(path))

@@ -4,7 +4,12 @@ Its lists may name a factor twice, and in a partial factorisation the last part 
 share primes with the others. So the exponents are dropped here; `valuation` gives the true ones.
 """
 
+from typing import Any
+
 from flint import fmpz
+
+from .errors import InputError, shown
+from .integers import at_least
 
 
 def prime_divisors(number: int) -> list[int]:
@@ -24,3 +29,9 @@ def quick_divisors(number: int, bits: int) -> list[int]:
 def is_prime(number: int) -> bool:
     """With a proof."""
     return number > 1 and fmpz(number).is_prime() == 1
+
+
+def checked_prime(value: Any) -> int:
+    if not is_prime(prime := at_least(value, 2, "a prime")):
+        raise InputError(f"{shown(prime)} is not prime")
+    return prime

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from math import prod
 
-from dfes_core.errors import InputError, shown
-from dfes_core.integers import at_least
-from dfes_core.primes import is_prime
+from dfes_core.notation import group_name
+from dfes_core.primes import checked_prime
+from dfes_core.tabular import Table, Tabular
 
 from .surveys import SurveyRow
 
@@ -15,7 +16,7 @@ _MOST_GROUPS = 200_000
 
 
 @dataclass(frozen=True)
-class SurveySummary:
+class SurveySummary(Tabular):
     """Statistics of the graphs without errors. `p_ranks[p][r]` of them have r factors divisible by p.
 
     `groups` counts graphs by invariant factors. To bound memory it holds the first 200,000 distinct
@@ -29,11 +30,16 @@ class SurveySummary:
     groups: dict[tuple[int, ...], int] = field(repr=False)
     p_ranks: dict[int, dict[int, int]]
 
+    def to_table(self) -> Table:
+        rows = [
+            [group_name(factors), factors, prod(factors), count] for factors, count in self.groups.items()
+        ]
+        return Table(["group", "invariant_factors", "order", "graphs"], rows)
+
     @classmethod
     def of(cls, rows: Iterable[SurveyRow], primes: Sequence[int] = (2, 3, 5, 7)) -> "SurveySummary":
-        for prime in primes:
-            if not is_prime(at_least(prime, 2, "a prime")):
-                raise InputError(f"{shown(prime)} is not prime")
+        """Count up the rows of a `survey`, with the p-ranks at these `primes`."""
+        primes = [checked_prime(prime) for prime in primes]
         groups: Counter[tuple[int, ...]] = Counter()
         ranks: dict[int, Counter[int]] = {prime: Counter() for prime in primes}
         totals: Counter[str] = Counter()

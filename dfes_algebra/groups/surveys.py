@@ -1,36 +1,25 @@
 """The critical groups of a stream of graphs."""
 
-import base64
-import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Generator, Iterable, Iterator
 from itertools import chain, islice
 from math import prod
 from typing import Any, NamedTuple
 
-import numpy as np
-from flint import fmpz
-
-from dfes_core.errors import InputError, collecting_notices, notice, shown
-from dfes_core.files import PathLike
-from dfes_core.formats import graph6
-from dfes_core.formats.graph_files import check_format, parse_graph
-from dfes_core.formats.stream import Lines, batches
-from dfes_core.formats.text import Source, check_readable, display_name
-from dfes_core.graphs.admission import ReadOptions, build
-from dfes_core.graphs.graph import Graph
-from dfes_core.graphs.specs import is_random_spec
+from dfes_core.errors import InputError, notice, shown
+from dfes_core.formats.graph_files import check_format
+from dfes_core.formats.text import check_readable, display_name
+from dfes_core.graphs.admission import ReadOptions
+from dfes_core.graphs.specs import is_random_spec, members, parsed
 from dfes_core.integers import at_least
-from dfes_core.loading import load, names_a_file
-from dfes_core.notation import decimal
-from dfes_core.progress import listening, stage
+from dfes_core.loading import is_graph_object, load, names_a_file
+from dfes_core.progress import stage
 from dfes_core.running.probes import survey_streams
 from dfes_core.running.runner import Runner, run
+from dfes_core.tabular import Table
 
-from ..linalg.conversions import to_fmpz_mat
-from .critical_group import invariants
+from .survey_tasks import Draws, Given, LineBatch, Task, is_named, tasks
+from .survey_work import Finding, Report, Work, graph_lines, upgraded
 
-_DRAWS_PER_TASK = 16
 _SHOWN_GRAPH6 = 80
 
 
@@ -54,157 +43,122 @@ class SurveyRow(NamedTuple):
         return None if self.invariant_factors is None else prod(self.invariant_factors)
 
 
-def _outcome(make: Callable[[], Graph]) -> str:
-    """The vertices, edges and factors, or "!" and the error. Text is compact, and quick to look up."""
-    try:
-        graph = make()
-        if len(graph) <= 30:  # FLINT alone is quicker at this size
-            diagonal = to_fmpz_mat(graph.laplacian.dense()[1:, 1:]).snf()
-            factors: Sequence[int] = [int(diagonal[i, i]) for i in range(len(graph) - 1)]
-        else:
-            factors = invariants(graph).invariant_factors
-    except InputError as error:
-        return f"!{error}"
-    return " ".join(map(decimal, [len(graph), graph.edge_count, *(d for d in factors if d > 1)]))
+class Survey(Generator[SurveyRow, None, None]):
+    """The rows of a survey. They are computed as they are read, and can be read once."""
+
+    def __init__(self, rows: Generator[SurveyRow, None, None]) -> None:
+        self._rows = rows
+
+    def __iter__(self) -> Generator[SurveyRow, None, None]:
+        return self._rows
+
+    def send(self, value: None) -> SurveyRow:
+        return self._rows.send(value)
+
+    def throw(self, *failure: Any) -> SurveyRow:  # type: ignore[override]
+        return self._rows.throw(*failure)
+
+    def to_pandas(self) -> Any:
+        """The rows that have not been read yet, with their orders, as a pandas `DataFrame`."""
+        return Table([*SurveyRow._fields, "order"], [[*row, row.order] for row in self]).to_pandas()
+
+    def __repr__(self) -> str:
+        return "<Survey: iterate over it, or pass it to SurveySummary.of, or call to_pandas()>"
 
 
-def _graph_lines(text: str, first: int = 0) -> tuple[Sequence[int], list[str]]:
-    """The numbers and the text of the lines that are not blank or comments."""
-    if not re.search(r"[^?-~:\n]|\n\n|^\n", text):
-        return range(first, first + len(lines := text.split())), lines
-    every = enumerate(map(graph6.without_header, text.split("\n")), first)
-    kept = {number: line for number, line in every if line and line[0] not in "#%"}
-    return list(kept), list(kept.values())
-
-
-@dataclass(frozen=True)
-class _Work:
-    options: ReadOptions
-
-    def __call__(self, task: Sequence[Any]) -> dict[str, list[str]]:
-        kind, name, *rest = task
-        with listening(None), collecting_notices() as notices:
-            if kind == "lines":  # a notice for each of a million graphs would help nobody
-                return {"outcomes": self._lines(_graph_lines(rest[1])[1])}
-            if kind == "error":
-                outcomes = [f"!{rest[0]}"]
-            elif kind == "file":
-                source = Source(name, base64.b64decode(rest[0]))
-                outcomes = [_outcome(lambda: parse_graph(source, self.options))]
-            else:
-                outcomes = [self._draw(name, seed) for seed in range(rest[0], rest[0] + rest[1])]
-        return {"outcomes": outcomes, "notices": notices}
-
-    def _draw(self, spec: str, seed: int) -> str:
-        return _outcome(lambda: load(spec, replace(self.options, seed=seed)))
-
-    def _line(self, line: str) -> str:
-        return _outcome(lambda: build("the graph", graph6.decode(line), self.options))
-
-    def _lines(self, lines: list[str]) -> list[str]:
-        if len(lines) < 500:  # too few to repay loading the kernel
-            return list(map(self._line, lines))
-        from .survey_kernel import groups
-
-        found = (
-            groups(np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)).tobytes().decode().split("\n")
-        )
-        return [outcome or self._line(line) for outcome, line in zip(found, lines)]
-
-
-def _parsed(outcome: str) -> tuple[Any, ...]:
-    if outcome[0] == "!":
-        return None, None, None, outcome[1:]
-    size, edges, *factors = map(int, outcome.split() if len(outcome) < 600 else map(fmpz, outcome.split()))
-    return size, edges, tuple(factors), None
-
-
-def _tasks(sources: Sequence[Any], draws: int, options: ReadOptions) -> Iterator[Sequence[Any]]:
-    for source in sources:
-        if not names_a_file(source):
-            count = draws if is_random_spec(source) else 1
-            for start in range(0, count, _DRAWS_PER_TASK):
-                yield "spec", source, options.seed + start, min(_DRAWS_PER_TASK, count - start)
-            continue
-        try:
-            for batch in batches(source, options):
-                if isinstance(batch, Lines):
-                    yield "lines", *batch
-                else:
-                    yield "file", batch.name, base64.b64encode(batch.data).decode()
-        except InputError as error:
-            yield "error", display_name(source), str(error)
-
-
-def _rows(task: Sequence[Any], result: dict[str, list[str]]) -> list[SurveyRow]:
-    kind, name, *rest = task
-    found = map(
-        {outcome: _parsed(outcome) for outcome in set(result["outcomes"])}.__getitem__, result["outcomes"]
-    )
-    for message in result.get("notices", ()):
+def _rows(task: Task, report: Report) -> list[SurveyRow]:
+    found = map(list(map(Finding.from_json, report["findings"])).__getitem__, report["which"])
+    for message in report["notices"]:
         notice(message)
-    if kind == "lines":
+    if isinstance(task, LineBatch):
+        name, make = task.name, tuple.__new__  # several times faster than the constructor
         return [
-            tuple.__new__(
-                SurveyRow, (name, number, line if len(line) <= _SHOWN_GRAPH6 else None, None, *outcome)
-            )
-            for number, line, outcome in zip(*_graph_lines(rest[1], rest[0]), found)
+            make(SurveyRow, (name, number, line if len(line) <= _SHOWN_GRAPH6 else None, None, *finding))
+            for number, line, finding in zip(*graph_lines(task.text, task.first_line), found)
         ]
-    random = kind == "spec" and is_random_spec(name)
+    if isinstance(task, Given):
+        return [
+            SurveyRow(graph.name, None, None, None, *finding) for graph, finding in zip(task.graphs, found)
+        ]
+    first = task.seed if isinstance(task, Draws) and is_random_spec(task.name) else None
     return [
-        SurveyRow(name, None, None, rest[0] + i if random else None, *outcome)
-        for i, outcome in enumerate(found)
+        SurveyRow(task.name, None, None, None if first is None else first + draw, *finding)
+        for draw, finding in enumerate(found)
     ]
 
 
-def survey(
-    sources: PathLike | Sequence[PathLike], *, samples: int = 1, runner: Runner | None = None, **options: Any
-) -> Iterator[SurveyRow]:
-    """A row for each graph, in input order and constant memory.
+def _check_lone_source(source: Any, options: ReadOptions) -> None:
+    """A lone source that cannot be opened is a mistake, not a bad row."""
+    if names_a_file(source):
+        if source != "-":
+            check_readable(source)
+    elif (first := next(members(source))) == source:
+        load(source, options)
+    else:
+        parsed(first)
 
-    A source is a graph6 or sparse6 file of any length (`-` is standard input), any other graph file,
-    or a spec. A random spec is drawn `samples` times, with consecutive seeds. Other keywords are
-    those of `load_graph`.
 
-    >>> [row.invariant_factors for row in survey(["petersen", "cycle:5"], runner=Runner(workers=1))]
-    [(2, 10, 10, 10), (5,)]
+def _all_tiny(task: Task) -> bool:
+    """Short graph6 lines are done by a kernel, in threads; anything else is Python, in processes."""
+    return (
+        isinstance(task, LineBatch) and len(task.text) < 16 * task.text.count("\n") and ":" not in task.text
+    )
+
+
+def _stream(
+    sources: Iterable[Any], names: list[Any] | None, samples: int, runner: Runner, options: ReadOptions
+) -> Generator[SurveyRow, None, None]:
+    listed = None if names is None else list(map(display_name, names))
+    parameters = {"kind": "survey", "sources": listed, "samples": samples, **options.recorded()}
+    streams = survey_streams(None if names is None else (name for name in names if not names_a_file(name)))
+    with stage("graphs") as advance:
+        pending: Iterator[Task] = tasks(sources, samples, options)
+        head = list(islice(pending, 1))
+        compiled, pending = any(map(_all_tiny, head)), chain(head, pending)
+        work = Work(options)
+        for task, report in run(
+            runner, work, pending, parameters, compiled=compiled, streams=streams, upgrade=upgraded
+        ):
+            yield from _rows(task, report)
+            advance(len(report["which"]))
+
+
+def survey(sources: Any, *, samples: int = 1, runner: Runner | None = None, **options: Any) -> Survey:
+    """The critical groups of many graphs: a row for each, in input order and constant memory.
+
+    Parameters
+    ----------
+    sources : a source, or any iterable of them
+        A source is a graph, a spec with a range such as "torus:2..30", or a file of any number of
+        graphs (`-` is standard input). One that cannot be used gives a row with an `error`.
+    samples : int
+        How often each random spec is drawn, with consecutive seeds.
+    runner : Runner, optional
+        Where the work runs and is saved; by default on all local cores.
+    **options
+        As for `load_graph`.
+
+    Returns
+    -------
+    iterator of SurveyRow
+        It also has `to_pandas()`.
+
+    Examples
+    --------
+    >>> [row.invariant_factors for row in survey(["petersen", "cycle:4..5"], runner=Runner(workers=1))]
+    [(2, 10, 10, 10), (4,), (5,)]
     """
-    listed: list[Any] = list(sources) if isinstance(sources, list | tuple) else [sources]
     read, samples = ReadOptions(**options), at_least(samples, 1, "the number of samples")
     check_format(read.format)
-    for source in listed:
-        if not (isinstance(source, str) or names_a_file(source)):
-            raise InputError(f"a survey reads files and specs, not {shown(source)}")
-    if len(listed) == 1:  # a lone source that cannot be opened is a mistake, not a bad row
-        if not names_a_file(listed[0]):
-            load(listed[0], read)
-        elif listed[0] != "-":
-            check_readable(listed[0])
-    if samples > 1 and not any(not names_a_file(source) and is_random_spec(source) for source in listed):
-        raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
-    return _stream(listed, samples, runner or Runner(), read)
-
-
-def _stream(sources: list[Any], samples: int, runner: Runner, options: ReadOptions) -> Iterator[SurveyRow]:
-    parameters = {
-        "kind": "survey",
-        "sources": list(map(display_name, sources)),
-        "samples": samples,
-        **asdict(options),
-    }
-    with stage("graphs") as advance:
-        tasks = _tasks(sources, samples, options)
-        head = list(islice(tasks, 1))
-        # Short graph6 lines are done by a kernel, in threads; anything else is Python, in processes.
-        tiny = (
-            bool(head)
-            and head[0][0] == "lines"
-            and len(head[0][3]) < 16 * head[0][3].count("\n")
-            and ":" not in head[0][3]
-        )
-        streams = survey_streams(source for source in sources if not names_a_file(source))
-        for task, result in run(
-            runner, _Work(options), chain(head, tasks), parameters, compiled=tiny, streams=streams
-        ):
-            yield from _rows(task, result)
-            advance(len(result["outcomes"]))
+    if is_named(sources) or is_graph_object(sources):
+        sources = [sources]
+    elif not isinstance(sources, Iterable):
+        raise InputError(f"a survey reads graphs, files and specs, not {shown(sources)}")
+    names = None  # unknown until an iterator has run
+    if isinstance(sources, list | tuple):
+        names = list(filter(is_named, sources))
+        if len(names) == len(sources) == 1:
+            _check_lone_source(names[0], read)
+        if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):
+            raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
+    return Survey(_stream(sources, names, samples, runner or Runner(), read))

@@ -1,8 +1,8 @@
 """The graph rules: how a list of edges from any source becomes a `Graph`."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, fields
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .graph import Graph
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `load_graph`."""
+    """The keywords of `load_graph`, and what the caller needs of the graph."""
 
     seed: int = 0
     weight: str | None = None
@@ -24,6 +24,17 @@ class ReadOptions:
     largest_component: bool = False
     format: str | None = None
     header: bool | None = None
+    # For a matrix of the graph rather than its sandpile: any number of components, and whether loops matter.
+    connected: bool = True
+    drop_loops: bool = True
+
+    def recorded(self) -> dict[str, Any]:
+        """For a checkpoint, which has only these six unless another is set."""
+        always = ("seed", "weight", "simple", "largest_component", "format", "header")
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        return {
+            field.name: value for field, value in values if field.name in always or value != field.default
+        }
 
 
 class RawGraph(NamedTuple):
@@ -55,6 +66,9 @@ def _connected(graph: Graph, options: ReadOptions, hint: str) -> Graph:
     sizes = np.bincount(component)
     listed = sorted(sizes[sizes > 0].tolist(), reverse=True)
     if not options.largest_component:
+        if not options.connected:
+            notice(f"{graph.name} has {len(listed):,} components{hint}")
+            return graph
         text = ", ".join(map(str, listed[:10])) + (", …" if len(listed) > 10 else "")
         raise InputError(
             f"{graph.name} is disconnected: it has {len(listed):,} components, of sizes {text}. "
@@ -79,6 +93,11 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
     first, second = np.asarray(raw.first, np.int64), np.asarray(raw.second, np.int64)
     counts = np.ones(len(first), np.int64) if raw.counts is None else raw.counts
     if loops := int((first == second).sum()):
+        if not options.drop_loops:
+            raise InputError(
+                f"{name} has {counted(loops, 'loop')}, which could count 1 or 2 on the diagonal; give the "
+                "matrix itself (--matrix)"
+            )
         notice(f"{name}: dropped {counted(loops, 'loop')}")
         first, second, counts = (column[first != second] for column in (first, second, counts))
     if raw.direction != "undirected" and len(first):

@@ -17,6 +17,8 @@ from .lattices import Box, Lattice, Pattern
 if TYPE_CHECKING:
     import networkx as nx
 
+Heights = Any  # a tuple of ints in vertex order, or if asked for an array in the lattice's shape
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
@@ -164,6 +166,10 @@ class Graph:
         if array.shape[-1:] != (len(self),):
             raise InputError(f"expected a value for each of the {len(self):,} vertices of {self.name}")
         return array[..., self.first_site :].reshape(*array.shape[:-1], *self.shape or [len(self)])
+
+    def heights(self, values: Array, shaped: bool) -> Heights:
+        """A result in the form that the caller asked for."""
+        return self.shaped(values) if shaped else tuple(values.tolist())
 
     def to_networkx(self) -> "nx.Graph":
         """A networkx Graph, or a MultiGraph if there are parallel edges."""

@@ -32,7 +32,14 @@ def _agrees(stored: Any, result: Any) -> bool:
 class Checkpoint:
     """The saved work of one run. `advice` says how to resume, once there is work to resume."""
 
-    def __init__(self, place: PathLike | None, parameters: Mapping[str, Any], streams: Streams) -> None:
+    def __init__(
+        self,
+        place: PathLike | None,
+        parameters: Mapping[str, Any],
+        streams: Streams,
+        upgrade: Callable[[Any], Any],
+    ) -> None:
+        self._upgrade = upgrade
         self._streams, self._temporary = streams, place is not None and Path(place).is_dir()
         self._journal: Journal | None = None
         self._advise(None)
@@ -75,7 +82,7 @@ class Checkpoint:
             closing(compute(held[position] for position in chosen)) as results,
         ):
             for (_, result), earlier in zip(results, stored):
-                if not _agrees(earlier, result):
+                if not _agrees(self._upgrade(earlier), result):
                     return "a stored task comes out differently"
                 advance(1)
         return None
@@ -123,7 +130,7 @@ class Checkpoint:
             if not self.advice:
                 notice(f"resuming from {self._path}")
                 self._holds_work()
-            yield task, result
+            yield task, self._upgrade(result)
         if journal.forget_from_here():
             notice(f"the checkpoint {self._path} has a damaged line; the tasks from there on run again")
         return tasks

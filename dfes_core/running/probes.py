@@ -96,8 +96,9 @@ def _random_spec(task: Sequence[Any]) -> Hashable:
     return str(task[1]) if task[0] == "spec" and is_random_spec(task[1]) else None
 
 
-def survey_streams(specs: Iterable[str]) -> Streams:
+def survey_streams(specs: Iterable[str] | None) -> Streams:
+    """For these specs; with None, for any."""
     probes: dict[str, Any] = {}
-    for spec in filter(is_random_spec, specs):
+    for spec in _FAMILIES if specs is None else filter(is_random_spec, specs):
         probes |= _FAMILIES[family_name(spec)]
     return Streams(probes, _random_spec)

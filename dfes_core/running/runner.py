@@ -1,6 +1,6 @@
 """The one runner under every sweep and survey."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -41,17 +41,18 @@ def run(
     *,
     compiled: bool = True,
     streams: Streams | None = None,
+    upgrade: Callable[[Any], Any] = lambda result: result,
 ) -> Iterator[tuple[Any, Any]]:
     """Each task with its result, in order. Both must be plain JSON data, and `work` a pure function.
 
     `streams` names the random routines that `work` calls. A checkpoint and each worker must agree
-    with this process on them.
+    with this process on them. `upgrade` restates a stored result of any version as `work` would give it.
     """
     streams = streams or Streams()
     compute = partial(
         computed, work, workers=runner.workers, scheduler=runner.scheduler, streams=streams, compiled=compiled
     )
-    with closing(Checkpoint(runner.checkpoint, parameters, streams)) as checkpoint:
+    with closing(Checkpoint(runner.checkpoint, parameters, streams, upgrade)) as checkpoint:
         try:
             remaining = yield from checkpoint.replay(iter(tasks), compute)
             with closing(compute(remaining)) as results:

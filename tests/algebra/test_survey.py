@@ -83,3 +83,18 @@ def test_a_closed_pipe_ends_it_quietly():
         assert b"order 16" in process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_any_iterable_of_graphs():
+    small = ATLAS[:60]
+    rows = list(survey(iter([*small, "wheel:3..4", nx.to_numpy_array(nx.cycle_graph(7)), 5])))
+    assert [row.invariant_factors for row in rows] == [*map(expected, small), (4, 4), (3, 15), (7,), None]
+    assert [row.source for row in rows[60:]] == ["wheel:3", "wheel:4", "graph 62", "graph 63"]
+    (row,) = survey(nx.Graph([(0, 1, {"w": 10**5000})]), weight="w", runner=Runner(checkpoint="saved"))
+    assert row.invariant_factors == (10**5000,)
+
+
+def test_a_range_of_specs(dfes):
+    rows = map(json.loads, dfes("survey", "cycle:3..9:3", "--json").out.splitlines())
+    assert [(row["source"], row["order"]) for row in rows] == [(f"cycle:{n}", str(n)) for n in (3, 6, 9)]
+    assert dfes("survey", "cycle:9..3").code == dfes("survey", "cycle:3..4,5").code == 2

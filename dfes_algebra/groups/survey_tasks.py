@@ -1,0 +1,125 @@
+"""The sources of a survey, cut into tasks for the runner.
+
+A checkpoint knows a task by the digest of its fields, so their order and values are part of that format.
+"""
+
+import base64
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dfes_core.arrays import narrowed
+from dfes_core.errors import InputError
+from dfes_core.formats.stream import Lines, batches
+from dfes_core.formats.text import display_name
+from dfes_core.graphs.admission import ReadOptions
+from dfes_core.graphs.edges import Edges
+from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.specs import is_random_spec, members
+from dfes_core.loading import load, names_a_file
+
+_GRAPHS_PER_TASK = 16
+
+
+class Draws(NamedTuple):
+    """A spec, drawn with `draws` consecutive seeds."""
+
+    kind: str
+    name: str
+    seed: int
+    draws: int
+
+
+class LineBatch(NamedTuple):
+    """Consecutive lines of a file that has a graph on each."""
+
+    kind: str
+    name: str
+    first_line: int
+    text: str
+
+
+class WholeFile(NamedTuple):
+    kind: str
+    name: str
+    base64: str
+
+
+class Unreadable(NamedTuple):
+    kind: str
+    name: str
+    error: str
+
+
+class Listed(NamedTuple):
+    """A graph that is already read, as plain data. Counts of any size are in hexadecimal."""
+
+    name: str
+    size: int
+    tails: list[int]
+    heads: list[int]
+    counts: list[str]
+
+    @classmethod
+    def of(cls, name: str, graph: Graph) -> "Listed":
+        tails, heads, counts = (column.tolist() for column in graph.edges)
+        return cls(name, len(graph), tails, heads, list(map(hex, counts)))
+
+    def graph(self) -> Graph:
+        counts = [int(count, 16) for count in self.counts]
+        exact = narrowed(np.array([*counts, 4 * sum(counts)], object))[:-1]  # in a type that holds their sums
+        edges = Edges(np.array(self.tails, np.int64), np.array(self.heads, np.int64), exact)
+        return Graph(self.name, range(self.size), edges)
+
+
+class Given(NamedTuple):
+    """Graphs that were passed as objects."""
+
+    kind: str
+    graphs: list[Listed | Unreadable]
+
+
+Task = Draws | LineBatch | WholeFile | Unreadable | Given
+
+
+def is_named(source: Any) -> bool:
+    return isinstance(source, str) or names_a_file(source)
+
+
+def _named_tasks(source: Any, samples: int, options: ReadOptions) -> Iterator[Task]:
+    try:
+        if names_a_file(source):
+            for batch in batches(source, options):
+                if isinstance(batch, Lines):
+                    yield LineBatch("lines", *batch)
+                else:
+                    yield WholeFile("file", batch.name, base64.b64encode(batch.data).decode())
+            return
+        for spec in members(source):
+            count = samples if is_random_spec(spec) else 1
+            for start in range(0, count, _GRAPHS_PER_TASK):
+                yield Draws("spec", spec, options.seed + start, min(_GRAPHS_PER_TASK, count - start))
+    except InputError as error:
+        yield Unreadable("error", display_name(source), str(error))
+
+
+def _listed(number: int, source: Any, options: ReadOptions) -> Listed | Unreadable:
+    own = getattr(source, "name", None)
+    name = own if own and isinstance(own, str) else f"graph {number}"
+    try:
+        return Listed.of(name, load(source, options))
+    except InputError as error:
+        return Unreadable("error", name, str(error))
+
+
+def tasks(sources: Iterable[Any], samples: int, options: ReadOptions) -> Iterator[Task]:
+    for named, run in groupby(enumerate(sources, 1), lambda numbered: is_named(numbered[1])):
+        if named:
+            for _, source in run:
+                yield from _named_tasks(source, samples, options)
+        else:
+            listed = (_listed(number, source, options) for number, source in run)
+            while batch := list(islice(listed, _GRAPHS_PER_TASK)):
+                yield Given("graphs", batch)

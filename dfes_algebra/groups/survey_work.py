@@ -1,0 +1,145 @@
+"""What a worker does with one task of a survey, and the records that it sends back."""
+
+import base64
+import re
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple, TypedDict, TypeVar
+
+import numpy as np
+from flint import fmpz
+
+from dfes_core.errors import InputError, collecting_notices
+from dfes_core.formats import graph6
+from dfes_core.formats.graph_files import parse_graph
+from dfes_core.formats.text import Source
+from dfes_core.graphs.admission import ReadOptions, build
+from dfes_core.graphs.graph import Graph
+from dfes_core.loading import load
+from dfes_core.notation import decimal
+from dfes_core.progress import listening
+
+from ..linalg.conversions import to_fmpz_mat
+from .critical_group import invariants
+from .survey_tasks import Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
+
+_FLINT_VERTICES = 30  # up to this size FLINT alone is quicker
+_KERNEL_LINES = 500  # fewer would not repay loading the kernel
+
+K = TypeVar("K", bound=Hashable)
+
+
+class Finding(NamedTuple):
+    """The numbers of one graph, or the `error` that kept it from having any."""
+
+    vertices: int | None = None
+    edges: int | None = None
+    invariant_factors: tuple[int, ...] | None = None
+    error: str | None = None
+
+    def as_json(self) -> list[Any]:
+        """Long integers go as text, since Python's JSON refuses them."""
+        if self.edges is None or self.invariant_factors is None:
+            return list(self)
+        edges, *factors = (n if n < 2**53 else decimal(n) for n in (self.edges, *self.invariant_factors))
+        return [self.vertices, edges, factors, *self[3:]]
+
+    @classmethod
+    def from_json(cls, fields: list[Any]) -> "Finding":
+        vertices, edges, factors, *rest = fields
+        if factors is None:
+            return cls(*fields)
+        edges, *factors = (n if type(n) is int else int(fmpz(n)) for n in (edges, *factors))
+        return cls(vertices, edges, tuple(factors), *rest)
+
+    @classmethod
+    def from_numbers(cls, line: str) -> "Finding":
+        """From "vertices edges factor…"."""
+        vertices, edges, *factors = map(int, line.split() if len(line) < 600 else map(fmpz, line.split()))
+        return cls(vertices, edges, tuple(factors))
+
+
+class Report(TypedDict):
+    """Graph number i of a task has `findings[which[i]]`. In a census most graphs share theirs with others."""
+
+    findings: list[list[Any]]
+    which: list[int]
+    notices: list[str]
+
+
+def _report(keys: Sequence[K], finding: Callable[[K], Finding], notices: list[str]) -> Report:
+    numbers: dict[Finding, int] = {}
+    number_of = {key: numbers.setdefault(finding(key), len(numbers)) for key in dict.fromkeys(keys)}
+    which = list(map(number_of.__getitem__, keys))
+    return Report(findings=[found.as_json() for found in numbers], which=which, notices=notices)
+
+
+def upgraded(stored: Any) -> Any:
+    """A version 1 checkpoint has a line of text for each graph: its numbers, or "!" and its error."""
+    if "outcomes" not in stored:
+        return stored
+
+    def finding(line: str) -> Finding:
+        return Finding(error=line[1:]) if line.startswith("!") else Finding.from_numbers(line)
+
+    return _report(stored["outcomes"], finding, stored.get("notices", []))
+
+
+def graph_lines(text: str, first: int = 0) -> tuple[Sequence[int], list[str]]:
+    """The numbers and the text of the lines that are not blank or comments."""
+    if not re.search(r"[^?-~:\n]|\n\n|^\n", text):
+        return range(first, first + len(lines := text.split())), lines
+    every = enumerate(map(graph6.without_header, text.split("\n")), first)
+    kept = {number: line for number, line in every if line and line[0] not in "#%"}
+    return list(kept), list(kept.values())
+
+
+@dataclass(frozen=True)
+class Work:
+    options: ReadOptions
+
+    def __call__(self, task: Task) -> Report:
+        with listening(None), collecting_notices() as notices:
+            if isinstance(task, LineBatch):  # a notice for each of a million graphs would help nobody
+                return self._lines(graph_lines(task.text)[1])
+            return _report(self._findings(task), lambda found: found, notices)
+
+    def _find(self, read: Callable[[], Graph]) -> Finding:
+        try:
+            graph = read()
+            if len(graph) <= _FLINT_VERTICES:
+                diagonal = to_fmpz_mat(graph.laplacian.dense()[1:, 1:]).snf()
+                factors = tuple(int(diagonal[i, i]) for i in range(len(graph) - 1) if diagonal[i, i] > 1)
+            else:
+                factors = invariants(graph).invariant_factors
+        except InputError as error:
+            return Finding(error=str(error))
+        return Finding(len(graph), graph.edge_count, factors)
+
+    def _findings(self, task: Draws | WholeFile | Given | Listed | Unreadable) -> list[Finding]:
+        match task:
+            case Draws(_, spec, first, count):
+                seeded = (replace(self.options, seed=seed) for seed in range(first, first + count))
+                return [self._find(partial(load, spec, options)) for options in seeded]
+            case WholeFile(_, name, encoded):
+                return [
+                    self._find(partial(parse_graph, Source(name, base64.b64decode(encoded)), self.options))
+                ]
+            case Given(_, graphs):
+                return [finding for graph in graphs for finding in self._findings(graph)]
+            case Listed():
+                return [self._find(task.graph)]
+        return [Finding(error=task.error)]
+
+    def _line(self, line: str) -> Finding:
+        return self._find(lambda: build("the graph", graph6.decode(line), self.options))
+
+    def _lines(self, lines: list[str]) -> Report:
+        if len(lines) < _KERNEL_LINES:
+            return _report(lines, self._line, [])
+        from .survey_kernel import groups
+
+        found = groups(np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)).tobytes().decode()
+        keys = [numbers or self._line(line) for numbers, line in zip(found.split("\n"), lines)]
+        return _report(keys, lambda key: Finding.from_numbers(key) if isinstance(key, str) else key, [])
