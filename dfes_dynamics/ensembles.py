@@ -148,9 +148,25 @@ def random_states(
 ) -> Array:
     """`count` rows of heights, each with exactly `energy` grains.
 
-    The "uniform" ensemble is uniform over heights 0..cap (by default 2·degree − 1); in "deposition"
-    each grain falls on a random site. Other keywords are those of `load_graph`.
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    energy : int
+        The number of grains.
+    count : int
+        How many rows to draw.
+    ensemble : "uniform" or "deposition"
+        Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.
+    cap : int or one for each vertex, optional
+        The greatest height; by default 2·degree − 1.
+    seed : int
+        Seeds the samples, and a random spec.
+    **options
+        As for `load_graph`.
 
+    Examples
+    --------
     >>> random_states("torus:4", 36, 3).sum(axis=1).tolist()
     [36, 36, 36]
     """
@@ -166,6 +182,26 @@ def atom_states(
     """`count` rows configuration + ∇²U in the same atom, with each U(i) uniform on 0..spread.
 
     Other keywords are those of `load_graph`.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    count : int
+        How many rows to draw.
+    spread : int
+        The greatest value of U.
+    seed : int
+        Seeds the samples, and a random spec.
+    **options
+        As for `load_graph`.
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Section 6.
     """
     loaded = load_graph(graph, seed=seed, **options)
     base, zero = loaded.vector(configuration), np.zeros(len(loaded), np.int8)

@@ -14,7 +14,24 @@ _MOST_EDGES = 2500
 
 
 def verify(graph: Any = None, *, examples: int = 100, seed: int = 0, **options: Any) -> list[Outcome]:
-    """Try Theorems 1–6 and Lemmas 1–3 on `examples` cases each, on one graph or on random ones."""
+    """Try Theorems 1–6 and Lemmas 1–3 on `examples` cases each, on one graph or on random ones.
+
+    Parameters
+    ----------
+    graph : graph, optional
+        By default each case draws a random one.
+    examples : int
+        Cases to try for each claim.
+    seed : int
+        Seeds the samples, and a random spec.
+    **options
+        As for `load_graph`.
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Sections 3 and 4.
+    """
     examples, seed = at_least(examples, 1, "the number of examples"), at_least(seed, 0, "the seed")
     loaded = None if graph is None else load_graph(graph, seed=seed, **options)
     if loaded and loaded.edge_count > _MOST_EDGES:

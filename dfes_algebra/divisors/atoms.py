@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dfes_core.graphs.graph import Heights
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import abridged
 
@@ -36,26 +37,66 @@ class AtomComparison:
         return f"<AtomComparison: different atoms; {what} is {' and '.join(map(abridged, self.values))}>"
 
 
-def isoinvariant(graph: GraphLike, configuration: Any, script: Any, **options: Any) -> tuple[int, ...]:
+def isoinvariant(
+    graph: GraphLike, configuration: Any, script: Any, *, shaped: bool = False, **options: Any
+) -> Heights:
     """configuration + ∇²·script. These are all the transformations that keep every invariant.
 
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    script : sequence, lattice-shaped array or dict
+        An integer for each vertex.
+    shaped : bool
+        Return an array in the lattice's shape, in place of a tuple in vertex order.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> isoinvariant("cycle:4", [0, 1, 0, 1], [1, 0, 0, 0])
     (2, 0, 0, 0)
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Theorem 2.
     """
     loaded = load_graph(graph, **options)
     change = loaded.laplacian @ loaded.vector(script, "script")
-    return tuple((loaded.vector(configuration).astype(object) + change).tolist())
+    return loaded.heights(loaded.vector(configuration).astype(object) + change, shaped)
 
 
 def same_atom(
     graph: GraphLike | CriticalGroup, configuration: Any, other: Any, **options: Any
 ) -> AtomComparison:
-    """Compare two configurations. Pass the graph's `CriticalGroup`, if you have it, to reuse its generators.
+    """Whether two configurations share an atom (are linearly equivalent), as an `AtomComparison`.
 
+    Parameters
+    ----------
+    graph : graph or CriticalGroup
+        A group that is passed keeps the work that it has done.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    other : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> same_atom("cycle:4", [0, 1, 0, 1], [2, 0, 0, 0]).script
     (1, 0, 0, 0)
     >>> bool(same_atom("cycle:4", [0, 1, 0, 1], [1, 1, 0, 0]))
     False
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Theorem 2.
     """
     group = group_of(graph, options)
     first, second = (group.graph.vector(heights).astype(object) for heights in (configuration, other))

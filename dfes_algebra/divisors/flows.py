@@ -136,5 +136,20 @@ class Preflows:
 
 
 def preflows(graph: GraphLike, **options: Any) -> Preflows:
-    """The preflows of a graph. Keywords go to `load_graph`."""
+    """The preflows of a graph.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    **options
+        As for `load_graph`.
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Theorem 5.
+    .. [2] R. Bacher, P. de la Harpe and T. Nagnibeda, "The lattice of integral flows and the lattice of
+       integral cuts on a finite graph", Bull. Soc. Math. France 125 (1997).
+    """
     return Preflows(load_graph(graph, **options))

@@ -33,6 +33,17 @@ class Verdict:
 def certify(graph: GraphLike | CriticalGroup, path: PathLike | None = None, **options: Any) -> dict[str, Any]:
     """The certificate of a graph's invariants as a JSON document, which is also written to `path` if given.
 
+    Parameters
+    ----------
+    graph : graph or CriticalGroup
+        A group that is passed keeps the work that it has done.
+    path : path, optional
+        Where to write the certificate.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> check_certificate(certify("petersen"))
     Verdict(valid=True, reason=None)
     """
@@ -70,7 +81,12 @@ def certify(graph: GraphLike | CriticalGroup, path: PathLike | None = None, **op
 def check_certificate(certificate: PathLike | dict[str, Any], *, max_size: int | str = MAX_SIZE) -> Verdict:
     """Check a certificate file or document. Raises `InputError` if it is not one.
 
-    A file that holds more than `max_size` after decompression (bytes, or text such as "4GB") is refused.
+    Parameters
+    ----------
+    certificate : path or dict
+        What `certify` wrote or returned.
+    max_size : bytes, or text such as "4GB"
+        A file that holds more after decompression is refused.
     """
     if isinstance(certificate, dict):
         name, document = "the document", certificate

@@ -35,12 +35,25 @@ _METHODS: dict[str, Callable[[Graph], int]] = {
 def complexity(graph: GraphLike, *, method: str = "auto", **options: Any) -> int:
     """The exact number of spanning trees.
 
-    `method` is "determinant" (Kirchhoff), "smith" (the product of the invariant factors), "spectrum"
-    (the product of the non-zero eigenvalues over N; on a torus or grid, the product formula), or
-    "auto" for the fastest. Other keywords go to `load_graph`.
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    method : "auto", "determinant", "smith" or "spectrum"
+        The fastest; Kirchhoff's determinant; the product of the invariant factors; or that of the non-zero
+        eigenvalues over N, which on a torus or grid is the product formula.
+    **options
+        As for `load_graph`.
 
+    Examples
+    --------
     >>> complexity("torus:4")
     42467328
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Theorem 6.
     """
     if method != "auto" and method not in _METHODS:
         raise InputError(f"unknown method {shown(method)}; choose auto, {', '.join(_METHODS)}")

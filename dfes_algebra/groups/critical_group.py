@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import gcd
 from random import Random
 from typing import Any
 
@@ -14,11 +15,13 @@ from dfes_core.graphs.graph import Graph
 from dfes_core.integers import at_least, exact_integer
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import abridged, group_name
+from dfes_core.primes import checked_prime
 
 from ..laplacian.stabilising import to_superstable
 from ..linalg.cokernel import cokernel
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.echelon import Echelon
+from ..linalg.kernel import kernel
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .prime_powers import PrimaryDecomposition, decompose
@@ -79,6 +82,34 @@ class CriticalGroup:
         """
         return decompose(self.graph, self.invariant_factors, lambda: self.generators, budget)
 
+    def _orders_modulo(self, modulus: int) -> Sequence[int]:
+        """The greatest common divisors, above 1, of the modulus with the invariant factors."""
+        if "invariant_factors" in vars(self):
+            return [common for factor in self.invariant_factors if (common := gcd(factor, modulus)) > 1]
+        return Solutions(self.graph, lambda plans: kernel(plans, modulus)).group.orders
+
+    def p_rank(self, p: int) -> int:
+        """How many invariant factors the prime `p` divides. It takes one elimination modulo p.
+
+        >>> invariants("petersen").p_rank(5)
+        3
+        """
+        return len(self._orders_modulo(checked_prime(p)))
+
+    def sylow(self, p: int) -> tuple[int, ...]:
+        """The Sylow subgroup: the powers of the prime `p` in the invariant factors, above 1 and ascending.
+
+        It is found modulo ever higher powers of p, until none of its orders reaches the modulus
+        (Theorem 4). So it needs neither the whole group nor any factoring.
+
+        >>> invariants("torus:4").sylow(2)
+        (2, 2, 8, 8, 8, 8, 32)
+        """
+        modulus = (prime := checked_prime(p)) ** max(30 // prime.bit_length(), 2)
+        while modulus in (orders := self._orders_modulo(modulus)):
+            modulus *= modulus
+        return tuple(orders)
+
     def label(self, configuration: Any) -> tuple[int, ...]:
         """The value of each generator on a configuration."""
         return tuple(self.labels(self.graph.vector(configuration)[None])[0].tolist())
@@ -138,13 +169,26 @@ class CriticalGroup:
 
 
 def invariants(graph: GraphLike, **options: Any) -> CriticalGroup:
-    """The complete, independent toppling invariants of a connected graph.
+    """The `CriticalGroup` of a connected graph: its complete, independent toppling invariants.
 
-    `graph` and the keywords are those of `load_graph`.
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    **options
+        As for `load_graph`.
 
+    Examples
+    --------
     >>> group = invariants("petersen")
     >>> group.invariant_factors, group.order
     ((2, 10, 10, 10), 2000)
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Theorems 1 and 6.
+    .. [2] N. Biggs, "Chip-firing and the critical group of a graph", J. Algebraic Combin. 9 (1999).
     """
     return CriticalGroup(load_graph(graph, **options))
 

@@ -110,15 +110,50 @@ def _defects(graph: Graph, values: Array, modulus: int) -> Array:
 def is_harmonic(graph: GraphLike, values: Any, modulus: int, **options: Any) -> bool:
     """Whether ∇²h ≡ 0 modulo `modulus`.
 
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    values : sequence, lattice-shaped array or dict
+        An integer for each vertex.
+    modulus : int
+        Any integer above 1.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> is_harmonic("cycle:4", [0, 1, 2, 3], 4), is_harmonic("cycle:4", [0, 1, 2, 3], 3)
     (True, False)
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Theorem 1.
     """
     loaded = load_graph(graph, **options)
     return not len(_defects(loaded, loaded.vector(values, "function"), at_least(modulus, 2, "the modulus")))
 
 
 def harmonic_function(graph: GraphLike, values: Any, modulus: int, **options: Any) -> HarmonicFunction:
-    """`values` as a `HarmonicFunction`. Raises `InputError` if they are not harmonic."""
+    """`values` as a `HarmonicFunction`. Raises `InputError` if they are not harmonic.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    values : sequence, lattice-shaped array or dict
+        An integer for each vertex.
+    modulus : int
+        Any integer above 1.
+    **options
+        As for `load_graph`.
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Theorem 1.
+    """
     loaded, modulus = load_graph(graph, **options), at_least(modulus, 2, "the modulus")
     vector = loaded.vector(values, "function")
     if len(defects := _defects(loaded, vector, modulus)):

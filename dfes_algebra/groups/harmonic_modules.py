@@ -64,10 +64,26 @@ class HarmonicModule:
 
 
 def harmonic_module(graph: GraphLike, modulus: int, **options: Any) -> HarmonicModule:
-    """All functions with ∇²h ≡ 0 modulo any integer above 1. Keywords go to `load_graph`.
+    """All functions with ∇²h ≡ 0 modulo any integer above 1.
 
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    modulus : int
+        Any integer above 1.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> harmonic_module("torus:4", 4).periods
     (2, 2, 4, 4, 4, 4, 4, 4)
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Appendix D.
     """
     modulus = at_least(modulus, 2, "the modulus")
     return HarmonicModule(load_graph(graph, **options), modulus)

@@ -3,22 +3,27 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
 
 from dfes_core.arrays import Array, as_sympy, integer_matrix
-from dfes_core.errors import InputError
+from dfes_core.errors import InputError, shown
+from dfes_core.graphs.admission import ReadOptions
+from dfes_core.graphs.connectivity import components
+from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import load_graph
+from dfes_core.loading import GraphLike, load
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, runs
 
 from ..linalg.conversions import to_array
 from ..linalg.transforms import Smith
 from .critical_group import invariants
+
+_KINDS = ("laplacian", "adjacency", "signless")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,40 +71,84 @@ class SmithForm:
         return r"$\operatorname{diag}(" + self._entries("{}^{{({})}}").replace("…", r"\ldots ") + ")$"
 
 
-def smith_form(matrix: Any, *, transforms: bool = False, **options: Any) -> SmithForm:
-    """The Smith normal form of an integer matrix, or of a graph's Laplacian.
+def _glued(graph: Graph) -> Graph:
+    """The components joined at their first vertices. Its critical group is the sum of theirs."""
+    is_first = components(graph) == np.arange(len(graph))
+    if not is_first[1:].any():
+        return graph
+    position = np.where(is_first, 0, np.cumsum(~is_first))
+    size, (tails, heads, counts) = int(position.max()) + 1, graph.edges
+    return Graph(graph.name, range(size), merged_edges(size, position[tails], position[heads], counts))
 
-    A spec, a path or a graph object stands for its Laplacian, and takes the `load_graph` options.
-    The diagonal is non-negative, each entry divides the next, and zeros come last. The transforms
-    are computed at once with `transforms`, and otherwise when first read.
 
+def _of_matrix(array: Array) -> SmithForm:
+    smith = Smith(array)
+    return SmithForm(smith.diagonal, (array.shape[0], array.shape[1]), lambda: smith.transforms)
+
+
+def _of_graph(graph: Graph, kind: str, transforms: bool) -> SmithForm:
+    size = len(graph)
+
+    def from_dense() -> SmithForm:
+        require_memory(size**2 * 200, f"the dense matrices of {graph.name}")
+        matrix = (graph.adjacency if kind == "adjacency" else graph.laplacian).dense()
+        return _of_matrix(abs(matrix) if kind == "signless" else matrix)
+
+    if transforms or kind != "laplacian":
+        return from_dense()
+    connected = graph if graph.pattern else _glued(graph)
+    factors, rank = invariants(connected).invariant_factors, len(connected) - 1
+    diagonal = (1,) * (rank - len(factors)) + factors + (0,) * (size - rank)
+    return SmithForm(diagonal, (size, size), lambda: from_dense()._transforms)
+
+
+def load_for_smith(source: GraphLike, kind: str, **options: Any) -> Graph:
+    if kind not in _KINDS:
+        raise InputError(f"unknown kind of matrix {shown(kind)}; choose from {', '.join(_KINDS)}")
+    return load(source, ReadOptions(**options, connected=False, drop_loops=kind == "laplacian"))
+
+
+def smith_form(
+    matrix: Any, *, transforms: bool = False, kind: str | None = None, **options: Any
+) -> SmithForm:
+    """The Smith normal form of an integer matrix, or of a matrix of a graph.
+
+    Parameters
+    ----------
+    matrix : rows of integers, a NumPy, SciPy, SymPy or FLINT matrix, or a graph
+        A spec, a path or a graph object stands for its Laplacian. The graph may be disconnected.
+    transforms : bool
+        Compute `left` and `right` at once; otherwise they are computed when first read.
+    kind : "laplacian", "adjacency" or "signless"
+        For a graph: D − A, A or D + A.
+    **options
+        For a graph, as for `load_graph`.
+
+    Returns
+    -------
+    SmithForm
+        Its diagonal is non-negative, each entry divides the next, and zeros come last.
+
+    Examples
+    --------
     >>> form = smith_form([[2, 4], [6, 8]], transforms=True)
     >>> form.diagonal
     (2, 4)
     >>> (form.left * fmpz_mat([[2, 4], [6, 8]]) * form.right).tolist()
     [[2, 0], [0, 4]]
+
+    References
+    ----------
+    .. [1] H. J. S. Smith, "On systems of linear indeterminate equations and congruences",
+       Phil. Trans. R. Soc. London 151 (1861).
     """
     if isinstance(matrix, str | os.PathLike | Graph) or hasattr(matrix, "is_multigraph"):
-        graph = load_graph(matrix, **options)
-        size = len(graph)
-
-        @cache
-        def dense() -> Smith:
-            require_memory(size**2 * 200, f"the dense transforms of {graph.name}")
-            return Smith(graph.laplacian.dense())
-
-        if transforms:
-            diagonal = dense().diagonal
-        else:
-            factors = invariants(graph).invariant_factors
-            diagonal = (1,) * (size - 1 - len(factors)) + factors + (0,)
-        form = SmithForm(diagonal, (size, size), lambda: dense().transforms)
-    elif options:
-        raise InputError(f"{', '.join(options)} applies to a graph, not to a matrix")
+        kind = kind or "laplacian"
+        form = _of_graph(load_for_smith(matrix, kind, **options), kind, transforms)
+    elif options or kind:
+        raise InputError(f"{', '.join(options) or 'kind'} applies to a graph, not to a matrix")
     else:
-        array = integer_matrix(matrix)
-        smith = Smith(array)
-        form = SmithForm(smith.diagonal, (array.shape[0], array.shape[1]), lambda: smith.transforms)
+        form = _of_matrix(integer_matrix(matrix))
     if transforms:
         _ = form.left
     return form

@@ -1,5 +1,6 @@
 """invariants, count and smith."""
 
+from dataclasses import asdict
 from math import log
 from typing import Annotated, Any
 
@@ -8,10 +9,12 @@ from typer import Option
 import dfes_algebra as algebra
 from dfes_algebra import InputError
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
+from dfes_algebra.groups.smith_forms import load_for_smith
 from dfes_core.notation import decimal, group_name, runs, superscript
 from dfes_core.tabular import Table
 
 from .. import rendering as show
+from ..layout import hanging, table_text
 from ..options import Budget, GraphArgument, OptionalGraph, Output, Reading, TableOutput
 
 
@@ -19,11 +22,13 @@ def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:
     rows = [
         [show.number(p, full) + superscript(exponent), count] for p, exponent, count in primary.prime_powers
     ]
-    lines = ["", Table(["prime power", "Q"], rows).text()] if rows else []
+    lines = ["", table_text(Table(["prime power", "Q"], rows))] if rows else []
     if primary.unfactored:
         lines += [
             "",
-            f"unfactored: {group_name(primary.unfactored, full=full)} (a larger --budget may split it)",
+            hanging(
+                "unfactored: ", f"{group_name(primary.unfactored, full=full)}; a larger --budget may split it"
+            ),
         ]
     return "\n".join(lines)
 
@@ -41,7 +46,7 @@ def invariants(
     reading: Reading,
     out: TableOutput,
 ) -> None:
-    """The complete, independent toppling invariants of a graph.
+    """The critical group of a graph: its complete, independent toppling invariants.
 
     Examples:
       dfes invariants petersen
@@ -62,7 +67,7 @@ def invariants(
         ]
         parts = [
             show.describe(loaded),
-            show.fields(pairs),
+            show.fields(pairs, out.full),
             _primary_text(primary, out.full) if primary else "",
         ]
         return "\n".join(filter(None, [*parts, show.functions(loaded, functions, out.full)]))
@@ -145,20 +150,32 @@ def smith(
     matrix: Annotated[
         str | None, Option(metavar="FILE", help="Any integer matrix, in place of a Laplacian.")
     ] = None,
-    transforms: Annotated[bool, Option("--transforms", help="Give A and B with A·M·B diagonal.")] = False,
+    adjacency: Annotated[bool, Option("--adjacency", help="Take the graph's adjacency matrix A.")] = False,
+    signless: Annotated[bool, Option("--signless", help="Take its signless Laplacian D + A.")] = False,
+    transforms: Annotated[bool, Option("--transforms", help="Give U and V with U·M·V diagonal.")] = False,
     reading: Reading,
     out: TableOutput,
 ) -> None:
-    """The Smith normal form of a Laplacian or of any integer matrix.
+    """The Smith normal form of a graph's matrices, or of any integer matrix.
+
+    A GRAPH stands for its Laplacian, and may be disconnected.
 
     Examples:
       dfes smith cycle:4 --transforms
+      dfes smith petersen --adjacency
       dfes smith --matrix matrix.csv --json
     """
     if (graph is None) == (matrix is None):
         raise InputError("give either a GRAPH or --matrix FILE")
-    subject = algebra.load_matrix(matrix) if matrix else reading.load(str(graph))
-    form = algebra.smith_form(subject, transforms=transforms)
+    if adjacency + signless + (matrix is not None) > 1:
+        raise InputError("choose one of --adjacency, --signless and --matrix")
+    subject: Any
+    if matrix is None:
+        kind = "adjacency" if adjacency else "signless" if signless else "laplacian"
+        subject = load_for_smith(graph, kind, **asdict(reading))
+        form = algebra.smith_form(subject, transforms=transforms, kind=kind)
+    else:
+        form = algebra.smith_form(subject := algebra.load_matrix(matrix), transforms=transforms)
     sides = {"left": form.left.tolist(), "right": form.right.tolist()} if transforms else {}
 
     def text() -> str:
@@ -169,7 +186,9 @@ def smith(
         )
         diagonal = ", ".join(show.number(d, out.full) + f" (×{n})" * (n > 1) for d, n in runs(form.diagonal))
         blocks = [f"{name}\n{show.matrix(rows, out.full)}" for name, rows in sides.items()]
-        return "\n".join([title, show.fields([("rank", str(form.rank)), ("diagonal", diagonal)]), *blocks])
+        return "\n".join(
+            [title, show.fields([("rank", str(form.rank)), ("diagonal", diagonal)], out.full), *blocks]
+        )
 
     def table() -> Table:
         rows = [["diagonal", i, i, value] for i, value in enumerate(form.diagonal, 1)]

@@ -70,10 +70,26 @@ def count(caps: Caps, energy: int) -> int:
 def configuration_count(graph: GraphLike | int, energy: int, cap: Any = None, **options: Any) -> int:
     """C(E, N): exactly how many configurations with heights 0..cap have this energy.
 
-    The cap defaults to 2·degree − 1. In place of a graph give a number of sites; the default is then 7.
+    Parameters
+    ----------
+    graph : graph, or a number of sites
+        For a number of sites the default cap is 7.
+    energy : int
+        The number of grains.
+    cap : int or one for each vertex, optional
+        The greatest height; by default 2·degree − 1.
+    **options
+        As for `load_graph`.
 
+    Examples
+    --------
     >>> configuration_count(3, 4, cap=2), configuration_count("torus:4", 8)
     (6, 490298)
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Section 7.
     """
     if hasattr(graph, "__index__") and not hasattr(graph, "__len__"):
         size = at_least(graph, 1, "the number of sites")
@@ -116,8 +132,24 @@ def _least_energy(caps: Caps, atoms: int) -> int | None:
 def crossover(graph: GraphLike | None = None, cap: Any = None, **options: Any) -> Crossover:
     """The crossover of a graph, exactly, or with none that of the infinite square lattice, where b(Ē) = c_th.
 
+    Parameters
+    ----------
+    graph : graph, optional
+        By default the infinite square lattice.
+    cap : int or one for each vertex, optional
+        The greatest height; by default 2·degree − 1.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> round(crossover().density, 6), crossover("torus:4").energy
     (0.717562, 14)
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Section 8.
     """
     if graph is None:
         cap = 7 if cap is None else at_least(cap, 0, "the height cap")

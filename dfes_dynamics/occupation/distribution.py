@@ -101,11 +101,28 @@ def filling(
 ) -> Fillings:
     """The exact filling at each energy: a number, a sequence, or text such as "0..30".
 
-    Heights run from 0 to `cap` (one for all sites or one each; by default 2·degree − 1). Work that
-    would need more than `memory` (bytes, or text such as "4GB") is refused before it starts.
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    energy : int, sequence or text
+        The numbers of grains.
+    cap : int or one for each vertex, optional
+        The greatest height; by default 2·degree − 1.
+    memory : bytes, or text such as "4GB", optional
+        Work that would need more is refused before it starts.
+    **options
+        As for `load_graph`.
 
+    Examples
+    --------
     >>> dict(filling("cycle:4", 2)[0].histogram)
     {2: 2, 3: 2}
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Section 7.
     """
     loaded, energies = load_graph(graph, **options), ranges.energies(energy)
     caps = site_caps(loaded, cap)

@@ -59,8 +59,22 @@ def tilt_for_energy(caps: Caps, energy: float) -> float:
 def entropy(density: float, cap: int = 7) -> float:
     """b(Ē): on N sites with heights 0..cap there are about exp(b·N) configurations of density Ē.
 
+    Parameters
+    ----------
+    density : float
+        Grains per site.
+    cap : int
+        The greatest height.
+
+    Examples
+    --------
     >>> round(entropy(3.5), 6) == round(math.log(8), 6)
     True
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Section 8.
     """
     cap = at_least(cap, 1, "the height cap")
     if not 0 <= density <= cap:

@@ -104,10 +104,39 @@ def basins(
     An atom is that of a configuration Z from the ensemble, and its states are Z + ∇²U with each U(i)
     uniform on 0..spread. A row's `by_period` counts all the basins by period, `per_atom` does so for
     each of the first 200 atoms, and `steps` adds up the transients and periods.
-    `options` are those of `load_graph`.
 
+    Parameters
+    ----------
+    graph : a graph, or a list of graphs
+        A spec may have a range, as "torus:8..32:8" has.
+    density : number, sequence or text
+        Grains per site: 2.25, "2..3:0.05", or a list with commas.
+    atoms : int
+        Random atoms at each density.
+    states : int
+        Initial states in each atom.
+    spread : int
+        The greatest value of U.
+    ensemble : "uniform" or "deposition"
+        Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.
+    max_steps : int
+        An orbit that needs more steps is unresolved.
+    seed : int
+        Seeds the samples, and a random spec.
+    runner : Runner, optional
+        Where the work runs and is saved; by default on all local cores.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> basins("path:5", 0, atoms=2, states=10).rows[0]["by_period"].keys()
     dict_keys(['1'])
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Section 6.
     """
     counts = at_least(atoms, 1, "the number of atoms"), at_least(states, 1, "the number of states")
     experiment = _Basins(

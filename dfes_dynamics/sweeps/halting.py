@@ -56,10 +56,36 @@ def halting(
 
     Both are over the samples that `halted`. The others are `active` (proven never to freeze) or
     `unresolved` after `max_steps`.
-    `options` are those of `load_graph`.
 
+    Parameters
+    ----------
+    graph : a graph, or a list of graphs
+        A spec may have a range, as "torus:8..32:8" has.
+    density : number, sequence or text
+        Grains per site: 2.25, "2..3:0.05", or a list with commas.
+    samples : int
+        Random samples for each row.
+    ensemble : "uniform" or "deposition"
+        Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.
+    max_steps : int
+        An orbit that needs more steps is unresolved.
+    seed : int
+        Seeds the samples, and a random spec.
+    runner : Runner, optional
+        Where the work runs and is saved; by default on all local cores.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> halting("torus:8", 0, samples=10).rows[0]["tau"]
     0.0
+
+    References
+    ----------
+    .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
+       fixed-energy sandpile" (2006), Section 8.
+    .. [2] A. Björner, L. Lovász and P. Shor, "Chip-firing games on graphs", European J. Combin. 12 (1991).
     """
     return _Halting(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps).sweep(
         density, runner

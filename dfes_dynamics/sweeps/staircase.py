@@ -76,10 +76,35 @@ def staircase(
     """Mean activity, period and transient of the resolved orbits, on one graph or a list of them.
 
     `summary["onset"]` has, for each graph, the density at which half the samples stay active.
-    `options` are those of `load_graph`.
 
+    Parameters
+    ----------
+    graph : a graph, or a list of graphs
+        A spec may have a range, as "torus:8..32:8" has.
+    density : number, sequence or text
+        Grains per site: 2.25, "2..3:0.05", or a list with commas.
+    samples : int
+        Random samples for each row.
+    ensemble : "uniform" or "deposition"
+        Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.
+    max_steps : int
+        An orbit that needs more steps is unresolved.
+    seed : int
+        Seeds the samples, and a random spec.
+    runner : Runner, optional
+        Where the work runs and is saved; by default on all local cores.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> staircase("cycle:8", 1.5, samples=20).rows[0]["active_share"]
     1.0
+
+    References
+    ----------
+    .. [1] A. Fey, L. Levine and D. B. Wilson, "Driving sandpiles to criticality and beyond", Phys. Rev.
+       Lett. 104 (2010).
     """
     return _Staircase(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps).sweep(
         density, runner

@@ -65,10 +65,36 @@ def virtual_share(
 
     Give energies or densities. Each row says which bounds on heights it `honours`: both, with the
     default cap 2·degree − 1; otherwise perhaps only z ≥ 0, and it is then a lower estimate.
-    `options` are those of `load_graph`.
 
+    Parameters
+    ----------
+    graph : a graph, or a list of graphs
+        A spec may have a range, as "torus:8..32:8" has.
+    energy : int, sequence or text, optional
+        The numbers of grains.
+    density : number, sequence or text
+        Grains per site: 2.25, "2..3:0.05", or a list with commas.
+    cap : int, optional
+        The greatest height; by default 2·degree − 1.
+    samples : int
+        Random samples for each row.
+    seed : int
+        Seeds the samples, and a random spec.
+    runner : Runner, optional
+        Where the work runs and is saved; by default on all local cores.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
     >>> virtual_share("torus:4", 17, samples=100).rows[0]["virtual_share"]
     0.0
+
+    References
+    ----------
+    .. [1] D. B. Wilson, "Generating random spanning trees more quickly than the cover time", STOC (1996).
+    .. [2] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
+       (1990).
     """
     if (energy is None) == (density is None):
         raise InputError("give either an energy or a density")
