@@ -6,8 +6,7 @@ import networkx as nx
 import numpy as np
 from harness import DFES, Timing, agree, best, heading, ratio, row, whole_process
 
-from dfes_algebra import load_graph
-from dfes_dynamics import Runner, Sandpile, basins, random_states
+from dfes import Runner, Sandpile, basins, load_graph, random_states
 
 
 def rolled(heights: np.ndarray, steps: int) -> np.ndarray:

@@ -6,8 +6,7 @@ import numba
 import numpy as np
 from harness import DFES, agree, best, heading, ratio, row, whole_process
 
-from dfes_algebra import invariants
-from dfes_dynamics import filling
+from dfes import filling, invariants
 
 TOP, CAP = 30, 7
 

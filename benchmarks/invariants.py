@@ -9,7 +9,7 @@ from functools import partial
 import networkx as nx
 from harness import DFES, Timing, agree, best, heading, peer, ratio, row, whole_process
 
-from dfes_algebra import invariants, load_graph
+from dfes import invariants, load_graph
 
 TARGETS = {
     "torus:24": 100,

@@ -7,7 +7,7 @@ from functools import partial
 from flint import fmpz_mat, nmod_mat
 from harness import DFES, agree, best, heading, peer, ratio, row, whole_process
 
-from dfes_algebra import complexity, harmonic_module, load_graph, smith_form
+from dfes import complexity, harmonic_module, load_graph, smith_form
 
 SAGE = """
 import json, sys, time

@@ -6,30 +6,34 @@ import inspect
 import sys
 from collections.abc import Callable
 from importlib import import_module
+from itertools import chain
 from typing import Annotated, Any, get_type_hints
 
 import typer
 
+from dfes_core.graphs.specs import EXAMPLES
+
 from . import streams
 from .failures import guarded
+from .help import grouped_commands, grouped_options
 from .overwriting import check_files
 from .terminal import terminal
 
-_COMMANDS = {
-    "groups": ("invariants", "count", "smith"),
-    "harmonic": ("harmonic",),
-    "atoms": ("atom", "sink", "preflow"),
-    "survey": ("survey",),
-    "orbit": ("orbit",),
-    "sweeps": ("basins", "halting", "staircase"),
-    "filling": ("filling", "crossover"),
-    "proofs": ("certify", "check", "verify"),
-    "reproduce": ("reproduce",),
+# Each subject's commands, by the module that defines them.
+_SUBJECTS = {
+    "The critical group": {
+        "groups": ("invariants", "count", "smith"),
+        "harmonic": ("harmonic",),
+        "survey": ("survey",),
+    },
+    "Configurations and atoms": {"atoms": ("atom", "sink", "preflow"), "filling": ("filling", "crossover")},
+    "Dynamics": {"orbit": ("orbit",), "sweeps": ("basins", "halting", "staircase")},
+    "Proofs and the paper": {"proofs": ("certify", "check", "verify"), "reproduce": ("reproduce",)},
 }
-_HELP = """Exact toppling invariants and dynamics of the deterministic fixed-energy sandpile.
+_HELP = f"""Sandpiles and chip-firing on graphs: the exact critical group (sandpile group, Jacobian), \
+the atoms that its invariants cut out, and the dynamics within them.
 
-GRAPH is a file, - for standard input, or a spec: torus:8, torus:3x5, grid:6x6, cycle:12, path:7, \
-complete:9, bipartite:4,6, hypercube:6, paley:29, petersen, gnp:100,0.1, regular:3,500.
+GRAPH is a file, - for standard input, or a spec: {EXAMPLES}.
 
 \b
 Examples:
@@ -38,13 +42,13 @@ Examples:
 """
 
 
-def _command(function: Callable[..., Any]) -> Callable[..., None]:
+def _add_command(app: typer.Typer, name: str, function: Callable[..., Any]) -> None:
     """Let Typer see each dataclass parameter, a group of shared options, as its fields."""
     parameters, groups = [], {}
     for parameter in inspect.signature(function).parameters.values():
         if dataclasses.is_dataclass(group := parameter.annotation):
             hints = get_type_hints(group, include_extras=True)
-            groups[parameter.name] = group, list(hints)
+            groups[parameter.name] = group, [field.name for field in dataclasses.fields(group)]
             parameters += [
                 inspect.Parameter(
                     field.name, parameter.KEYWORD_ONLY, default=field.default, annotation=hints[field.name]
@@ -58,8 +62,8 @@ def _command(function: Callable[..., Any]) -> Callable[..., None]:
         @terminal()
         def call() -> Any:
             check_files(arguments, command.__annotations__)
-            for name, (group, fields) in groups.items():
-                arguments[name] = group(**{field: arguments.pop(field) for field in fields})  # type: ignore[operator]
+            for key, (group, fields) in groups.items():
+                arguments[key] = group(**{field: arguments.pop(field) for field in fields})  # type: ignore[operator]
             return function(**arguments)
 
         raise typer.Exit(guarded(call))
@@ -67,7 +71,10 @@ def _command(function: Callable[..., Any]) -> Callable[..., None]:
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     command.__doc__ = str(inspect.getdoc(function)).replace("\nExamples:", "\n\b\nExamples:")
-    return command
+    headings = {
+        field: getattr(group, "heading", "Options") for group, own in groups.values() for field in own
+    }
+    app.command(name, cls=grouped_options(headings))(command)
 
 
 def _version(asked: bool) -> None:
@@ -88,7 +95,9 @@ def _root(
 
 def build(only: str | None = None) -> typer.Typer:
     """The application. Naming the command that will run saves importing the others."""
+    listed = {subject: [*chain(*modules.values())] for subject, modules in _SUBJECTS.items()}
     app = typer.Typer(
+        cls=grouped_commands(listed),
         help=_HELP,
         no_args_is_help=True,
         add_completion=False,
@@ -97,11 +106,10 @@ def build(only: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     app.callback()(_root)
-    every = {name: module for module, names in _COMMANDS.items() for name in names}
-    for name in [only] if only in every else every:
-        app.command(name)(
-            _command(getattr(import_module(f".commands.{every[str(name)]}", __package__), str(name)))
-        )
+    modules = (pair for subject in _SUBJECTS.values() for pair in subject.items())
+    every = {name: module for module, names in modules for name in names}
+    for name in [str(only)] if only in every else every:
+        _add_command(app, name, getattr(import_module(f".commands.{every[name]}", __package__), name))
     return app
 
 

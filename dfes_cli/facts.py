@@ -34,4 +34,6 @@ class Facts:
 
     def emit(self, kind: str) -> None:
         title = [show.describe(self._graph)] if self._graph else []
-        self._out.emit(kind, lambda: "\n".join([*title, show.fields(self._pairs)]), lambda: self.document)
+        self._out.emit(
+            kind, lambda: "\n".join([*title, show.fields(self._pairs, self._out.full)]), lambda: self.document
+        )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Annotated, Any
+from typing import IO, TYPE_CHECKING, Annotated, Any, ClassVar
 
 from typer import Argument, Option
 
@@ -70,6 +70,7 @@ def check_picture(path: str | None, suffixes: tuple[str, ...] = PLOT_SUFFIXES) -
 
 @dataclass(frozen=True)
 class Reading:
+    heading: ClassVar[str] = "Reading graphs"
     seed: Seed = 0
     format: Annotated[str | None, Option(metavar="NAME", help=f"The graph file's format: {_FORMATS}.")] = None
     header: Annotated[
@@ -93,6 +94,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class Output:
+    heading: ClassVar[str] = "Output"
     json: Annotated[bool, Option("--json", help="Write JSON, with nothing abridged.")] = False
     full: Annotated[bool, Option("--full", help="Do not abridge long output.")] = False
     output: Annotated[
@@ -155,6 +157,7 @@ class TableOutput(Output):
 
 @dataclass(frozen=True)
 class Running:
+    heading: ClassVar[str] = "Cores and resuming"
     workers: Workers = None
     scheduler: Scheduler = None
     checkpoint: Annotated[

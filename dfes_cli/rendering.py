@@ -7,7 +7,9 @@ from dfes_algebra import Graph, HarmonicFunction
 from dfes_core.notation import abridged, counted, decimal
 from dfes_core.tabular import Table
 
-_MOST_VALUES, _MOST_FUNCTIONS, _WIDEST_GRID = 60, 24, 160
+from .layout import hanging, width
+
+_MOST_VALUES, _MOST_FUNCTIONS = 60, 24
 _SEE_ALL = "--full or --json shows all"
 
 
@@ -26,10 +28,13 @@ def describe(graph: Graph) -> str:
     return f"{graph.name}: {read}{vertices}, {counted(graph.edge_count, 'edge')}"
 
 
-def fields(pairs: Sequence[tuple[str, str]]) -> str:
-    """Aligned names and values; a value of several lines goes below its name."""
-    width = max(len(name) for name, _ in pairs)
-    return "\n".join(f"{name}\n{text}" if "\n" in text else f"{name:{width}}  {text}" for name, text in pairs)
+def fields(pairs: Sequence[tuple[str, str]], full: bool = False) -> str:
+    """Aligned names and values. Several lines go below their name, and a long one wraps unless `full`."""
+    widest = max(len(name) for name, _ in pairs)
+    beside = str.__add__ if full else hanging
+    return "\n".join(
+        f"{name}\n{text}" if "\n" in text else beside(f"{name:{widest}}  ", text) for name, text in pairs
+    )
 
 
 def yes_no(flag: bool | None) -> str:
@@ -47,22 +52,22 @@ def matrix(rows: Sequence[Sequence[int]], full: bool) -> str:
         [number(value, full) for value in (row if full else row[:64])]
         for row in (rows if full else rows[:64])
     ]
-    width = max((len(cell) for row in cells for cell in row), default=1)
-    size = len(rows[0]) if rows else 0
+    widest = max((len(cell) for row in cells for cell in row), default=1)
+    size, fitting = len(rows[0]) if rows else 0, min((width() - 1) // (widest + 1), 64)
     note = []
-    if not full and (len(rows) > 64 or size * (width + 1) > _WIDEST_GRID):
-        cells = [[*row[: max(1, 96 // (width + 1))], "…"] for row in cells[:6]]
+    if not full and (len(rows) > 64 or size > fitting):
+        cells = [[*row[: max(1, fitting - 1)], "…"] for row in cells[:6]]
         note = [f"  (the corner of {len(rows):,}×{size:,}; {_SEE_ALL})"]
-    return "\n".join(["  " + " ".join(cell.rjust(width) for cell in row) for row in cells] + note)
+    return "\n".join(["  " + " ".join(cell.rjust(widest) for cell in row) for row in cells] + note)
 
 
 def on_vertices(graph: Graph, values: Sequence[int], full: bool) -> str:
     """A grid on a two-dimensional lattice, and otherwise a list in vertex order."""
     if not graph.grid_shape or graph.grid_shape[0] == 1:
         return sequence(values, full)
-    width = graph.grid_shape[1]
-    starts = range(graph.first_site, len(values), width)
-    grid = matrix([values[start : start + width] for start in starts], full)
+    columns = graph.grid_shape[1]
+    starts = range(graph.first_site, len(values), columns)
+    grid = matrix([values[start : start + columns] for start in starts], full)
     return f"{grid}\n  sink: {number(values[0], full)}" if graph.first_site else grid
 
 
@@ -76,7 +81,7 @@ def functions(graph: Graph, listed: Sequence[HarmonicFunction], full: bool, noun
         values = on_vertices(graph, function.values, full)
         lines += [
             f"\n{noun} {index}, mod {number(function.modulus, full)}{period}",
-            values if "\n" in values else f"  {values}",
+            values if "\n" in values else f"  {values}" if full else hanging("  ", values),
         ]
     if len(listed) > _MOST_FUNCTIONS and not full:
         lines.append(f"\n… and {len(listed) - _MOST_FUNCTIONS:,} more; {_SEE_ALL}")

@@ -12,6 +12,7 @@ from dfes_dynamics.sweeps.experiment import named_apart
 from dfes_dynamics.sweeps.result import VERSION
 
 from . import rendering as show
+from .layout import hanging, table_text, with_error
 from .options import TableOutput
 
 _ATOMS_SHOWN = 10
@@ -70,9 +71,19 @@ def _remarks(sweep: Sweep, full: bool) -> list[str]:
             where = f" of {row['graph']}" if len(sweep.parameters["graphs"]) > 1 else ""
             lines += [
                 f"\nthe first {len(atoms)} atoms{where} at density {row['density']:g}",
-                Table(["atom", "basins", "period: basins"], cells).text(),
+                table_text(Table(["atom", "basins", "period: basins"], cells)),
             ]
     return lines
+
+
+def _for_people(table: Table) -> Table:
+    """Each value beside its error, and no count of unresolved runs if there are none."""
+    records = [dict(zip(table.columns, row)) for row in table.rows]
+    for record in records:
+        for name in [name for name in record if f"{name}_error" in record]:
+            record[name] = with_error(record[name], record.pop(f"{name}_error"))
+    idle = not any(record.get("unresolved") for record in records)
+    return Table.of(records, [name for name in records[0] if not (idle and name == "unresolved")])
 
 
 def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: str | None) -> None:
@@ -81,8 +92,10 @@ def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: st
         return Table.of(sweep.rows, [name for name in sweep.columns if out.full or name not in hidden])
 
     def text() -> str:
-        head = [*map(show.describe, named_apart(graphs)), settings_text(settings(sweep)), ""]
-        return "\n".join([*head, readable().text(), *_remarks(sweep, out.full)])
+        head = [*map(show.describe, named_apart(graphs)), hanging("", settings_text(settings(sweep))), ""]
+        table = readable() if out.full else _for_people(readable())
+        keys = table.columns.index("density") + 1 if "density" in table.columns else 1
+        return "\n".join([*head, table_text(table, keys=keys), *_remarks(sweep, out.full)])
 
     out.emit("sweep", text, sweep.to_dict, readable if out.form == "latex" else lambda: sweep_table(sweep))
     if plot:

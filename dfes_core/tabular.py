@@ -1,4 +1,4 @@
-"""Tables as aligned text, CSV, LaTeX, HTML and data frames. Text cells stay text in all of them."""
+"""Tables as CSV, LaTeX, HTML and data frames. Text cells stay text in all of them."""
 
 import csv
 import html
@@ -33,9 +33,11 @@ def latex_text(text: str) -> str:
     return "".join(map(_latex_character, text))
 
 
-def _number(cell: Any, whole: bool = True) -> str:
+def cell_text(cell: Any, whole: bool = True) -> str:
     if isinstance(cell, bool):
         return str(cell).lower()
+    if isinstance(cell, tuple):
+        return " ".join(cell_text(part, whole) for part in cell)
     if isinstance(cell, int):
         return decimal(cell) if whole else abridged(cell)
     return f"{cell:.6g}" if isinstance(cell, float) else str(cell)
@@ -44,7 +46,7 @@ def _number(cell: Any, whole: bool = True) -> str:
 def csv_cell(cell: Any) -> str:
     if isinstance(cell, str):  # a spreadsheet would run these as formulas
         return "'" + cell if cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else cell
-    return "" if cell is None else repr(cell) if isinstance(cell, float) else _number(cell)
+    return "" if cell is None else repr(cell) if isinstance(cell, float) else cell_text(cell)
 
 
 @dataclass(frozen=True)
@@ -57,17 +59,6 @@ class Table:
         listed = list(records)
         names = list(columns or listed[0])
         return cls(names, [[record[name] for name in names] for record in listed])
-
-    def text(self, *, full: bool = False) -> str:
-        cells = [["–" if cell is None else _number(cell, full) for cell in row] for row in self.rows]
-        lines = [[name.replace("_", " ") for name in self.columns], *cells]
-        widths = [max(map(len, column)) for column in zip(*lines)]
-        return "\n".join(
-            "  ".join(
-                c.ljust(w) if left else c.rjust(w) for c, w, left in zip(line, widths, self._textual)
-            ).rstrip()
-            for line in lines
-        )
 
     @cached_property
     def _textual(self) -> list[bool]:
@@ -83,7 +74,8 @@ class Table:
     def latex(self) -> str:
         def line(row: Sequence[Any]) -> str:
             cells = (
-                "--" if c is None else latex_text(c) if isinstance(c, str) else f"${_number(c)}$" for c in row
+                "--" if c is None else latex_text(c) if isinstance(c, str) else f"${cell_text(c)}$"
+                for c in row
             )
             return " & ".join(cells) + r" \\"
 
@@ -103,7 +95,7 @@ class Table:
         """A long table shows its first and last rows."""
 
         def line(tag: str, row: Sequence[Any]) -> str:
-            cells = ("" if cell is None else html.escape(_number(cell, False)) for cell in row)
+            cells = ("" if cell is None else html.escape(cell_text(cell, False)) for cell in row)
             return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
 
         rows, half = self.rows, _MOST_HTML_ROWS // 2

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import dfes_dynamics as dynamics
+from dfes.plots import write_plot
 from dfes_algebra import C_TH, InputError
 from dfes_core.notation import counted, decimal
 from dfes_core.tabular import Table
@@ -14,6 +15,7 @@ from dfes_dynamics.ranges import energies_at
 from .. import rendering as show
 from ..facts import Facts
 from ..filling_output import filling_json, histogram_table
+from ..layout import table_text
 from ..options import (
     Cap,
     Graphs,
@@ -87,12 +89,14 @@ def filling(
 
     def text() -> str:
         lines = [show.describe(graph), f"{counted(found[0].atoms, 'atom')}, {heights}", ""]
-        lines.append(Table.of(map(statistics, found)).text(full=out.full))
+        lines.append(table_text(Table.of(map(statistics, found)), full=out.full))
         if out.full or len(found) == 1:
             bars = histogram_table(found)
             lines += [
                 "",
-                Table(bars.columns, bars.rows[: None if out.full else _BARS_SHOWN]).text(full=out.full),
+                table_text(
+                    Table(bars.columns, bars.rows[: None if out.full else _BARS_SHOWN]), full=out.full
+                ),
             ]
             if len(bars.rows) > _BARS_SHOWN and not out.full:
                 lines.append(
@@ -110,10 +114,7 @@ def filling(
 
     out.emit("filling", text, document, lambda: histogram_table(found))
     if plot:
-        from dfes.plots.fillings import filling_figure
-        from dfes.plots.style import save
-
-        save(filling_figure(graph.name, found), plot)
+        write_plot(found, plot, graph.name)
 
 
 def crossover(

@@ -50,7 +50,11 @@ def _examine(graph: Graph, path: str, modulus: int, given: list[str], budget: fl
         return "\n".join(
             filter(
                 None,
-                [show.describe(graph), show.fields(pairs), show.functions(graph, parts, out.full, "part")],
+                [
+                    show.describe(graph),
+                    show.fields(pairs, out.full),
+                    show.functions(graph, parts, out.full, "part"),
+                ],
             )
         )
 
@@ -94,7 +98,11 @@ def harmonic(
             ("functions", show.number(module.size, out.full)),
         ]
         return "\n".join(
-            [show.describe(loaded), show.fields(pairs), show.functions(loaded, generators, out.full)]
+            [
+                show.describe(loaded),
+                show.fields(pairs, out.full),
+                show.functions(loaded, generators, out.full),
+            ]
         )
 
     def document() -> dict[str, Any]:

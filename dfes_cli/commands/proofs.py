@@ -14,6 +14,7 @@ from dfes_core.tabular import Table
 
 from .. import rendering as show
 from ..facts import Facts
+from ..layout import table_text
 from ..options import GraphArgument, OptionalGraph, Output, Reading, TableOutput
 from ..overwriting import names_standard_output
 from ..streams import deliver, standard_output
@@ -93,7 +94,7 @@ def verify(
         notice(f"only trivial cases came up for {', '.join(idle)}")
 
     def text() -> str:
-        table = Table.of(records, ["name", "tried", "passed", "nontrivial", "claim"]).text()
+        table = table_text(Table.of(records, ["name", "tried", "passed", "nontrivial", "claim"]))
         failures = [
             f"{outcome.name} fails: {outcome.counterexample}" for outcome in outcomes if not outcome.holds
         ]

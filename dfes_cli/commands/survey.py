@@ -17,6 +17,7 @@ from typing import IO, Annotated, Any
 from typer import Argument, Option
 
 import dfes_dynamics as dynamics
+from dfes.plots import write_plot
 from dfes_algebra import InputError
 from dfes_core.errors import notice
 from dfes_core.graphs.specs import is_spec
@@ -26,7 +27,8 @@ from dfes_core.tabular import Table, csv_cell
 from dfes_dynamics import SurveyRow, SurveySummary
 
 from .. import rendering as show
-from ..options import OUTPUT_VERSION, Reading, Running, TableOutput, integer
+from ..layout import hanging, table_text, width
+from ..options import OUTPUT_VERSION, Plot, Reading, Running, TableOutput, check_picture, integer
 from ..streams import deliver, printable
 
 _GROUPS_SHOWN = 20
@@ -63,13 +65,17 @@ def _json_line(index: int, row: SurveyRow) -> str:
     return f"{_opening(source)}{index}{place}{text}, {found}}}\n"
 
 
-def _text_line(row: SurveyRow, full: bool) -> str:
+def _text_line(row: SurveyRow, full: bool, room: int) -> str:
     place = row.source if row.line is None else f"{row.source}:{row.line}"
     name = f"{place}  {row.graph}" if row.graph else place if row.seed is None else f"{place} seed {row.seed}"
     if row.invariant_factors is None:
-        return f"{name}  error: {row.error}\n"
-    group = _group_forms(row.invariant_factors, "full" if full else "text")
-    return f"{name}  {row.vertices} vertices, {abridged(row.edges or 0)} edges  {group}\n"
+        head, rest = name, f"error: {row.error}"
+    else:
+        head = f"{name}  {row.vertices} vertices, {abridged(row.edges or 0)} edges"
+        rest = _group_forms(row.invariant_factors, "full" if full else "text")
+    if full or len(head) + 2 + len(rest) <= room:
+        return f"{head}  {rest}\n"
+    return f"{head}\n{hanging('    ', rest)}\n"
 
 
 def _csv_cells(index: int, row: SurveyRow) -> list[Any]:
@@ -83,7 +89,7 @@ def _csv_lines(rows: Iterable[Iterable[Any]]) -> str:
 
 
 def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput) -> None:
-    numbered, form = enumerate(rows, 1), out.form
+    numbered, form, room = enumerate(rows, 1), out.form, width()
     if form == "csv":
         deliver(
             stream, _csv_lines([["index", *SurveyRow._fields[:6], "order", "invariant_factors", "error"]])
@@ -94,7 +100,7 @@ def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput) ->
         elif form == "json":
             text = "".join([_json_line(*pair) for pair in batch])
         else:
-            text = printable("".join([_text_line(row, out.full) for _, row in batch]))
+            text = printable("".join([_text_line(row, out.full, room) for _, row in batch]))
         if not deliver(stream, text):
             return
 
@@ -126,7 +132,7 @@ def _emit_summary(summary: SurveySummary, out: TableOutput) -> None:
         ranks = sorted({rank for counter in summary.p_ranks.values() for rank in counter})
         rows = [[rank, *(counter.get(rank, 0) for counter in summary.p_ranks.values())] for rank in ranks]
         by_rank = Table(["rank", *(f"p = {prime}" for prime in summary.p_ranks)], rows)
-        return "\n\n".join([show.fields(pairs), groups.text(), by_rank.text()])
+        return "\n\n".join([show.fields(pairs), table_text(groups), table_text(by_rank)])
 
     def document() -> dict[str, Any]:
         groups = [
@@ -146,7 +152,7 @@ def survey(
         list[str],
         Argument(
             metavar="GRAPHS...",
-            help="graph6 or sparse6 streams (- for standard input), graph files, or specs.",
+            help="Files of any number of graphs (- for standard input), specs, or ranges: torus:2..30.",
         ),
     ],
     *,
@@ -159,29 +165,33 @@ def survey(
     primes: Annotated[
         str, Option(metavar="P,Q,…", help="The primes whose ranks the summary counts.")
     ] = "2,3,5,7",
+    plot: Plot = None,
     running: Running,
     reading: Reading,
     out: TableOutput,
 ) -> None:
-    """The groups of many graphs, a row each, in input order.
+    """The critical groups of many graphs, a row each, in input order.
 
     Examples:
       nauty-geng -c 7 | dfes survey - --json
+      dfes survey torus:2..8 wheel:3..9:2
       dfes survey gnp:12,0.5 --samples 100 --summary
     """
-    if out.form == "latex" and not summary:
-        raise InputError("a survey writes LaTeX only with --summary")
+    if (out.form == "latex" or plot) and not summary:
+        raise InputError("a survey writes LaTeX or a plot only with --summary")
+    check_picture(plot)
     # A pipe in may differ next time, and a pipe out may be closed on purpose: those save only if asked.
     kept = summary or out.to_file or sys.stdout.seekable()
     resumable = kept and all(is_spec(source) or Path(source).is_file() for source in sources)
     rows = dynamics.survey(
         sources, samples=samples, runner=running.runner(resumable=resumable), **asdict(reading)
     )
-    with closing(rows):  # type: ignore[type-var]
+    with closing(rows):
         if summary:
-            _emit_summary(
-                SurveySummary.of(rows, [integer(text, "a prime") for text in primes.split(",")]), out
-            )
+            counted_up = SurveySummary.of(rows, [integer(text, "a prime") for text in primes.split(",")])
+            _emit_summary(counted_up, out)
+            if plot:
+                write_plot(counted_up, plot)
             return
         with (
             out.open() as stream,

@@ -1,0 +1,44 @@
+"""Help pages, with commands and options under headings."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+
+def grouped_commands(subjects: Mapping[str, Sequence[str]]) -> type[TyperGroup]:
+    class Grouped(TyperGroup):
+        def format_commands(self, ctx: Any, formatter: Any) -> None:
+            width = max(len(name) for names in subjects.values() for name in names)
+            for subject, names in subjects.items():
+                summaries = (
+                    " ".join(str(self.commands[name].help).split("\n\n")[0].split()) for name in names
+                )
+                with formatter.section(subject):
+                    formatter.write_dl([(name.ljust(width), text) for name, text in zip(names, summaries)])
+
+    return Grouped
+
+
+def grouped_options(headings: Mapping[str, str]) -> type[TyperCommand]:
+    """`headings` has one for each option that commands share."""
+
+    class Grouped(TyperCommand):
+        def collect_usage_pieces(self, ctx: Any) -> list[str]:
+            arguments = (each for each in self.params if each.param_type_name == "argument")
+            return ["[OPTIONS]", *(str(argument.metavar) for argument in arguments)]
+
+        def format_options(self, ctx: Any, formatter: Any) -> None:
+            sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+            parameter: Any
+            for parameter in self.get_params(ctx):
+                if parameter.param_type_name == "argument":
+                    sections["Arguments"].append((parameter.metavar.strip("[].").strip("]"), parameter.help))
+                elif record := parameter.get_help_record(ctx):
+                    sections.setdefault(headings.get(parameter.name, "Options"), []).append(record)
+            for heading, records in sections.items():
+                if records:
+                    with formatter.section(heading):
+                        formatter.write_dl(records)
+
+    return Grouped
