@@ -1,13 +1,74 @@
-"""Square sparse integer matrices."""
+"""Sparse integer matrices: the entries of one of any shape, and square ones in compressed rows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import isqrt
+from typing import Any
 
 import numpy as np
 
-from .arrays import Array, holding, magnitude, narrowed
-from .integers import product
+from .arrays import Array, holding, integer_array, integer_matrix, magnitude, narrowed
+from .integers import exact_integer, product
+from .memory import require_memory
+from .sage_objects import is_sage_matrix, sage_matrix_shape
+
+_ENTRY = "each matrix entry"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Entries:
+    """The non-zero entries of a matrix, row by row. Make one with `summed` or `of`.
+
+    `values` is int64 exactly when all are below 2⁶², and otherwise Python ints.
+    """
+
+    shape: tuple[int, int]
+    rows: Array
+    columns: Array
+    values: Array
+
+    @classmethod
+    def summed(cls, shape: tuple[int, int], rows: Array, columns: Array, values: Array) -> "Entries":
+        """From entries in any order. Those in one place add up."""
+        order = np.lexsort((columns, rows))
+        rows, columns = rows[order].astype(np.int64), columns[order].astype(np.int64)
+        starts = np.flatnonzero(np.diff(rows, prepend=-1) | np.diff(columns, prepend=-1))
+        totals = np.add.reduceat(holding(values[order], magnitude(values) * len(values)), starts)
+        kept = starts[totals != 0]
+        return cls((int(shape[0]), int(shape[1])), rows[kept], columns[kept], narrowed(totals[totals != 0]))
+
+    @classmethod
+    def of(cls, matrix: Any) -> "Entries":
+        """From rows of integers, or a matrix of NumPy, SciPy, SymPy, FLINT or Sage. A sparse one stays so."""
+        if isinstance(matrix, cls):
+            return matrix
+        if hasattr(matrix, "tocoo") and len(matrix.shape) == 2:
+            listed = matrix.tocoo()
+            return cls.summed(listed.shape, listed.row, listed.col, integer_array(listed.data, _ENTRY))
+        if is_sage_matrix(matrix):
+            return cls._from_dict(sage_matrix_shape(matrix), matrix.dict())
+        if hasattr(matrix, "todok"):  # SymPy
+            return cls._from_dict(matrix.shape, matrix.todok())
+        dense = integer_matrix(matrix)
+        rows, columns = np.nonzero(dense)
+        return cls((dense.shape[0], dense.shape[1]), rows, columns, dense[rows, columns])
+
+    @classmethod
+    def _from_dict(cls, shape: tuple[int, int], by_place: Mapping[tuple[int, int], Any]) -> "Entries":
+        rows, columns = np.array(list(by_place), np.int64).reshape(-1, 2).T
+        values = np.array([exact_integer(value, _ENTRY) for value in by_place.values()], object)
+        return cls.summed(shape, rows, columns, values)
+
+    def dense(self) -> Array:
+        height, width = self.shape
+        require_memory(24 * height * width, f"a dense {height:,}×{width:,} matrix")
+        dense = np.zeros(self.shape, self.values.dtype)
+        dense[self.rows, self.columns] = self.values
+        return dense
+
+    def __repr__(self) -> str:
+        return f"<Entries of a {self.shape[0]:,}×{self.shape[1]:,} matrix: {len(self.values):,} are not zero>"
 
 
 @dataclass(frozen=True, eq=False)
