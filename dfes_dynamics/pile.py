@@ -4,11 +4,11 @@ import hashlib
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from dfes_algebra import InputError, load_graph
+from dfes_algebra import Graph, InputError, load_graph
 from dfes_core.arrays import Array, holding, magnitude, narrowed
 from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike
@@ -23,6 +23,15 @@ def step_count(steps: Any, minimum: int, what: str) -> int:
     return count
 
 
+class _Origin(NamedTuple):
+    """What it takes to run an orbit again."""
+
+    graph: Graph
+    thresholds: Array | None
+    start: Array
+    max_steps: int
+
+
 @dataclass(frozen=True, repr=False)
 class Orbit:
     """Where a configuration ends up. If the step budget ran out, it is not `resolved` and all is None.
@@ -35,6 +44,7 @@ class Orbit:
     period: int | None = None
     activity: Fraction | None = None
     state: tuple[int, ...] | None = None
+    _origin: ClassVar[_Origin | None] = None  # `Sandpile` sets it on each orbit; it is no part of the value
 
     @property
     def resolved(self) -> bool:
@@ -65,9 +75,21 @@ class Orbit:
 class Sandpile:
     """At each step, every site at or above its threshold sends a grain along each of its edges.
 
-    `thresholds` is one integer or one for each site, and defaults to the degrees. Heights may be any
-    integers. Other keywords go to `load_graph`.
+    Parameters
+    ----------
+    graph
+        Anything that `load_graph` reads.
+    thresholds : int, or one for each site, optional
+        By default the degrees. Heights may be any integers.
+    **options
+        Those of `load_graph`.
 
+    References
+    ----------
+    J. Bitar and E. Goles, "Parallel chip firing games on graphs", Theoretical Computer Science 92 (1992).
+
+    Examples
+    --------
     >>> pile = Sandpile("cycle:4")
     >>> pile.evolve([2, 1, 0, 1]).tolist()
     [0, 2, 0, 2]
@@ -104,8 +126,16 @@ class Sandpile:
     ) -> Array:
         """The heights after `steps` steps, as int64 if they fit and Python ints if not.
 
-        With `batch`, a sequence of configurations in, and a row for each out. With `shaped`, a lattice's
-        heights come in its shape.
+        Parameters
+        ----------
+        configuration : sequence, lattice-shaped array or dict
+            A height for each vertex. A dict may omit its zeros.
+        steps : int
+            How many parallel steps to take.
+        batch : bool
+            Take a sequence of configurations, and give a row for each.
+        shaped : bool
+            Give a lattice's heights in its shape.
         """
         evolved = self._engine.evolve(
             self._read(configuration, batch), step_count(steps, 0, "the number of steps")
@@ -115,18 +145,40 @@ class Sandpile:
         return self.graph.shaped(heights) if shaped else heights
 
     def orbits(self, configurations: Any, max_steps: int = MAX_STEPS) -> list[Orbit]:
-        """`orbit` for many configurations at once, which is much faster than one by one."""
-        found = self._engine.cycles(
-            self._read(configurations, True), step_count(max_steps, 1, "the step budget")
+        """`orbit` for many configurations at once, which is much faster than one by one.
+
+        Parameters
+        ----------
+        configurations : sequence
+            Each is as for `orbit`.
+        max_steps : int
+            The step budget of an orbit. One that needs more is not `resolved`.
+        """
+        starts, budget = (
+            self.graph.vector(configurations, batch=True),
+            step_count(max_steps, 1, "the step budget"),
         )
+        found = self._engine.cycles(self._shifted(starts.copy(), -1), budget)
         states = self._shifted(found.least, 1).tolist()
-        return [
+        orbits = [
             Orbit(transient, period, Fraction(topplings, period * len(self.graph)), tuple(state))
             if period
             else Orbit()
             for transient, period, topplings, state in zip(*(column.tolist() for column in found[:3]), states)
         ]
+        thresholds = None if self._shift is None else self.thresholds
+        for orbit, start in zip(orbits, starts):
+            object.__setattr__(orbit, "_origin", _Origin(self.graph, thresholds, start, budget))
+        return orbits
 
     def orbit(self, configuration: Any, max_steps: int = MAX_STEPS) -> Orbit:
-        """The exact transient and cycle, if together they take at most `max_steps` steps."""
+        """The exact transient and cycle, if together they take at most `max_steps` steps.
+
+        Parameters
+        ----------
+        configuration : sequence, lattice-shaped array or dict
+            A height for each vertex. A dict may omit its zeros.
+        max_steps : int
+            The step budget of an orbit. One that needs more is not `resolved`.
+        """
         return self.orbits(self.graph.vector(configuration)[None], max_steps)[0]

@@ -1,12 +1,105 @@
-"""Figures."""
+"""Pictures of results and of graphs. matplotlib is loaded when the first one is made."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-__all__: list[str] = []
+from dfes_algebra import CriticalGroup, HarmonicModule, InputError, PrimaryDecomposition, load_graph
+from dfes_core.files import PathLike
+from dfes_core.loading import GraphLike
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["draw", "plot"]
 
 
-def write_plot(result: Any, path: str) -> None:
-    from .style import save
-    from .sweeps import sweep_figure
+def plot(result: Any, ax: Any = None) -> "Figure":
+    """The usual figure of a result.
 
-    save(sweep_figure(result), path)
+    Parameters
+    ----------
+    result
+        A `Sweep`, a `Filling` or a sequence of them, a `SurveySummary`, an `Orbit`, a `CriticalGroup`,
+        a `HarmonicModule` or a `PrimaryDecomposition`.
+    ax : matplotlib Axes, or a sequence of them, optional
+        Where to draw. Each receives a panel, the main one first, so one Axes gets the main panel alone.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It shows itself in a notebook, and `savefig` writes it.
+
+    Examples
+    --------
+    >>> import dfes
+    >>> figure = dfes.plot(dfes.invariants("cycle:5"))
+    >>> figure.axes[0].get_title()
+    'mod 5'
+    """
+    from dfes_dynamics import Filling, Orbit, SurveySummary, Sweep
+
+    from . import fillings, groups, orbits, sweeps
+
+    figures: dict[Any, Any] = {
+        Sweep: sweeps.sweep_figure,
+        Orbit: orbits.orbit_figure,
+        SurveySummary: groups.survey_figure,
+        CriticalGroup | HarmonicModule: groups.generators_figure,
+        PrimaryDecomposition: groups.primary_figure,
+    }
+    for kind, figure in figures.items():
+        if isinstance(result, kind):
+            return figure(result, ax)
+    listed = result if isinstance(result, list | tuple) else [result]
+    if listed and all(isinstance(each, Filling) for each in listed):
+        return fillings.filling_figure(listed, ax)
+    raise InputError(
+        f"cannot plot this {type(result).__name__}: `plot` takes a sweep, fillings, a survey summary, an "
+        "orbit or a group, and `draw(graph, values)` a graph, a configuration or a harmonic function"
+    )
+
+
+def draw(
+    graph: GraphLike, values: Any = None, ax: Any = None, *, sink: Any = None, **options: Any
+) -> "Figure":
+    """A graph, bare or with a value at each vertex.
+
+    A lattice is an image, or in three dimensions a set of slices. A small graph has its values written
+    on, and the sites of a configuration that topple are outlined in red.
+
+    Parameters
+    ----------
+    graph
+        Anything that `load_graph` reads.
+    values : sequence, lattice-shaped array, dict or HarmonicFunction, optional
+        A dict may omit its zeros.
+    ax : matplotlib Axes, optional
+        Where to draw.
+    sink : vertex or set of vertices, optional
+        These stay out of the picture and of its colour scale, as the sink of a box always does.
+    **options
+        Those of `load_graph`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import dfes
+    >>> figure = dfes.draw("torus:3", {(0, 1): 5})
+    >>> figure.axes[0].images[0].get_array()[0].tolist()
+    [0.0, 5.0, 0.0]
+    """
+    from .graphs import graph_figure
+
+    return graph_figure(load_graph(graph, **options), values, ax, sink)
+
+
+def write_plot(result: Any, path: PathLike, name: str | None = None) -> None:
+    """What `--plot` does. `name` heads the legend, for a result that does not know its graph."""
+    from .style import literal, save
+
+    figure = plot(result)
+    if name and (legend := figure.axes[0].get_legend()):
+        legend.set_title(literal(name), {"size": "small"})
+    save(figure, path)

@@ -1,17 +1,20 @@
 """ρ(m), and its width."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 from dfes_algebra import InputError
 from dfes_dynamics import Filling
+from dfes_dynamics.occupation.fillings import statistics
 
-from .style import GUIDE, legend, literal, panels, series
+from .style import GUIDE, legend, panels, series
 
 _MOST_CURVES = 7
+_LONG_TAIL = 12  # standard deviations; on a linear axis, a longer tail squeezes the peak into a corner
 
 
 def histograms(axes: Any, fillings: Sequence[Filling], *, log: bool = True) -> None:
@@ -19,7 +22,7 @@ def histograms(axes: Any, fillings: Sequence[Filling], *, log: bool = True) -> N
         style = series(index) | (
             {"linewidth": 0, "markersize": 1.5} if len(found.histogram) > 100 else {"linewidth": 0}
         )
-        axes.plot(*found.to_numpy().astype(float).T, label=f"$E$ = {found.energy}", **style)
+        axes.plot(*found.to_numpy().astype(float).T, label=f"E = {found.energy}", **style)
     axes.set(
         xlabel="configurations in an atom, $m$", ylabel=r"atoms, $\rho(m)$", yscale="log" if log else "linear"
     )
@@ -27,27 +30,26 @@ def histograms(axes: Any, fillings: Sequence[Filling], *, log: bool = True) -> N
 
 
 def against_gaussian(axes: Any, found: Filling, *, log: bool = False) -> None:
-    low, high = min(found.histogram), max(found.histogram)
-    if not log:  # a few very full atoms would squeeze the peak into a corner
-        high = min(high, int(found.mean + 6 * found.standard_deviation) + 1)
+    reach = int(4 * found.standard_deviation) + 1
+    low, high = max(0, int(found.mean) - reach), int(found.mean) + reach
     ms = sorted({low + (high - low) * step // 400 for step in range(401)})
-    axes.plot(
-        np.array(ms, float),
-        [found.gaussian(m) for m in ms],
-        linestyle="--",
-        label="Gaussian, same mean and variance",
-        **GUIDE,
-    )
-    histograms(axes, [found], log=log)
+    heights = np.array([found.gaussian(m) for m in ms])
     if log:
-        axes.set_ylim(0.5, 3 * max(found.histogram.values()))
-    elif high < max(found.histogram):
-        axes.set_xlim(right=high, left=low - (high - low) / 40)
+        heights[heights < 0.5] = np.nan  # less than one atom
+    axes.plot(np.array(ms, float), heights, "--", label="Gaussian, same mean and variance", zorder=3, **GUIDE)
+    if min(low, *found.histogram) > 0 and max(found.histogram) - found.mean > _LONG_TAIL * reach // 4:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(LogFormatter(labelOnlyBase=False))
+        axes.xaxis.set_minor_formatter(LogFormatter(labelOnlyBase=False, minor_thresholds=(2, 0.5)))
+    histograms(axes, [found], log=log)
 
 
-def deviations(axes: Any, fillings: Sequence[Filling]) -> None:
-    spread = sorted((float(f.mean), f.standard_deviation, f.random_deviation) for f in fillings if f.variance)
-    means, found, random = np.array(spread).reshape(-1, 3).T
+def deviations(axes: Any, moments: Sequence[Mapping[str, Any]]) -> None:
+    """`moments` has the `statistics` of each filling."""
+    spread = sorted(
+        (m["mean"], m["standard_deviation"], m["sqrt_mean"]) for m in moments if m["standard_deviation"]
+    )
+    means, found, random = np.array(spread, float).reshape(-1, 3).T
     axes.plot(means, found, label=r"exact $\Delta m$", **series(0))
     axes.plot(means, random, linestyle="--", label=r"$\sqrt{\bar m}$, random filling", **GUIDE)
     axes.set(xlabel=r"mean occupation $\bar m$", ylabel=r"standard deviation $\Delta m$")
@@ -56,18 +58,18 @@ def deviations(axes: Any, fillings: Sequence[Filling]) -> None:
     legend(axes)
 
 
-def filling_figure(name: str, fillings: Sequence[Filling]) -> Figure:
+def filling_figure(fillings: Sequence[Filling], ax: Any = None) -> Figure:
     if any(max(found.atoms, max(found.histogram)) > 10**300 for found in fillings):
         raise InputError("the counts are beyond the range of a plot")
-    figure, (upper, lower) = panels(2)
+    figure, (upper, *lower) = panels(2, ax)
     if len(fillings) == 1:
-        against_gaussian(upper, fillings[0])
-        against_gaussian(lower, fillings[0], log=True)
-    else:
-        chosen = np.unique(np.linspace(0, len(fillings) - 1, _MOST_CURVES).round().astype(int))
-        histograms(upper, [fillings[index] for index in chosen])
-        upper.set_xscale("symlog", linthresh=1)
-        upper.set_xlim(left=-0.2)
-        deviations(lower, fillings)
-    upper.set_title(literal(name), fontsize="small")
+        for axes in (upper, *lower):
+            against_gaussian(axes, fillings[0], log=axes is not upper)
+        return figure
+    chosen = np.unique(np.linspace(0, len(fillings) - 1, _MOST_CURVES).round().astype(int))
+    histograms(upper, [fillings[index] for index in chosen])
+    upper.set_xscale("symlog", linthresh=1)
+    upper.set_xlim(-0.2, 1.5 * upper.dataLim.x1 + 1)
+    for axes in lower:
+        deviations(axes, list(map(statistics, fillings)))
     return figure

@@ -1,15 +1,33 @@
 """One look for all figures: Okabe and Ito's colour-blind safe colours, each with a marker of its own."""
 
+import io
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any
 
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from dfes_algebra import InputError
 from dfes_core.files import PathLike, atomic_open
+from dfes_core.notation import decimal
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^Dv<>P"
 GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 1}
+_SCREEN_DPI, _FILE_DPI = 100, 200
+_MOST_DIGITS = 9
+
+
+class Picture(Figure):
+    """A figure that a notebook shows with no backend. pyplot does not know it, so cannot show it again."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", dpi=_SCREEN_DPI)
+        return buffer.getvalue()
 
 
 def series(index: int) -> dict[str, Any]:
@@ -26,27 +44,58 @@ def literal(text: str) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
-def panels(count: int = 1, *, share_x: bool = False) -> tuple[Figure, list[Any]]:
-    figure = Figure(figsize=(6.4, 1.6 + 2.5 * count), layout="constrained")
-    axes = list(figure.subplots(count, 1, sharex=share_x, squeeze=False).ravel())
-    for each in axes:
-        each.grid(color="0.92", linewidth=0.6)
-        each.set_axisbelow(True)
-        each.spines[["top", "right"]].set_visible(False)
-    return figure, axes
+def short(number: int) -> str:
+    """An integer in full, or if it is long its leading digits and its power of ten."""
+    sign, digits = "−" * (number < 0), decimal(abs(number))
+    if len(digits) <= _MOST_DIGITS:
+        return sign + digits
+    return f"{sign}{digits[0]}.{digits[1:3]}e{len(digits) - 1}"
+
+
+def frames(count: int, ax: Any, size: tuple[float, float], columns: int = 1) -> tuple[Figure, list[Any]]:
+    """`count` Axes of a new figure, or at most that many of the caller's."""
+    if ax is None:
+        figure = Picture(figsize=size, layout="constrained")
+        rows = -(-count // columns)
+        return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    given = list(np.ravel(np.array(ax, object)))
+    if not given or not all(isinstance(each, Axes) for each in given):
+        raise InputError("ax must be a matplotlib Axes, or a sequence of them")
+    return given[0].figure.figure, given[:count]  # the whole figure, even from within a subfigure
+
+
+def letter(every: list[Any]) -> None:
+    if len(every) > 1:
+        for name, axes in zip(ascii_lowercase, every):
+            axes.set_title(f"({name})", loc="left", fontsize="medium", fontweight="bold")
+
+
+def panels(count: int = 1, ax: Any = None, *, share_x: bool = False) -> tuple[Figure, list[Any]]:
+    """Lettered panels for curves, one above another. The caller's Axes keep their own look."""
+    figure, every = frames(count, ax, (6.4, 1.4 + 2.4 * count))
+    if ax is None:
+        letter(every)
+        for axes in every:
+            axes.grid(color="0.92", linewidth=0.6)
+            axes.set_axisbelow(True)
+            axes.spines[["top", "right"]].set_visible(False)
+            if share_x and axes is not every[-1]:
+                axes.sharex(every[-1])
+    return figure, every
 
 
 def legend(axes: Any, **placement: Any) -> None:
-    axes.legend(frameon=False, fontsize="small", **placement)
+    axes.legend(fontsize="small", edgecolor="none", framealpha=0.85, **placement)
 
 
 def save(figure: Figure, path: PathLike) -> None:
     form = Path(path).suffix.lower()[1:]
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form, {})
-    with atomic_open(path, binary=True) as stream:
+    # Journals refuse matplotlib's default, Type 3 fonts.
+    with atomic_open(path, binary=True) as stream, rc_context({"pdf.fonttype": 42}):
         figure.savefig(
             stream,
             format=form,
-            dpi=160,
+            dpi=max(_FILE_DPI, figure.dpi),
             metadata={"Title": figure.get_suptitle() or Path(path).stem, **undated},
         )

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from dfes.plots import write_plot
 from dfes_algebra import InputError, load_configuration
 from dfes_core.formats.numbers import as_integer
 from dfes_dynamics import Sandpile, random_states
@@ -21,8 +22,6 @@ from ..options import (
     Reading,
     check_picture,
 )
-
-_UNRESOLVED_STEPS_DRAWN = 2000
 
 
 def orbit(
@@ -85,13 +84,9 @@ def orbit(
         facts.add("cycle", found.name)
         facts.heights("state", found.state)
     facts.emit("orbit")
-    if plot or draw:
-        from dfes.plots import orbits
+    if plot:
+        write_plot(found, plot)
+    if draw:
+        from dfes.plots.orbits import write_states
 
-        span = (
-            (found.transient or 0) + found.period if found.period else min(max_steps, _UNRESOLVED_STEPS_DRAWN)
-        )
-        if plot:
-            orbits.draw_activity(pile, heights, found, span + 2 * (found.period or 0), plot)
-        if draw:
-            orbits.draw_states(pile, heights, span, draw)
+        write_states(found, draw)

@@ -30,6 +30,23 @@ _ARTEFACTS = {
 }
 
 
+def _compute(folder: Folder, names: list[str], quick: bool, seed: int, runner: Runner) -> list[str]:
+    if quick:
+        folder.protect(names)
+    saved = folder.path / ".checkpoints"
+    study = Study(quick, at_least(seed, 0, "the seed"), runner, saved)
+    saved.mkdir(parents=True, exist_ok=True)
+    files = []
+    with stage("reproducing", len(names)) as advance:
+        for name in names:
+            module, function = _ARTEFACTS[name].split(".")
+            artefact = getattr(import_module(f"..paper.{module}", __package__), function)(study)
+            files += folder.add(name, artefact, quick)
+            advance(1)
+    study.finish()
+    return files
+
+
 def reproduce(
     names: Annotated[
         list[str] | None, Argument(metavar="[NAME]...", help=f"By default all: {', '.join(_ARTEFACTS)}.")
@@ -40,6 +57,9 @@ def reproduce(
     ] = "tables",
     quick: Annotated[
         bool, Option("--quick", help="Work at small scale, and say so on every output.")
+    ] = False,
+    redraw: Annotated[
+        bool, Option("--redraw", help="Compute nothing: draw the figures from the directory's CSV files.")
     ] = False,
     seed: Seed = 0,
     workers: Workers = None,
@@ -55,20 +75,14 @@ def reproduce(
     chosen = list(dict.fromkeys(names or _ARTEFACTS))
     if unknown := [name for name in chosen if name not in _ARTEFACTS]:
         raise InputError(f"there is nothing named {shown(unknown[0])}; choose from {', '.join(_ARTEFACTS)}")
-    out, runner = Output(json=as_json), Runner(workers, scheduler)
-    folder = Folder(output, list(_ARTEFACTS))
-    if quick:
-        folder.protect(chosen)
-    saved = folder.path / ".checkpoints"
-    study = Study(quick, at_least(seed, 0, "the seed"), runner, saved)
-    saved.mkdir(parents=True, exist_ok=True)
-    files = []
-    with stage("reproducing", len(chosen)) as advance:
-        for name in chosen:
-            module, function = _ARTEFACTS[name].split(".")
-            artefact = getattr(import_module(f"..paper.{module}", __package__), function)(study)
-            files += [str(folder.path / file) for file in folder.add(name, artefact, quick)]
-            advance(1)
-    study.finish()
+    if redraw and quick:
+        raise InputError("--redraw computes nothing, so it takes no --quick")
+    out, folder = Output(json=as_json), Folder(output, list(_ARTEFACTS))
+    if redraw:
+        written = folder.redraw(chosen if names else [])
+        quick = any(folder.entries[name]["quick"] for name in names or folder.entries)
+    else:
+        written = _compute(folder, chosen, quick, seed, Runner(workers, scheduler))
+    files = [str(folder.path / file) for file in written]
     lines = ["quick run at small scale, not the paper's"] * quick + [*files, str(folder.path / "README.md")]
     out.emit("reproduce", lambda: "\n".join(lines), lambda: {"quick": quick, "files": files})

@@ -49,5 +49,4 @@ class Artefact:
     parameters: dict[str, Any]
     data: dict[str, Table]  # by the suffix that the file's name adds to that of the artefact
     latex: str | None = None
-    figure: Any = None
     preview: Table | None = None  # what the index shows of a table

@@ -80,24 +80,8 @@ def generators(study: Study) -> Artefact:
 
 
 def atom_counts(study: Study) -> Artefact:
-    from dfes.plots.style import GUIDE, legend, panels, series
-
     sides = range(2, study.scale(100, 24) + 1)
     logs = [math.log(complexity(f"torus:{side}")) for side in sides]
-    figure, (upper, lower) = panels(2, share_x=True)
-    upper.plot(sides, logs, label="exact", **series(0) | {"linewidth": 0})
-    upper.plot(sides, [C_TH * side**2 for side in sides], linestyle="--", label=r"$c_{th} L^2$", **GUIDE)
-    upper.set_ylabel(r"$\log \mathcal{N}$, with $\mathcal{N}$ the number of atoms")
-    lower.plot(
-        sides,
-        [log / side**2 for side, log in zip(sides, logs)],
-        label="exact",
-        **series(0) | {"linewidth": 0},
-    )
-    lower.axhline(C_TH, linestyle="--", label=rf"$c_{{th}} = 4G/\pi$ = {C_TH:.5f}", **GUIDE)
-    lower.set(xlabel="side $L$", ylabel=r"$\log \mathcal{N} / L^2$")
-    legend(upper)
-    legend(lower)
     table = Table(
         ["L", "log_atoms", "c_th_L2"],
         [[side, round(log, 9), round(C_TH * side**2, 9)] for side, log in zip(sides, logs)],
@@ -106,5 +90,4 @@ def atom_counts(study: Study) -> Artefact:
         "The number of atoms against the size of the torus (Figure 1)",
         {"L": f"2..{sides[-1]}"},
         {"": table},
-        figure=figure,
     )

@@ -13,15 +13,16 @@ from dfes_core.tabular import Table
 
 from ..sweep_output import settings_text
 from .artefact import Artefact
+from .redrawing import CAPTIONS, QUICK, write_figure
 
 FORMAT, VERSION = "dfes-reproduction", 1
-_QUICK = "Quick run at small scale, not the paper's"
 _INDEX = "README.md"
 _TITLE = "# The paper's tables and figures"
 _INTRODUCTION = (
     "Everything here is computed by `dfes reproduce`, after Casartelli, Dall'Asta, Vezzani and Vivo, "
     '"Dynamical Invariants in the Deterministic Fixed-Energy Sandpile" (2006). Numbers in brackets are '
-    "the paper's, in print order. Error bars are standard errors unless stated."
+    "the paper's, in print order. Error bars and bands are standard errors unless "
+    "stated, and stop at the values that a quantity can take."
 )
 
 
@@ -30,6 +31,10 @@ def _markdown(table: Table) -> list[str]:
         "| " + " | ".join(map(str, row)) + " |"
         for row in [table.columns, ["---"] * len(table.columns), *table.rows]
     ]
+
+
+def _tables(files: Sequence[str]) -> list[str]:
+    return [file for file in files if file.endswith(".csv")]
 
 
 def _is_entry(entry: Any) -> bool:
@@ -82,17 +87,8 @@ class Folder:
             write_text(self.path / files[-1], marked.csv())
         if artefact.latex:
             files.append(f"{name}.tex")
-            write_text(
-                self.path / files[-1], f"\\noindent\\emph{{{_QUICK}.}}\\par\n" * quick + artefact.latex
-            )
-        if artefact.figure:
-            from dfes.plots.style import save
-
-            if quick:
-                artefact.figure.suptitle(_QUICK, fontsize="medium", fontweight="bold")
-            for suffix in (".png", ".pdf"):
-                files.append(name + suffix)
-                save(artefact.figure, self.path / files[-1])
+            write_text(self.path / files[-1], f"\\noindent\\emph{{{QUICK}.}}\\par\n" * quick + artefact.latex)
+        files += write_figure(self.path, name, _tables(files), quick)
         self.entries[name] = {
             "title": artefact.title,
             "quick": quick,
@@ -108,14 +104,25 @@ class Folder:
         write_text(self.path / _INDEX, self._index())
         return files
 
+    def redraw(self, names: Sequence[str]) -> list[str]:
+        """The figures and the index, from the tables that the folder holds."""
+        if not self.entries:
+            raise InputError(f"there is nothing to redraw: {self.path} has no manifest of tables")
+        if absent := [name for name in names if name not in self.entries]:
+            raise InputError(f"{self.path} does not hold {absent[0]}; compute it without --redraw")
+        files = []
+        for name in names or self.entries:
+            entry = self.entries[name]
+            files += write_figure(self.path, name, _tables(entry["files"]), entry["quick"])
+        write_text(self.path / _INDEX, self._index())
+        return files
+
     def _index(self) -> str:
         blocks = [_TITLE, _INTRODUCTION]
         for name, entry in self.entries.items():
             links = ", ".join(f"[{file}]({file})" for file in entry["files"])
-            blocks += [f"## {entry['title']}", *[f"**{_QUICK}.**"] * entry["quick"]]
-            blocks.append(
-                f"`dfes reproduce {name}{' --quick' * entry['quick']}`: "
-                f"{settings_text(entry['parameters'])}. {links}"
-            )
+            caption = f"{CAPTIONS.get(name, '')} Parameters: {settings_text(entry['parameters'])}."
+            blocks += [f"## {entry['title']}", *[f"**{QUICK}.**"] * entry["quick"]]
             blocks.append("\n".join(entry["preview"]) or f"![{entry['title']}]({name}.png)")
+            blocks += [caption.strip(), f"`dfes reproduce {name}{' --quick' * entry['quick']}`: {links}"]
         return "\n\n".join(blocks) + "\n"

@@ -1,8 +1,5 @@
 """Atom filling (Section 7), and virtual atoms beyond the paper's sizes."""
 
-from dfes.plots import fillings as draw
-from dfes.plots.style import legend, panels
-from dfes.plots.sweeps import mark_crossover, sweep_figure
 from dfes_core.tabular import Table
 from dfes_dynamics import Filling, filling, virtual_share
 from dfes_dynamics.occupation.fillings import statistics
@@ -21,29 +18,20 @@ def _fillings(study: Study) -> tuple[str, tuple[Filling, ...]]:
 def low_and_high(study: Study) -> Artefact:
     graph, found = _fillings(study)
     low, high = study.scale(((8, 10, 12, 14), (20, 22, 24, 26)), ((5, 7, 9, 11), (15, 17, 19, 21)))
-    figure, axes = panels(2)
-    for panel, energies in zip(axes, (low, high)):
-        draw.histograms(panel, [found[energy] for energy in energies])
-    axes[1].set_xscale("log")
     rows = [[energy, *bar] for energy in low + high for bar in found[energy].histogram.items()]
     return Artefact(
         "Configurations per atom at low and high energies (Figure 3)",
         {"graph": graph, "heights": "0..7", "energies": " ".join(map(str, low + high))},
         {"": Table(["energy", "m", "atoms"], rows)},
-        figure=figure,
     )
 
 
 def shape(study: Study) -> Artefact:
     (graph, found), energy = _fillings(study), study.scale(28, 21)
-    figure, (upper, lower) = panels(2)
-    draw.against_gaussian(upper, found[energy])
-    draw.deviations(lower, found)
     return Artefact(
         "The filling against a Gaussian, and its width against its mean (Figure 4)",
         {"graph": graph, "heights": "0..7", "energy above": energy, "energies below": f"0..{len(found) - 1}"},
         {"": histogram_table([found[energy]]), "-moments": Table.of(map(statistics, found))},
-        figure=figure,
     )
 
 
@@ -57,15 +45,10 @@ def virtual_atoms(study: Study) -> Artefact:
         density=densities,
         samples=study.scale(100_000, 2000),
     )
-    figure = sweep_figure(sweep)
-    mark_crossover(figure.axes[0])
-    legend(figure.axes[0])
     parameters = {
         "L": " ".join(map(str, sides)),
         "density": densities,
         "bars": "95% intervals",
         **settings(sweep),
     }
-    return Artefact(
-        "The share of virtual atoms against density", parameters, {"": sweep_table(sweep)}, figure=figure
-    )
+    return Artefact("The share of virtual atoms against density", parameters, {"": sweep_table(sweep)})

@@ -1,7 +1,5 @@
 """Basins, halting times and the staircase (Sections 6 and 8)."""
 
-from dfes.plots.style import GUIDE, legend, panels
-from dfes.plots.sweeps import DENSITY, curves, mark_crossover, sweep_figure
 from dfes_core.tabular import Table
 from dfes_dynamics import Sweep, basins, halting, staircase
 from dfes_dynamics.ensembles import ENSEMBLES
@@ -11,7 +9,6 @@ from .artefact import Artefact, Study
 
 _ATOMS_TYPESET = 12
 _FROZEN = "0.02..1.2:0.02"
-_VARIANCE_AXIS = {"yscale": "log", "ylim": (0.01, 10)}  # shows the oscillations and the growth together
 
 
 def _census(study: Study, name: str, density: str) -> Sweep:
@@ -49,7 +46,6 @@ def basins_by_density(study: Study) -> Artefact:
         "Mean basins per atom against density (Figure 2)",
         parameters,
         {"": sweep_table(sweep)},
-        figure=sweep_figure(sweep),
     )
 
 
@@ -61,34 +57,13 @@ def _halting(study: Study, side: int, ensemble: str) -> Sweep:
 def halting_times(study: Study) -> Artefact:
     side = study.scale(800, 200)
     sweeps = [_halting(study, side, ensemble) for ensemble in ENSEMBLES]
-    figure, every = panels(2, share_x=True)
-    for axes, column in zip(every, ("tau", "variance")):
-        for index, (sweep, ensemble) in enumerate(zip(sweeps, ENSEMBLES)):
-            curves(axes, sweep, column, index, f"{ensemble}, L = {side}")
-        mark_crossover(axes)
-    every[1].axhline(0.25, linestyle="--", label="1/4", **GUIDE)
-    every[1].set(xlabel=DENSITY, **_VARIANCE_AXIS)
-    for axes in every:
-        legend(axes)
     parameters = {"L": side, "density": _FROZEN, **settings(sweeps[0]), "ensemble": " and ".join(ENSEMBLES)}
-    return Artefact(
-        "The halting time and its variance (Figure 5)", parameters, {"": sweep_table(*sweeps)}, figure=figure
-    )
+    return Artefact("The halting time and its variance (Figure 5)", parameters, {"": sweep_table(*sweeps)})
 
 
 def halting_sizes(study: Study) -> Artefact:
     sides = study.scale((100, 200, 400, 800), (50, 100, 200))
-    figure, every = panels(2, share_x=True)
-    sweeps = []
-    for axes, ensemble in zip(every, ENSEMBLES):
-        for index, side in enumerate(sides):
-            sweeps.append(_halting(study, side, ensemble))
-            curves(axes, sweeps[-1], "variance", index, f"L = {side}")
-        mark_crossover(axes)
-        axes.set_title(ensemble, fontsize="small")
-        axes.set(**_VARIANCE_AXIS)
-        legend(axes)
-    every[1].set_xlabel(DENSITY)
+    sweeps = [_halting(study, side, ensemble) for ensemble in ENSEMBLES for side in sides]
     parameters = {
         "L": " ".join(map(str, sides)),
         "density": _FROZEN,
@@ -99,7 +74,6 @@ def halting_sizes(study: Study) -> Artefact:
         "The variance of the halting time for several sizes (Figure 6)",
         parameters,
         {"": sweep_table(*sweeps)},
-        figure=figure,
     )
 
 
@@ -111,5 +85,4 @@ def devils_staircase(study: Study) -> Artefact:
         "The devil's staircase: activity and period",
         parameters,
         {"": sweep_table(sweep)},
-        figure=sweep_figure(sweep),
     )

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from oracles import configurations, laplacian, plain_orbit, times
 
-from dfes.plots.sweeps import sweep_figure
+from dfes.plots import plot
 from dfes_algebra import InputError, Notice, load_graph
 from dfes_dynamics import Runner, Sweep, basins, halting, staircase, virtual_share
 from dfes_dynamics.statistics import mean_columns, power_sums, variance_columns
@@ -79,7 +79,7 @@ def test_graphs_of_one_name_have_their_own_onsets_and_curves():
     ring, complete, again = sweep.summary["onset"]
     assert [each["graph"] for each in (ring, complete, again)] == list(sweep.parameters["graphs"])
     assert ring["between"] == again["between"] == (0.8, 1) and complete["density"] > 2
-    assert len(sweep_figure(sweep).axes[0].containers) == 3
+    assert len(plot(sweep).axes[0].containers) == 3
     graphs = [nx.path_graph(3) for _ in range(3)]
     graphs[0].name, graphs[1].name, graphs[2].name = "a", "a", "a (2)"
     assert [row["graph"] for row in virtual_share(graphs, 1, samples=5).rows] == ["a", "a (3)", "a (2)"]
