@@ -101,5 +101,6 @@ def write_plot(result: Any, path: PathLike, name: str | None = None) -> None:
 
     figure = plot(result)
     if name and (legend := figure.axes[0].get_legend()):
-        legend.set_title(literal(name), {"size": "small"})
+        legend.set_title(literal(name))
+        legend.get_title().set_fontsize("small")
     save(figure, path)

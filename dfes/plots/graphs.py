@@ -14,7 +14,7 @@ from dfes_core.arrays import Array
 
 from . import layouts
 from .scales import Scale
-from .style import frames, literal, short
+from .style import Picture, frames, literal, short
 
 TOPPLING = "#E8200C"
 _MOST_LAID_OUT, _MOST_WRITTEN, _WIDEST_WRITTEN = 400, 50, 16
@@ -161,8 +161,8 @@ def graph_figure(graph: Graph, values: Any, ax: Any, sink: Any) -> Figure:
         scale = Scale.of(heights[painter.shown])
         painter.paint(axes, heights, scale, lambda: graph.degrees)
         scale.bar(axes)
-    if ax is None:
+    if ax is None and isinstance(figure, Picture):
         # Constrained layout can misjudge the colour bar of Axes with a fixed aspect, so leave it a margin.
         figure.set_layout_engine("constrained", rect=(0, 0, 0.96, 1))
-        figure.set_dpi(max(figure.dpi, math.ceil(min(painter.side, _MOST_PIXELS) / _IMAGE_INCHES)))
+        figure.least_dpi = math.ceil(min(painter.side, _MOST_PIXELS) / _IMAGE_INCHES)
     return figure

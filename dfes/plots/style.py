@@ -24,6 +24,13 @@ _MOST_DIGITS = 9
 class Picture(Figure):
     """A figure that a notebook shows with no backend. pyplot does not know it, so cannot show it again."""
 
+    least_dpi = 0  # what a file needs to show every site
+
+    def savefig(self, fname: Any, **settings: Any) -> None:
+        if self.least_dpi > self.dpi:
+            settings.setdefault("dpi", self.least_dpi)
+        super().savefig(fname, **settings)
+
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
         self.savefig(buffer, format="png", dpi=_SCREEN_DPI)
@@ -96,6 +103,6 @@ def save(figure: Figure, path: PathLike) -> None:
         figure.savefig(
             stream,
             format=form,
-            dpi=max(_FILE_DPI, figure.dpi),
+            dpi=_FILE_DPI,
             metadata={"Title": figure.get_suptitle() or Path(path).stem, **undated},
         )

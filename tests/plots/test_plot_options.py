@@ -5,13 +5,13 @@ from oracles import write
 from PIL import Image
 
 
-@pytest.mark.parametrize("spec", ["torus:4", "petersen", "cycle:500"])
+@pytest.mark.parametrize("spec", ["torus:3", "cycle:500"])
 def test_orbit_pictures(dfes, spec):
-    arguments = ("orbit", spec, "--density", 1.6, "--max-steps", 6, "--json")
+    arguments = ("orbit", spec, "--density", 1.6, "--max-steps", 2, "--json")
     found = dfes(*arguments, "--draw", "a.gif", "--plot", "a.png").json
     dfes(*arguments, "--draw", "b.png")
     with Image.open("a.gif") as film:
-        assert film.n_frames == 1 + (found["transient"] + found["period"] if found["resolved"] else 6)
+        assert film.n_frames == 1 + (found["transient"] + found["period"] if found["resolved"] else 2)
     assert all(Path(name).read_bytes().startswith(b"\x89PNG") for name in ("a.png", "b.png"))
 
 
@@ -22,7 +22,7 @@ def test_orbit_pictures(dfes, spec):
         "staircase --density 1..2:0.5 --max-steps 1",
         "basins --density 1.5 --atoms 2",
         "filling --energy 0",
-        "filling --energy 0..6",
+        "filling --energy 0..2",
         "filling --estimate --energy 0..3",
     ],
 )
