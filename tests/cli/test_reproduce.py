@@ -1,13 +1,30 @@
 import csv
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 from oracles import ROOT, write
 
+from dfes.plots import style
 from dfes_cli.paper import exact
+from dfes_cli.paper.artefact import Study
 
 TABLES = ROOT / "tables"
+
+
+@pytest.fixture(autouse=True)
+def saved(monkeypatch):
+    """The figures by file name. Rendering is slow, so only a figure's title is rendered."""
+    figures, save = {}, style.save
+
+    def save_title(figure, path):
+        figures[Path(path).name], blank = figure, style.Picture(figsize=(1, 1))
+        blank.suptitle(figure.get_suptitle())
+        save(blank, path)
+
+    monkeypatch.setattr(style, "save", save_title)
+    return figures
 
 
 def rows(path):
@@ -37,6 +54,43 @@ def test_a_quick_run_makes_everything_and_says_so(dfes):
         assert b"quick" in path.read_bytes().lower()
     assert Path("q/README.md").read_text().count("Quick run") == len(committed)
     assert sum(path.stat().st_size for path in TABLES.iterdir()) < 10**7
+
+
+def test_redrawing_reads_the_tables_and_computes_nothing(dfes, monkeypatch, saved):
+    shutil.copytree(TABLES, "t", ignore=shutil.ignore_patterns("*.png", "*.pdf", "*.md"))
+    monkeypatch.delattr(Study, "sweep")
+    write("t/complexity.csv", "L,log_atoms,c_th_L2\n2,7.5,8\n3,11,12\n")
+    before = {path: path.read_bytes() for path in Path("t").iterdir()}
+    assert dfes("reproduce", "--redraw", "-o", "t").code == 0
+    assert {path: path.read_bytes() for path in before} == before
+    assert {path.name for path in Path("t").iterdir()} == {path.name for path in TABLES.iterdir()}
+    assert Path("t/README.md").read_text() == (TABLES / "README.md").read_text()
+    assert saved["complexity.png"].axes[0].lines[0].get_xydata().tolist() == [[2, 7.5], [3, 11]]
+
+    def legend(name):
+        return [text.get_text() for text in saved[name].axes[0].get_legend().get_texts()]
+
+    assert legend("basins-density.png") == ["cap: 1000 states sampled", "L = 40"]
+    assert legend("staircase.png")[0].startswith("onset, L = 100: 2.125")
+    for figure in saved.values():
+        letters = [axes.get_title("left") for axes in figure.axes]
+        assert letters in ([""], ["(a)", "(b)"], ["(a)", "(b)", "(c)"])
+        for axes in figure.axes:
+            (left, right), (bottom, top), data = axes.get_xlim(), axes.get_ylim(), axes.dataLim
+            assert not axes.get_title()
+            assert left <= data.x0 <= data.x1 <= right and bottom <= data.y0 <= data.y1 <= top
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"), [(None, "is missing"), ("", "damaged"), ("L\n2", "log_atoms"), ("L,x\n2", "damaged")]
+)
+def test_redrawing_names_a_damaged_table(dfes, table, cause):
+    assert "nothing to redraw" in dfes("reproduce", "--redraw", "-o", ".").err
+    shutil.copy(TABLES / "manifest.json", ".")
+    if table is not None:
+        write("complexity.csv", table)
+    done = dfes("reproduce", "complexity", "--redraw", "-o", ".")
+    assert done.code == 2 and cause in done.err and "complexity.csv" in done.err
 
 
 def test_a_stopped_run_resumes(dfes, monkeypatch):
