@@ -14,6 +14,7 @@ from dfes_algebra import Graph, InputError, load_graph
 from dfes_core.errors import shown
 from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix
 from dfes_core.formats.numbers import as_integer
+from dfes_core.formats.registry import BY_NAME
 from dfes_core.loading import load_graphs
 from dfes_core.tabular import Table
 
@@ -27,10 +28,8 @@ OUTPUT_VERSION = 1
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 _GRAPH = "A file, - for standard input, or a spec such as torus:8."
-_CONFIG = "A file of heights: a row, a column, a grid, vertex,height rows, JSON or .npy."
-_FORMATS = (
-    "edgelist, matrix, adjacency, laplacian, npy, mtx, graph6, sparse6, graphml, gml, pajek, dimacs, json"
-)
+_CONFIG = "A file of heights: a row, a column, a grid, vertex,height rows, a list, a dict or .npy."
+_FORMATS = ", ".join(BY_NAME)
 
 GraphArgument = Annotated[str, Argument(metavar="GRAPH", help=_GRAPH)]
 OptionalGraph = Annotated[str | None, Argument(metavar="[GRAPH]", help=_GRAPH)]
@@ -72,7 +71,7 @@ def check_picture(path: str | None, suffixes: tuple[str, ...] = PLOT_SUFFIXES) -
 class Reading:
     heading: ClassVar[str] = "Reading graphs"
     seed: Seed = 0
-    format: Annotated[str | None, Option(metavar="NAME", help=f"The graph file's format: {_FORMATS}.")] = None
+    format: Annotated[str | None, Option(metavar="NAME", help=f"The file's format: {_FORMATS}.")] = None
     header: Annotated[
         bool | None,
         Option("--header/--no-header", help="Whether a table starts with a header.", show_default=False),
@@ -84,6 +83,7 @@ class Reading:
     largest_component: Annotated[
         bool, Option("--largest-component", help="Keep only the largest component.")
     ] = False
+    undirected: Annotated[bool, Option("--undirected", help="Take each arc as an edge.")] = False
 
     def load(self, source: str) -> Graph:
         return load_graph(source, **asdict(self))

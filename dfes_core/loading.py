@@ -2,18 +2,18 @@
 
 import os
 from itertools import chain
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from .arrays import Array
 from .errors import InputError
 from .files import PathLike
-from .formats.text import Source
 from .graphs.admission import RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
 from .graphs.specs import from_spec, is_spec, members
+from .sparse import Entries
 
 GraphLike = Any  # a spec, a path, a networkx graph, a NumPy or SciPy matrix, or a Graph
 
@@ -44,6 +44,7 @@ def load_graph(
     largest_component: bool = False,
     format: str | None = None,
     header: bool | None = None,
+    undirected: bool = False,
 ) -> Graph:
     """A `Graph`, from anything that stands for one. Every function that takes a graph reads it so.
 
@@ -63,13 +64,17 @@ def load_graph(
         The format of a file, in place of the one detected.
     header : bool, optional
         Whether a table starts with a header, in place of what is detected.
+    undirected : bool
+        Take each arc of a directed graph as an edge, and two opposite arcs as one.
 
     Examples
     --------
     >>> load_graph("torus:3x5")
     <Graph torus:3x5: 15 vertices, 30 edges>
     """
-    return load(source, ReadOptions(seed, weight, simple, largest_component, format, header))
+    return load(
+        source, ReadOptions(seed, weight, simple, largest_component, format, header, undirected=undirected)
+    )
 
 
 def load_graphs(sources: Any, **options: Any) -> list[Graph]:
@@ -105,7 +110,7 @@ def load(source: GraphLike, options: ReadOptions) -> Graph:
 
 
 def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tuple[int, ...]:
-    """Heights in vertex order, from a row, a column, a grid, `vertex,height` rows, JSON or `.npy`.
+    """Heights in vertex order, from a row, a column, a grid, `vertex,height` rows, a literal or an array.
 
     Parameters
     ----------
@@ -116,20 +121,34 @@ def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tupl
     **options
         As for `load_graph`.
     """
-    from .formats.values import read_configuration
+    from .formats.configurations import read_configuration
+    from .formats.text import Source
 
     loaded = load_graph(graph, **options)
     return read_configuration(Source.read(path), loaded)
 
 
-def load_matrix(path: PathLike) -> Array:
-    """An integer matrix, as an array of Python ints, from text, CSV, JSON, `.npy` or Matrix Market.
+@overload
+def load_matrix(path: PathLike, *, format: str | None = ..., sparse: Literal[False] = ...) -> Array: ...
+@overload
+def load_matrix(path: PathLike, *, format: str | None = ..., sparse: Literal[True]) -> Entries: ...
+def load_matrix(path: PathLike, *, format: str | None = None, sparse: bool = False) -> Array | Entries:
+    """An integer matrix, as an array of Python ints, from a table, a pasted literal or a matrix file.
 
     Parameters
     ----------
     path : path
         A file; `-` is standard input.
+    format : str, optional
+        The format of the file, in place of the one detected.
+    sparse : bool
+        Return its `shape` and the `rows`, `columns` and `values` of its non-zero entries, which
+        `smith_form` takes. A sparse file is then never made dense.
     """
+    from .formats.text import Source
     from .formats.values import read_matrix
 
-    return read_matrix(Source.read(path))
+    matrix = read_matrix(Source.read(path), format)
+    if sparse:
+        return Entries.of(matrix)
+    return (matrix.dense() if isinstance(matrix, Entries) else matrix).astype(object)

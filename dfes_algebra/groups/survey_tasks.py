@@ -12,8 +12,9 @@ import numpy as np
 
 from dfes_core.arrays import narrowed
 from dfes_core.errors import InputError
+from dfes_core.formats.containers import display_name
+from dfes_core.formats.several import Block
 from dfes_core.formats.stream import Lines, batches
-from dfes_core.formats.text import display_name
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.edges import Edges
 from dfes_core.graphs.graph import Graph
@@ -39,6 +40,15 @@ class LineBatch(NamedTuple):
     name: str
     first_line: int
     text: str
+
+
+class Blocks(NamedTuple):
+    """Consecutive graphs of a file that gives several lines to each, and the line on which each begins."""
+
+    kind: str
+    name: str
+    lines: list[int]
+    texts: list[str]
 
 
 class WholeFile(NamedTuple):
@@ -81,7 +91,7 @@ class Given(NamedTuple):
     graphs: list[Listed | Unreadable]
 
 
-Task = Draws | LineBatch | WholeFile | Unreadable | Given
+Task = Draws | LineBatch | Blocks | WholeFile | Unreadable | Given
 
 
 def is_named(source: Any) -> bool:
@@ -91,9 +101,13 @@ def is_named(source: Any) -> bool:
 def _named_tasks(source: Any, samples: int, options: ReadOptions) -> Iterator[Task]:
     try:
         if names_a_file(source):
-            for batch in batches(source, options):
+            for batch in (found := batches(source, options)):
                 if isinstance(batch, Lines):
                     yield LineBatch("lines", *batch)
+                elif isinstance(batch, Block):
+                    run: list[Any] = [batch, *islice(found, _GRAPHS_PER_TASK - 1)]
+                    lines, texts = [block.line for block in run], [block.text for block in run]
+                    yield Blocks("blocks", display_name(source), lines, texts)
                 else:
                     yield WholeFile("file", batch.name, base64.b64encode(batch.data).decode())
             return

@@ -22,7 +22,7 @@ from dfes_core.progress import listening
 
 from ..linalg.conversions import to_fmpz_mat
 from .critical_group import invariants
-from .survey_tasks import Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
+from .survey_tasks import Blocks, Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
 
 _FLINT_VERTICES = 30  # up to this size FLINT alone is quicker
 _KERNEL_LINES = 500  # fewer would not repay loading the kernel
@@ -117,7 +117,7 @@ class Work:
             return Finding(error=str(error))
         return Finding(len(graph), graph.edge_count, factors)
 
-    def _findings(self, task: Draws | WholeFile | Given | Listed | Unreadable) -> list[Finding]:
+    def _findings(self, task: Draws | Blocks | WholeFile | Given | Listed | Unreadable) -> list[Finding]:
         match task:
             case Draws(_, spec, first, count):
                 seeded = (replace(self.options, seed=seed) for seed in range(first, first + count))
@@ -126,6 +126,9 @@ class Work:
                 return [
                     self._find(partial(parse_graph, Source(name, base64.b64decode(encoded)), self.options))
                 ]
+            case Blocks(_, _, _, texts):
+                sources = (Source("the graph", text.encode()) for text in texts)
+                return [self._find(partial(parse_graph, source, self.options)) for source in sources]
             case Given(_, graphs):
                 return [finding for graph in graphs for finding in self._findings(graph)]
             case Listed():

@@ -6,8 +6,8 @@ from math import prod
 from typing import Any, NamedTuple
 
 from dfes_core.errors import InputError, notice, shown
-from dfes_core.formats.graph_files import check_format
-from dfes_core.formats.text import check_readable, display_name
+from dfes_core.formats.containers import check_readable, display_name
+from dfes_core.formats.registry import check_format
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.specs import is_random_spec, members, parsed
 from dfes_core.integers import at_least
@@ -17,7 +17,7 @@ from dfes_core.running.probes import survey_streams
 from dfes_core.running.runner import Runner, run
 from dfes_core.tabular import Table
 
-from .survey_tasks import Draws, Given, LineBatch, Task, is_named, tasks
+from .survey_tasks import Blocks, Draws, Given, LineBatch, Task, is_named, tasks
 from .survey_work import Finding, Report, Work, graph_lines, upgraded
 
 _SHOWN_GRAPH6 = 80
@@ -76,6 +76,8 @@ def _rows(task: Task, report: Report) -> list[SurveyRow]:
             make(SurveyRow, (name, number, line if len(line) <= _SHOWN_GRAPH6 else None, None, *finding))
             for number, line, finding in zip(*graph_lines(task.text, task.first_line), found)
         ]
+    if isinstance(task, Blocks):
+        return [SurveyRow(task.name, line, None, None, *finding) for line, finding in zip(task.lines, found)]
     if isinstance(task, Given):
         return [
             SurveyRow(graph.name, None, None, None, *finding) for graph, finding in zip(task.graphs, found)

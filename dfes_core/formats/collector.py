@@ -2,7 +2,8 @@
 
 import unicodedata
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from itertools import takewhile
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,17 +17,23 @@ from .text import Source
 WEIGHT_NAMES = ("weight", "weights", "w", "value", "count", "multiplicity", "capacity")
 
 
+def _number(name: Hashable) -> int | None:
+    return name if type(name) is int else as_integer(name) if isinstance(name, str) else None
+
+
 def in_file_order(raw: RawGraph) -> RawGraph:
     """Names that are all integers become ints, in numeric order; others keep their order of appearance."""
     if isinstance(raw.vertices, range):
         return raw
-    numbers = [v if type(v) is int else as_integer(v) if isinstance(v, str) else None for v in raw.vertices]
-    names: Sequence[Any]
-    if all(number is not None and abs(number) < 10**100 for number in numbers):
+    numbers = list(takewhile(lambda n: n is not None and abs(n) < 10**100, map(_number, raw.vertices)))
+    keys: list[Any]
+    if len(numbers) == len(raw.vertices):
         keys, names = numbers, sorted(set(numbers))  # type: ignore[type-var]
     else:
-        keys = [unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in raw.vertices]  # type: ignore[misc]
+        keys = [unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in raw.vertices]
         names = list(dict.fromkeys(keys))
+    if names == keys:
+        return raw._replace(vertices=names)
     position = {name: index for index, name in enumerate(names)}
     moved = np.array([position[key] for key in keys], np.int64)
     first, second = (moved[np.asarray(ends, np.int64)] for ends in (raw.first, raw.second))
@@ -86,3 +93,27 @@ class Collector:
         counts = None if self._weight is None else integer_array(self._counts, "a weight")
         names = list(self.positions) if vertices is None else vertices
         return RawGraph(names, self._first, self._second, counts, direction, hint)
+
+
+class Link(NamedTuple):
+    tail: Hashable
+    head: Hashable
+    directed: bool
+    attributes: Mapping[str, Any]
+    line: int | None = None
+
+
+def from_links(
+    source: Source,
+    options: ReadOptions,
+    vertices: Iterable[Hashable],
+    links: Sequence[Link],
+    plain: str = "undirected",
+) -> RawGraph:
+    """Edges and arcs. If there are any arcs, an edge stands for one each way; if not, they are `plain`."""
+    edges, arcs = Collector(source, options, vertices), any(link.directed for link in links)
+    for tail, head, directed, attributes, line in links:
+        edges.add(tail, head, line, attributes)
+        if arcs and not directed:
+            edges.add(head, tail, line, attributes)
+    return edges.finish("directed" if arcs else plain)

@@ -80,7 +80,11 @@ def decode(line: str) -> RawGraph:
     return RawGraph(range(size), others[edges], current[edges])
 
 
-def read_graph6(source: Source, options: ReadOptions) -> RawGraph:
+def recognises(source: Source) -> bool:
+    return looks_like_graph6(source.head)
+
+
+def read(source: Source, options: ReadOptions) -> RawGraph:
     lines = [(number, text) for number, line in source.lines() if (text := without_header(line))]
     if not lines:
         raise InputError(f"{source.name} is empty: it has no graph")
@@ -92,4 +96,4 @@ def read_graph6(source: Source, options: ReadOptions) -> RawGraph:
         raise source.error(lines[0][0], str(error)) from None
     if len(lines) > 1:
         raise source.error(lines[1][0], f"the file holds {len(lines):,} graphs; `dfes survey` takes many")
-    return raw
+    return raw._replace(title="sparse6" if lines[0][1].startswith(":") else "graph6")

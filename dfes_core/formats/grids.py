@@ -1,18 +1,12 @@
 """Rectangles of numbers, with the titles and names that people put round them."""
 
-import io
-import math
 from typing import NamedTuple
 
-import numpy as np
-
 from ..arrays import Array, integer_array
-from ..errors import InputError
 from .numbers import integer, is_number
 from .rows import Row
 from .text import Source
 
-NPY_MAGIC = b"\x93NUMPY"
 _MOST_TITLE_ROWS = 30
 
 
@@ -97,21 +91,3 @@ def grid(found: list[Row], header: bool | None = None) -> Grid:
         return Grid(body, top[1:], firsts)
     columns = top[len(top) - (width - named) :] if top and len(top) in (width, width - named) else None
     return Grid(body, columns, firsts if named else None)
-
-
-def read_npy(source: Source) -> Array:
-    """Never unpickles, and believes the header only as far as the data goes."""
-    stream, npy = io.BytesIO(source.data), np.lib.format
-    try:
-        old = npy.read_magic(stream) == (1, 0)
-        shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(stream)
-    except Exception as error:  # NumPy lets its tokeniser's errors through
-        raise source.error(None, f"the .npy header is damaged ({error})") from None
-    if dtype.kind not in "iufb":
-        raise source.error(None, f"the array holds {dtype}, not numbers; save it with an integer dtype")
-    count = math.prod(shape)
-    if not shape or min(shape) < 1 or count * dtype.itemsize > len(source.data) - stream.tell():
-        raise InputError(f"{source.name}: the .npy file is empty, or cut short of its declared shape {shape}")
-    return np.frombuffer(source.data, dtype, count, stream.tell()).reshape(
-        shape, order="F" if fortran else "C"
-    )

@@ -1,9 +1,11 @@
 """Where the edges of an edge list begin, and in which columns their ends are."""
 
 import re
+from collections import defaultdict
 from typing import NamedTuple
 
 from ..errors import InputError, notice, shown
+from ..graphs.admission import ReadOptions
 from .numbers import as_integer, is_number
 from .rows import Row, usual_width
 from .text import Source
@@ -57,7 +59,18 @@ def _looks_like_column_names(cells: list[str], edges: list[list[str]], used: set
     )
 
 
-def _is_heading(source: Source, row: Row, later: list[Row], width: int) -> bool:
+def _is_connected(edges: list[list[str]]) -> bool:
+    neighbours = defaultdict(list)
+    for tail, head, *_ in edges:
+        neighbours[tail].append(head)
+        neighbours[head].append(tail)
+    reached = [edges[0][0]]
+    for name in reached:
+        reached += neighbours.pop(name, ())
+    return not neighbours
+
+
+def _is_heading(source: Source, row: Row, later: list[Row], width: int, connected: bool) -> bool:
     """Whether a leading row is a title or a header. Either has names that no edge uses."""
     cells, ends = row.cells, named_ends(row.cells, width)
     if len(cells) == 1:
@@ -80,19 +93,41 @@ def _is_heading(source: Source, row: Row, later: list[Row], width: int) -> bool:
             return True
     if len(new) == 1 and not is_number(new[0]) and all(map(is_number, used)):
         raise _ambiguous(source, row, "a title")
-    return len(new) == 2 and _looks_like_column_names(cells, edges, used)
+    if len(new) < 2 or _looks_like_column_names(cells, edges, used):
+        return len(new) == 2
+    # Words in any language: as an edge, they would be all that keeps the graph from being connected.
+    worded = all(any(map(str.isalpha, name)) for name in new)
+    if not (worded and len(edges) > 1 and _is_connected(edges)):
+        return False
+    if not connected:  # the caller takes disconnected graphs too
+        raise _ambiguous(source, row, "a header")
+    return True
+
+
+def _both_ways(body: list[Row]) -> bool:
+    pairs = {tuple(row.cells[:2]) for row in body}
+    return all(pair[::-1] in pairs for pair in pairs)
 
 
 def _check_count_line(source: Source, body: list[Row]) -> None:
     """Some programs begin with the numbers of vertices and edges."""
     first = body[0].cells
-    if len(body) > 3 and len(first) == 2 and as_integer(first[1]) == len(body) - 1:
-        names = {name for row in body[1:] for name in row.cells[:2]}
-        if as_integer(first[0]) == len(names):
-            raise _ambiguous(source, body[0], "the numbers of vertices and edges")
+    if len(first) != 2 or len(body) < 2:
+        return
+    size, count = map(as_integer, first)
+    if size is None or count is None or len(body) - 1 not in (count, 2 * count):
+        return
+    names = {name for row in body[1:] for name in row.cells[:2]}
+    numbers = [as_integer(name) for name in names]
+    beyond_all = count == len(body) - 1 and all(n is not None and n + 1 < size for n in numbers)
+    if beyond_all or (
+        len(body) > 3 and size == len(names) and (count == len(body) - 1 or _both_ways(body[1:]))
+    ):
+        raise _ambiguous(source, body[0], "the numbers of vertices and edges")
 
 
-def _headings(source: Source, found: list[Row], width: int, header: bool | None) -> list[Row]:
+def _headings(source: Source, found: list[Row], width: int, options: ReadOptions) -> list[Row]:
+    header = options.header
     leading = found[:_SEARCHED]
     if header:
         named = (i for i, row in enumerate(leading) if named_ends(row.cells, width))
@@ -102,15 +137,15 @@ def _headings(source: Source, found: list[Row], width: int, header: bool | None)
     while (
         header is None
         and count < len(leading)
-        and _is_heading(source, found[count], found[count + 1 :], width)
+        and _is_heading(source, found[count], found[count + 1 :], width, options.connected)
     ):
         count += 1
     return found[:count]
 
 
-def layout(source: Source, found: list[Row], header: bool | None) -> Layout:
-    width = usual_width(found)
-    headings = _headings(source, found, width, header)
+def layout(source: Source, found: list[Row], options: ReadOptions) -> Layout:
+    width, header = usual_width(found), options.header
+    headings = _headings(source, found, width, options)
     named = [row for row in headings if named_ends(row.cells, width)]
     top = (named or headings)[-1].cells if headings else []
     repeatable = any(character.isalpha() for cell in top for character in cell)  # files joined end to end

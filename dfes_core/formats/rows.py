@@ -30,6 +30,15 @@ class Row(NamedTuple):
     delimited: bool = True  # False if the row lacks the delimiter that the others have
 
 
+class Claim(NamedTuple):
+    """That a table is in some format. `rival` is another reading that stands too, with its flag."""
+
+    rival: str = ""
+
+
+OR_EDGES = Claim("an edge list (--format edgelist)")
+
+
 def _unquoted(cell: str) -> str:
     cell = cell.strip()
     if len(cell) > 1 and cell[0] + cell[-1] in ('""', "''", "“”"):
@@ -89,11 +98,6 @@ def _check_line(source: Source, number: int, line: str, delimiter: str | None) -
 
 def rows(source: Source) -> list[Row]:
     lines = _cleaned(source)
-    if lines and lines[0][1].lstrip().startswith("[") and lines[-1][1].rstrip().endswith("]"):
-        # A matrix as NumPy, Sage or PARI prints it.
-        parts = [(number, part) for number, line, _ in lines for part in re.split(r"[\];]", line)]
-        split = [Row(number, re.sub(r"[\[,]", " ", part).split()) for number, part in parts]
-        return [row for row in split if row.cells]
     delimiter = _delimiter([line for _, line, _ in lines])
     found = []
     for number, line, attributes in lines:
@@ -111,10 +115,10 @@ def rows(source: Source) -> list[Row]:
             elif len(cells) == 1 and "," in line and not delimiter:
                 cells = line.strip().split(",")
             found.append(Row(number, cells, attributes, not delimiter))
-    return _without_margin([row for row in found if row.cells], delimiter)
+    return without_margin([row for row in found if row.cells], delimiter)
 
 
-def _without_margin(found: list[Row], delimiter: str | None) -> list[Row]:
+def without_margin(found: list[Row], delimiter: str | None) -> list[Row]:
     """Drop empty columns on the left, and the gaps left by aligning with tabs."""
     if delimiter == "\t" and any("" in row.cells[1:2] for row in found):
         found = [row._replace(cells=row.cells[:1] + [c for c in row.cells[1:] if c]) for row in found]

@@ -2,12 +2,17 @@
 
 import io
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
+from ..errors import InputError, collecting_notices
 from ..files import PathLike
 from ..graphs.admission import ReadOptions
+from .bits import is_bit_row
+from .containers import MAX_BYTES, display_name, open_bytes, peek
 from .graph6 import looks_like_graph6
-from .text import MAX_BYTES, Source, display_name, marked_encoding, open_bytes, peek
+from .several import Block, blocks
+from .text import Source, marked_encoding
 
 _BATCH = 1 << 16  # characters
 
@@ -24,17 +29,22 @@ def _is_stream(name: str, head: str, options: ReadOptions) -> bool:
     if options.format:
         return options.format in ("graph6", "sparse6")
     lines = [line for line in head.split("\n")[:20] if line.strip() and line.lstrip()[0] not in "#%"]
+    if "\0" in head or any(is_bit_row(line.strip()) for line in lines):
+        return Source(name, b"").suffix in (".g6", ".s6")
     return not head.strip() or Source(name, b"").suffix in (".g6", ".s6") or looks_like_graph6(lines)
 
 
-def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Source]:
-    """Batches of lines from graph6 and sparse6; any other file whole, as one graph."""
+def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Block | Source]:
+    """Batches of lines from graph6 and sparse6; each of several matrices or lists; any other file whole."""
     name = display_name(path)
     with open_bytes(path) as raw:
         head, stream = peek(raw, 4096)
         encoding = marked_encoding(head) or "utf-8"
         if not _is_stream(name, head.decode(encoding, "replace").replace("\r", "\n"), options):
-            yield Source.from_stream(name, stream)
+            source, found = Source.from_stream(name, stream), []
+            with suppress(InputError), collecting_notices():  # reading it whole reports these
+                found = blocks(source) if options.format != "edgelist" else []
+            yield from found if len(found) > 1 else [source]
             return
         text, number = io.TextIOWrapper(stream, encoding, "replace"), 1  # type: ignore[type-var]
         while batch := text.read(_BATCH):

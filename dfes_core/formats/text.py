@@ -1,26 +1,22 @@
-"""The one place where bytes become text: files, standard input, gzip, encodings."""
+"""The one place where bytes become text."""
 
 import codecs
-import gzip
-import io
 import json
 import os
 import re
-import sys
-import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from typing import IO, Any
 
 from flint import fmpz
 
 from ..errors import InputError, notice
 from ..files import PathLike
-from ..memory import format_bytes
+from .containers import MAX_BYTES, display_name, open_bytes, read_at_most, too_large
 
-MAX_BYTES = 500_000_000
+_HEAD_LINES = 20
 
 SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!")  # not comments
 
@@ -32,59 +28,19 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _FOREIGN = {
-    b"PK\x03\x04": "a zip archive, a workbook or an .npz file; save it as CSV or .npy",
-    b"\xd0\xcf\x11\xe0": "an Office document; save it as CSV",
-    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
-    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
+    rb"PK\x03\x04": "a zip archive, a workbook or an .npz file",
+    rb"\xd0\xcf\x11\xe0": "an old Office document; save it as CSV or .xlsx",
+    rb"\x1f\x8b|\xfd7zXZ|BZh\d1AY": "compressed twice; unpack it",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "compressed with zstd, 7-Zip or RAR; unpack it",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack the file to read",
+    rb"%PDF-|\x89PNG|\xff\xd8\xff": "a PDF document or a picture",
+    rb"\x89HDF": "an HDF5 file; save the matrix as .npy or Matrix Market",
+    rb"\x80[\x02-\x05]": "a pickle, which is never opened; save the graph as GraphML or an edge list",
+    rb">>planar_code": "planar code; have plantri write graph6, with -g",
+    rb"(?s)# Created by Octave.{0,200}# type: (sparse|diagonal|permutation)": (
+        "Octave's text for a sparse matrix; save it with -v7"
+    ),
 }
-
-
-def display_name(path: PathLike) -> str:
-    return "stdin" if path == "-" else os.fspath(path)
-
-
-def check_readable(path: PathLike) -> None:
-    """Fail as reading would, but without opening a pipe, whose bytes come only once."""
-    if not os.path.exists(path) or os.path.isdir(path) or os.path.isfile(path):
-        with open_bytes(path):
-            pass
-
-
-class _Replayed(io.RawIOBase):
-    """A stream with the bytes already taken from it put back. Pipes cannot seek."""
-
-    def __init__(self, head: bytes, rest: Any) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        return int(self._head.readinto(buffer) or self._rest.readinto1(buffer))
-
-
-def peek(stream: Any, count: int) -> tuple[bytes, IO[bytes]]:
-    """The first bytes, and a stream that still has them."""
-    head = stream.read(count)
-    return head, io.BufferedReader(_Replayed(head, stream), 1 << 16)
-
-
-@contextmanager
-def open_bytes(path: PathLike) -> Iterator[IO[bytes]]:
-    """A file or standard input, unpacked if it is gzipped."""
-    name = display_name(path)
-    if path == "-" and sys.stdin is None:
-        raise InputError("cannot read standard input: it is closed")
-    try:
-        with ExitStack() as stack:
-            head, stream = peek(sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb")), 2)
-            yield gzip.GzipFile(fileobj=stream) if head == b"\x1f\x8b" else stream  # type: ignore[misc]
-    except FileNotFoundError:
-        raise InputError(f"{name}: no such file") from None
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{name}: the gzip data is damaged or cut short ({error})") from None
-    except OSError as error:
-        raise InputError(f"{name}: {(error.strerror or str(error)).lower()}") from None
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -108,35 +64,25 @@ class Source:
     def read(cls, path: PathLike, limit: int = MAX_BYTES, remedy: str = "") -> "Source":
         with open_bytes(path) as stream:
             if path != "-" and os.stat(path).st_size > limit:
-                raise cls._too_large(display_name(path), limit, remedy)
+                raise too_large(display_name(path), limit, remedy)
             return cls.from_stream(display_name(path), stream, limit, remedy)
 
     @classmethod
     def from_stream(cls, name: str, stream: IO[bytes], limit: int = MAX_BYTES, remedy: str = "") -> "Source":
-        chunks, size = [], 0
-        while chunk := stream.read(1 << 20):
-            chunks.append(chunk)
-            if (size := size + len(chunk)) > limit:
-                raise cls._too_large(name, limit, remedy)
-        return cls(name, b"".join(chunks))
-
-    @staticmethod
-    def _too_large(name: str, limit: int, remedy: str) -> InputError:
-        cause = f"{name} is too large: the limit is {format_bytes(limit)}, after decompression"
-        return InputError(f"{cause}; {remedy}" if remedy else cause)
+        return cls(name, read_at_most(name, stream, limit, remedy))
 
     def error(self, line: int | None, cause: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {cause}" if line else f"{self.name}: {cause}")
 
     @property
     def suffix(self) -> str:
-        return os.path.splitext(self.name.lower().removesuffix(".gz"))[1]
+        return os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", self.name.lower()))[1]
 
     @cached_property
     def text(self) -> str:
         """Decoded, with every line ending as a line feed."""
         for magic, kind in _FOREIGN.items():
-            if self.data.startswith(magic):
+            if re.match(magic, self.data):
                 raise self.error(None, f"this is {kind}")
         declared = re.match(rb"<\?xml[^>]{0,80}encoding=[\"']((?i:iso|windows|cp)[\w-]+)", self.data)
         encoding = marked_encoding(self.data) or (declared[1].decode() if declared else None)
@@ -161,10 +107,19 @@ class Source:
     def lines(self, comments: str = "#%") -> Iterator[tuple[int, str]]:
         """Numbered lines, without blank ones and comments."""
         skipped = (*comments, "```")
-        for number, line in enumerate(self.text.split("\n"), 1):
+        for number, line in enumerate((match[0] for match in re.finditer("(?m)^.*", self.text)), 1):
             stripped = line.strip()
             if stripped and (not stripped.startswith(skipped) or stripped.startswith(SPREADSHEET_ERRORS)):
                 yield number, line
+
+    @cached_property
+    def head(self) -> list[str]:
+        """The first lines, stripped, by which formats are recognised."""
+        return [line.strip() for _, line in islice(self.lines(), _HEAD_LINES)]
+
+    def begins(self, pattern: str) -> bool:
+        """Whether the text after any comments matches, in either case."""
+        return bool(re.match(pattern, "\n".join(line[:500] for line in self.head), re.IGNORECASE))
 
     def json(self) -> Any:
         try:

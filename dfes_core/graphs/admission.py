@@ -13,6 +13,9 @@ from .connectivity import components
 from .edges import Edges, check_size, merged_edges
 from .graph import Graph
 
+_FREELY_DECLARED = 100_000  # vertices
+_VERTICES_PER_EDGE = 10
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -27,6 +30,7 @@ class ReadOptions:
     # For a matrix of the graph rather than its sandpile: any number of components, and whether loops matter.
     connected: bool = True
     drop_loops: bool = True
+    undirected: bool = False
 
     def recorded(self) -> dict[str, Any]:
         """For a checkpoint, which has only these six unless another is set."""
@@ -47,11 +51,17 @@ class RawGraph(NamedTuple):
     # "listed" pairs are edges, unless every one of them is also listed the other way round.
     direction: Literal["undirected", "directed", "listed"] = "undirected"
     hint: str = ""  # another reading of the file, to mention if this one is disconnected
+    doubt: str = ""  # what the file more likely is, if this reading is disconnected
+    title: str = ""  # of the format that it was read in
 
 
 def _one_way(raw: RawGraph, first: Array, second: Array, counts: Array) -> tuple[int, int] | None:
     """A pair that is not listed equally often in both directions."""
-    balance = merged_edges(len(raw.vertices), first, second, np.where(first < second, counts, -counts))
+    size = len(raw.vertices)
+    # Cheap, and nearly always enough for a plain list: the first pair never occurs the other way round.
+    if raw.direction == "listed" and not ((first == second[0]) & (second == first[0])).any():
+        return int(first[0]), int(second[0])
+    balance = merged_edges(size, first, second, np.where(first < second, counts, -counts))
     uneven = np.flatnonzero(balance.counts)
     if not len(uneven):
         return None
@@ -59,13 +69,34 @@ def _one_way(raw: RawGraph, first: Array, second: Array, counts: Array) -> tuple
     return pair if balance.counts[uneven[0]] > 0 else (pair[1], pair[0])
 
 
-def _connected(graph: Graph, options: ReadOptions, hint: str) -> Graph:
-    component = components(graph)
+def _without_direction(size: int, first: Array, second: Array, counts: Array) -> Edges:
+    """Each arc is an edge, but two opposite arcs are one."""
+    total = merged_edges(size, first, second, counts)
+    excess = merged_edges(size, first, second, np.where(first < second, counts, -counts))
+    return total._replace(counts=(total.counts + abs(excess.counts)) // 2)
+
+
+def _check_filled(name: str, size: int, edges: int) -> None:
+    """A header costs a few bytes to write, and its vertices gigabytes to hold."""
+    if size > _FREELY_DECLARED and size > _VERTICES_PER_EDGE * edges:
+        raise InputError(
+            f"{name} is disconnected: it declares {size:,} vertices and has only {counted(edges, 'edge')}. "
+            "It may be cut short, or its header wrong"
+        )
+
+
+def _connected(graph: Graph, options: ReadOptions, raw: RawGraph) -> Graph:
+    component, hint = components(graph), raw.hint
     if not component.any():
         return graph
     sizes = np.bincount(component)
     listed = sorted(sizes[sizes > 0].tolist(), reverse=True)
     if not options.largest_component:
+        if raw.doubt:
+            raise InputError(
+                f"{graph.name} seems to be {raw.doubt}: as an edge list it is disconnected, with "
+                f"{len(listed):,} components. If it is one, pass --format edgelist"
+            )
         if not options.connected:
             notice(f"{graph.name} has {len(listed):,} components{hint}")
             return graph
@@ -90,6 +121,8 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
     if not size:
         raise InputError(f"{name} is empty: it has no vertices")
     check_size(name, size)
+    if format and isinstance(raw.vertices, range) and not options.largest_component:
+        _check_filled(name, size, len(raw.first))
     first, second = np.asarray(raw.first, np.int64), np.asarray(raw.second, np.int64)
     counts = np.ones(len(first), np.int64) if raw.counts is None else raw.counts
     if loops := int((first == second).sum()):
@@ -106,16 +139,20 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
             if raw.direction == "listed":
                 notice(f"{name}: every edge is listed in both directions; each counts once")
             first, second, counts = (column[first < second] for column in (first, second, counts))
+        elif raw.direction == "directed" and options.undirected:
+            notice(f"{name}: each arc counts as an edge, and two opposite arcs as one")
+            first, second, counts = _without_direction(size, first, second, counts)
         elif raw.direction == "directed":
             tail, head = (shown(raw.vertices[position]) for position in one_way)
             raise InputError(
                 f"{name} is directed: {tail} → {head} is not matched by {head} → {tail}. "
-                "Toppling invariants need an undirected graph"
+                "Toppling invariants need an undirected graph; --undirected (undirected=True) ignores "
+                "the directions"
             )
-    edges = merged_edges(size, first, second, counts)
+    edges = merged_edges(size, first, second, None if (counts == 1).all() else counts)
     if options.simple:
         edges = edges._replace(counts=np.ones(len(edges.counts), np.int64))
     elif format and (repeats := len(first) - len(edges.counts)):
         notice(f"{name}: counted {counted(repeats, 'repeated edge')} as parallel; --simple merges them")
     vertices = raw.vertices if isinstance(raw.vertices, range) else tuple(raw.vertices)
-    return _connected(Graph(name, vertices, edges, format), options, raw.hint)
+    return _connected(Graph(name, vertices, edges, format), options, raw)

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array, holding, integer_array, magnitude
 from ..errors import InputError, notice, shown
 from ..integers import at_least
+from ..sparse import Entries
 from .admission import RawGraph
 from .edges import check_size
 
@@ -92,12 +93,14 @@ def from_entries(
 def from_matrix(
     name: str, matrix: Any, vertices: Sequence[Hashable] | None = None, *, laplacian: bool | None = None
 ) -> RawGraph:
-    """A NumPy array or a SciPy sparse matrix."""
+    """A NumPy array, a SciPy sparse matrix or `Entries`."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         shape = "×".join(map(str, matrix.shape)) or "a scalar"
         raise InputError(f"{name}: an adjacency or Laplacian matrix must be square, and this one is {shape}")
     check_size(name, matrix.shape[0])
-    if hasattr(matrix, "tocoo"):
+    if isinstance(matrix, Entries):
+        rows, columns, values = matrix.rows, matrix.columns, matrix.values
+    elif hasattr(matrix, "tocoo"):
         sparse = matrix.tocoo()
         rows, columns, values = sparse.row, sparse.col, sparse.data
     else:

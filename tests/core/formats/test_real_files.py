@@ -102,6 +102,8 @@ def test_vertex_order():
     [
         ("0 1 2\n1 2 3\n2 0 5\n", {}, 3, "--weight weight"),
         ("from,to,Weight\n0,1,2\n1,2,3\n2,0,5\n", {}, 3, "--weight Weight"),
+        ("person,friend\n" + NAMES, {}, 8, "taken as a heading"),
+        ("起点;終点\n" + NAMES.replace(",", ";"), {}, 8, "taken as a heading"),
         ("0 1\n0 1\n1 2\n", {}, 2, "--simple"),
         ("0 1\n1 0\n1 2\n", {}, 2, "--simple"),
         ("0 1\n1 1\n1 2\n", {}, 1, "1 loop"),
@@ -153,7 +155,7 @@ def test_options(content, options, order):
             "3×3 table could be an adjacency matrix or a list of 3 weighted edges.*--format",
         ),
         ("4 5\n" + NUMBERS, "numbers of vertices and edges.*--header"),
-        ("person,friend\n" + NAMES, "disconnected.*--header if line 1"),
+        ("person,friend\n" + NAMES + "x,y\n", "disconnected.*--header if line 1"),
         ("a b\nc d\n", "disconnected"),
         (NUMBERS + "NaN 1\n", "line 6: 'NaN' marks a missing value"),
         (NAMES + "#N/A,ann\n", "line 6: '#N/A' marks a missing value"),

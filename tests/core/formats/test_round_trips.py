@@ -1,7 +1,6 @@
 import gzip
 import io
 import json
-import random
 from contextlib import suppress
 
 import networkx as nx
@@ -10,6 +9,7 @@ import pytest
 import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
+from mutants import mutations
 from oracles import laplacian, multigraphs, write
 
 from dfes_algebra import InputError, certify, check_certificate, load_configuration, load_graph, load_matrix
@@ -87,47 +87,6 @@ def test_graph6_sizes_and_padding(size):
     graph = nx.path_graph(size)
     for data in (nx.to_graph6_bytes(graph), nx.to_sparse6_bytes(graph)):
         assert laplacian(load_graph(write("graph", data)).to_networkx()) == laplacian(graph)
-
-
-def mutations(data, count):
-    draw = random.Random(len(data))
-    tokens = [
-        b"",
-        b"\n",
-        b"-",
-        b",",
-        b'"',
-        b"9" * 12,
-        b"9" * 5000,
-        b"1e999",
-        b".5",
-        b"[",
-        b"]",
-        b"{",
-        b"<",
-        b"\0",
-        b"\xff",
-        b" ",
-        b"#",
-        b"nan",
-        b"*",
-        b"\t",
-        b"null",
-    ]
-    for _ in range(count):
-        changed = data
-        for _ in range(draw.randint(1, 3)):
-            at, lines = draw.randint(0, len(changed)), changed.split(b"\n")
-            changed = draw.choice(
-                [
-                    changed[:at],
-                    changed[:at] + draw.choice(tokens) + changed[at + draw.randint(0, 3) :],
-                    changed[:at] + draw.choice(tokens) + changed[at + draw.randint(0, 9) :],
-                    changed[:at] + bytes([draw.randrange(256)]) + changed[at + 1 :],
-                    b"\n".join(draw.choices(lines, k=len(lines))),
-                ]
-            )
-        yield changed
 
 
 def assert_survives(read, data, count=300):

@@ -1,18 +1,46 @@
-"""Is a table of text an edge list or a matrix?"""
+"""A graph as its adjacency matrix or Laplacian, and what tells such a table from a list of edges."""
+
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..graphs.admission import RawGraph, ReadOptions
-from .edge_list import read_edges
-from .grids import Grid, grid
-from .headers import named_ends
-from .matrices import read_text_matrix
+from ..graphs.convert import from_matrix
+from .grids import Grid
 from .numbers import as_integer, is_number
-from .rows import Row
 from .text import Source
 
-_EDGE_SUFFIXES = (".edges", ".edgelist", ".el", ".ncol")
+
+def _laplacian(options: ReadOptions) -> bool | None:
+    return {"adjacency": False, "laplacian": True}.get(options.format or "")
+
+
+def as_pattern(text: str) -> str:
+    """With --simple, any positive weight is one edge."""
+    return "1" if as_integer(text) is None and is_number(text) and text[0] in "0123456789." else text
+
+
+def read(source: Source, table: Grid, options: ReadOptions) -> RawGraph:
+    if options.simple:
+        table = table._replace(
+            body=[row._replace(cells=list(map(as_pattern, row.cells))) for row in table.body]
+        )
+    values = table.values(source, "a matrix entry")
+    names = table.row_names or table.column_names
+    if names and len(set(names)) < len(names):
+        raise source.error(table.body[0].line, "two rows or columns of the matrix have the same name")
+    if table.row_names and table.column_names and sorted(table.row_names) == sorted(table.column_names):
+        position = {name: index for index, name in enumerate(table.column_names)}
+        values = values[:, [position[name] for name in table.row_names]]
+    return from_matrix(source.name, values, names, laplacian=_laplacian(options))._replace(title="matrix")
+
+
+def from_array(source: Source, array: Any, options: ReadOptions) -> RawGraph:
+    """From a NumPy array, a SciPy sparse matrix or `Entries`."""
+    if options.simple and hasattr(array, "dtype") and array.dtype.kind == "f" and array.min() >= 0:
+        array = array > 0
+    return from_matrix(source.name, array, laplacian=_laplacian(options))
 
 
 def _both_readings(source: Source, table: Grid, matrix: str) -> InputError:
@@ -25,12 +53,17 @@ def _both_readings(source: Source, table: Grid, matrix: str) -> InputError:
     )
 
 
-def _without_column_numbers(table: Grid) -> Grid:
-    """A square under a row that counts its columns, as pandas writes it without an index."""
+def _counts(cells: list[str]) -> bool:
+    return cells in ([str(i + base) for i in range(len(cells))] for base in (0, 1))
+
+
+def without_numbering(table: Grid) -> Grid:
+    """A square under a row that counts its columns, or a symmetric one beside a column that counts rows."""
+    firsts, rest = [row.cells[0] for row in table.body], [row.cells[1:] for row in table.body]
+    if len(rest[0]) == len(rest) > 3 and _counts(firsts) and list(map(list, zip(*rest))) == rest:
+        return Grid([row._replace(cells=row.cells[1:]) for row in table.body], None, firsts)
     top, size = table.body[0].cells, len(table.body) - 1
-    counting = (
-        size > 3 and len(top) == size and top in ([str(i + base) for i in range(size)] for base in (0, 1))
-    )
+    counting = size > 3 and len(top) == size and _counts(top)
     return Grid(table.body[1:], top, None) if counting else table
 
 
@@ -45,7 +78,7 @@ def _resembles_a_cut_matrix(table: Grid) -> bool:
     return all(map(is_number, names)) and (wide or (len(names) < 3 and loops > 0))
 
 
-def _square_is_matrix(table: Grid) -> bool | None:
+def square_is_matrix(table: Grid) -> bool | None:
     """For a square of numbers. None if it is sound both as a matrix and as edges."""
     values = [[cell if (n := as_integer(cell)) is None else n for cell in row.cells] for row in table.body]
     cells, size = np.array(values, object), len(values)
@@ -64,7 +97,7 @@ def _square_is_matrix(table: Grid) -> bool | None:
     return None if size > 3 or symmetric or hollow else False
 
 
-def _is_matrix(source: Source, table: Grid) -> bool:
+def is_matrix(source: Source, table: Grid) -> bool:
     """True also for a damaged matrix, whose reader then names the fault."""
     body, row_names, column_names = table
     if not any(map(is_number, body[-1].cells)):
@@ -80,21 +113,6 @@ def _is_matrix(source: Source, table: Grid) -> bool:
         if len(body) < 4 or not is_number(body[0].cells[0]):
             return False
         return 2 * sum(is_number(row.cells[2]) and is_number(row.cells[-1]) for row in body) > len(body)
-    if (verdict := _square_is_matrix(table)) is None:
+    if (verdict := square_is_matrix(table)) is None:
         raise _both_readings(source, table, "an adjacency matrix")
     return verdict
-
-
-def read_table(source: Source, found: list[Row], options: ReadOptions) -> tuple[str, RawGraph]:
-    """The name of the format, and the graph."""
-    if not found:
-        raise InputError(f"{source.name} is empty: it has no edges")
-    as_matrix = options.format in ("matrix", "adjacency", "laplacian")
-    table = _without_column_numbers(grid(found, options.header))
-    if options.format in (None, "json") and source.suffix not in _EDGE_SUFFIXES:
-        worded = any(named_ends(row.cells, len(found[-1].cells)) for row in found[:5]) and not table.row_names
-        weighted = options.weight is not None and len(found[-1].cells) == 3
-        as_matrix = not (worded or weighted) and _is_matrix(source, table)
-    if as_matrix:
-        return "matrix", read_text_matrix(source, table, options)
-    return "edge list", read_edges(source, found, options)

@@ -1,0 +1,18 @@
+"""Which of the formats with a mark of their own a file is in."""
+
+from .registry import BY_NAME, MARKED, Format
+from .text import Source
+
+# These hold a matrix or a table, and `--format adjacency` and the like say what that stands for.
+_HOLDERS = ("npy", "xlsx", "npz", "mat", "mtx", "sms", "json", "bits", "literal")
+
+
+def marked_format(source: Source, name: str | None) -> Format | None:
+    """The format that is named, else by content, else by suffix. None is a table of text."""
+    if name is None:
+        by_suffix = next((format for format in MARKED if source.suffix in format.suffixes), None)
+        return next((format for format in MARKED if format.module.recognises(source)), by_suffix)
+    if BY_NAME[name] in MARKED:
+        return BY_NAME[name]
+    holders = (BY_NAME[holder] for holder in _HOLDERS)
+    return next((format for format in holders if format.module.recognises(source)), None)

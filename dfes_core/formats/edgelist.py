@@ -1,0 +1,136 @@
+"""Edge lists: a row for each edge."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from functools import partial
+
+from ..errors import notice, shown
+from ..graphs.admission import RawGraph, ReadOptions
+from .collector import Collector
+from .headers import layout, named_ends
+from .numbers import as_integer, is_number
+from .rows import Row, usual_width
+from .text import SPREADSHEET_ERRORS, Source
+
+_MISSING = ("nan", "inf", "-inf", "na", "n/a", "null", "none", "-", "?")
+_OPERATOR = re.compile(r"-+>|<-|=>|[→←↔⟷]|^[-–—=:|~&<>\\]+$|^\d+(--|[=:;,]$)|^</?\w+>|\\\\$")
+_ATTRIBUTE = re.compile(r"""['"]([^'"]{1,100})['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
+
+
+def _check_widths(source: Source, body: list[Row]) -> None:
+    """Uneven rows are more often a damaged matrix, or names with spaces, than extra columns."""
+    width = usual_width(body)
+    for row in body:
+        if len(row.cells) != width:
+            longer = (
+                row.cells if len(row.cells) > width else next(r.cells for r in body if len(r.cells) == width)
+            )
+            remark = all(map(is_number, longer[:2])) and not is_number(longer[-1])
+            if not remark:
+                raise source.error(
+                    row.line,
+                    f"the rows are ragged: this has {len(row.cells)} columns, and most have {width}. "
+                    "Quote names with spaces; to take the first two columns of every row, "
+                    "pass --format edgelist",
+                )
+
+
+def _line_of(body: list[Row], name: str) -> int:
+    return next(row.line for row in body if name in row.cells)
+
+
+def _stray(name: str) -> bool:
+    """Whether a name holds the syntax of some other format. `(0, 1)` and `Fe(III)` do not."""
+    return bool(_OPERATOR.search(name)) or any(name.count(a) != name.count(b) for a, b in ("()", "[]", "{}"))
+
+
+def _check_syntax(source: Source, names: list[str], body: list[Row]) -> None:
+    for name in filter(_stray, names):
+        raise source.error(
+            _line_of(body, name),
+            f"this is in no format that dfes knows: it seems to be code or a formula, since {shown(name)} "
+            "is unlike a vertex name. If it is one, pass --format edgelist",
+        )
+    tags = {row.cells[0].lower() if len(row.cells) > 2 else "" for row in body}
+    if len(tags) == 1 and tags <= {"e", "a", "edge", "arc"} and is_number(body[0].cells[1]):
+        raise source.error(
+            body[0].line,
+            "this seems to be DIMACS without its line 'p edge VERTICES EDGES'. If the first column is a "
+            "vertex, pass --format edgelist",
+        )
+    if len(body) == 1 and len(body[0].cells) > 3:
+        raise source.error(
+            body[0].line,
+            f"this seems to be one row of {len(body[0].cells)} values, not a graph. To take the first two as "
+            "an edge, pass --format edgelist",
+        )
+
+
+def _doubt(names: list[str], body: list[Row]) -> str:
+    """What else the table seems to be, should its graph be disconnected."""
+    if 2 * sum(is_number(name) and as_integer(name) is None for name in names) > len(names):
+        return "a table of measurements"
+    if (
+        all(len(row.cells) > 2 for row in body)
+        and len({row.cells[0] for row in body}) == len(body)
+        and {row.cells[1] for row in body} & {row.cells[2] for row in body}
+    ):
+        return "a list of edges with their own names first, which needs a header 'id source target'"
+    numeric = all(len(row.cells) > 3 and all(cell.isdigit() for cell in row.cells) for row in body)
+    if (
+        body
+        and numeric
+        and max(len(cell) for row in body for cell in row.cells) <= max(map(len, names), default=0)
+    ):
+        return "a matrix, or lists of neighbours or of faces"
+    return ""
+
+
+def check_names(source: Source, names: list[str], line_of: Callable[[str], int | None]) -> None:
+    """Any text can name a vertex, so a damaged cell would silently make a new one."""
+    words = [name for name in names if name[0].isalpha() or as_integer(name) is None]
+    odd = words if 3 * len(words) <= len(names) else []
+    for name in words:
+        if name in SPREADSHEET_ERRORS or (odd and name.lower() in _MISSING):
+            raise source.error(line_of(name), f"{shown(name)} marks a missing value, not a vertex")
+    if odd:
+        notice(f"{source.name}: most vertex names are integers, but {shown(odd[0])} is not")
+    joined = "\n".join(words)
+    if joined.isascii() and joined.islower() and "." not in joined:
+        return
+    alike: dict[str, str] = {}
+    for name in (unicodedata.normalize("NFC", word) for word in words):
+        if (
+            other := alike.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        ) != name:
+            notice(f"{source.name}: {shown(other)} and {shown(name)} count as different vertices")
+            break
+
+
+def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
+    body, header, (tail, head), hint = layout(source, found, options)
+    for row in body:
+        if len(row.cells) <= max(tail, head) or not (row.cells[tail] and row.cells[head]):
+            raise source.error(row.line, "an edge needs two vertex names, and this row has not got them")
+    if body and not header and options.format != "edgelist":
+        _check_widths(source, body)
+    edges = Collector(source, options)
+    names = header or []
+    for row in body:
+        cells, attributes = row.cells, {}
+        if len(cells) > 2:
+            extra = [(i, cell) for i, cell in enumerate(cells) if cell and i not in (tail, head)]
+            attributes = {names[i] if i < len(names) else str(i + 1): cell for i, cell in extra}
+            if not header and (is_number(cells[2]) or options.weight):
+                attributes["weight"] = cells[2]
+        if row.attributes:
+            attributes |= dict(_ATTRIBUTE.findall(row.attributes))
+        edges.add(cells[tail], cells[head], row.line, attributes)
+    vertices = list(map(str, edges.positions))
+    check_names(source, vertices, partial(_line_of, body))
+    raw = edges.finish("listed", hint=hint)._replace(title="edge list")
+    if options.format == "edgelist" or (header and named_ends(header, len(header))):
+        return raw
+    _check_syntax(source, vertices, body)
+    return raw._replace(doubt=_doubt(vertices, body))

@@ -1,0 +1,76 @@
+"""JSON: node-link data as networkx and d3 have it, or a list or object that reads as a literal does."""
+
+import json
+from collections.abc import Hashable
+from typing import Any
+
+from ..errors import InputError, shown
+from ..graphs.admission import RawGraph, ReadOptions
+from . import literal
+from .collector import Collector
+from .text import Source
+
+
+def recognises(source: Source) -> bool:
+    """Lists are left to the grammar of literals, which includes JSON's, unless the suffix speaks."""
+    return source.begins(r'\{\s*"[^"]*"\s*:') or (source.suffix == ".json" and source.begins(r"\["))
+
+
+def values(source: Source) -> Any:
+    try:
+        return source.json()
+    except InputError as error:
+        try:
+            return literal.values(source)  # Python's dicts may have double quotes too
+        except InputError:
+            raise error from None
+
+
+def _name(source: Source, value: Any, key: str = "id") -> Hashable:
+    if isinstance(value, dict) and key in value:  # d3 replaces an edge's ends by the nodes themselves
+        value = value[key]
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if value is None or (isinstance(value, int) and abs(value) >= 10**100):
+        raise source.error(None, f"{shown(value)} cannot name a vertex")
+    try:
+        return str(value) if isinstance(value, str | int) else json.dumps(value, ensure_ascii=False)
+    except ValueError:
+        raise source.error(None, "a vertex name holds a number that is too long") from None
+
+
+def _naming_key(nodes: list[Any], links: list[Any]) -> str:
+    """Links name nodes by `id`; without one, by position if they are numbers, and else by name."""
+    described = [node for node in nodes if isinstance(node, dict)]
+    if not any(isinstance(link, dict) and isinstance(link.get("source"), str) for link in links):
+        return "id"
+    return next((key for key in ("id", "name", "key", "label") if any(key in n for n in described)), "id")
+
+
+def _node_link(source: Source, document: Any, options: ReadOptions) -> RawGraph:
+    links = document.get("edges", document.get("links")) if isinstance(document, dict) else None
+    if not isinstance(links, list) or not isinstance(nodes := document.get("nodes", []), list):
+        raise InputError(f"{source.name}: node-link JSON needs a list 'nodes' and a list 'edges' or 'links'")
+    key = _naming_key(nodes, links)
+    names = [
+        _name(source, node.get(key, i) if isinstance(node, dict) else node) for i, node in enumerate(nodes)
+    ]
+    edges = Collector(source, options, names)
+    for number, link in enumerate(links, 1):
+        if isinstance(link, list) and len(link) in (2, 3):
+            link = dict(zip(("source", "target", "weight"), link))
+        if not isinstance(link, dict) or "source" not in link or "target" not in link:
+            raise source.error(None, f"edge number {number} needs a 'source' and a 'target'")
+        ends = [_name(source, link[end], key) for end in ("source", "target")]
+        if names and (unknown := [end for end in ends if end not in edges.positions]):
+            raise source.error(None, f"edge number {number} names {shown(unknown[0])}, which is not a node")
+        edges.add(ends[0], ends[1], None, link)
+    stated = document.get("directed")
+    return edges.finish("listed" if stated is None else "directed" if stated else "undirected")
+
+
+def read(source: Source, options: ReadOptions) -> RawGraph:
+    document = values(source)
+    if isinstance(document, dict) and {"nodes", "edges", "links"} & set(document):
+        return _node_link(source, document, options)
+    return literal.graph_of(source, document, options)

@@ -1,0 +1,46 @@
+"""Other libraries' parsers, with their failures as ours."""
+
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from ..errors import InputError
+from .text import Source
+
+NO_ENTITIES = "XML entity declarations are refused, because they can expand without bound"
+
+
+def parsed(source: Source, kind: str, parse: Callable[[], Any]) -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return parse()
+    except InputError:
+        raise
+    except Exception as error:  # they report malformed files with whatever exception occurs
+        place = re.search(r"line (\d+)|at \((\d+), \d+\)", str(error))
+        line = int(place[1] or place[2]) if place else None
+        raise source.error(line, f"invalid {kind}: {str(error)[:200] or type(error).__name__}") from None
+
+
+def xml_graph(source: Source, kind: str) -> tuple[Any, Any]:
+    """The root of an XML file, with no namespaces in its tags, and its one `graph` element."""
+    from xml.etree import ElementTree
+
+    if "<!ENTITY" in source.text:
+        raise source.error(None, NO_ENTITIES)
+    root = parsed(source, kind, lambda: ElementTree.fromstring(source.text.strip()))
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    if root.tag != kind.lower():
+        raise source.error(None, f"this is XML whose root is <{root.tag[:40]}>, not {kind}")
+    if len(graphs := root.findall("graph")) != 1:
+        raise source.error(None, f"expected one {kind} graph, found {len(graphs)}")
+    return root, graphs[0]
+
+
+def required(source: Source, element: Any, attribute: str) -> str:
+    if (value := element.get(attribute)) is None:
+        raise source.error(None, f"an element <{element.tag}> lacks its {attribute}")
+    return str(value)

@@ -1,0 +1,56 @@
+"""Long edge lists of two plain names a row, read in bulk. Any other is left to `edgelist`, which agrees."""
+
+import re
+from collections import defaultdict
+from itertools import count
+
+import numpy as np
+
+from ..graphs.admission import RawGraph, ReadOptions
+from .edgelist import check_names
+from .headers import named_ends
+from .numbers import is_number
+from .text import Source
+
+_FEWEST_ROWS = 1000
+_COMMENTS = re.compile(r"(?:[ \t]*(?:[#%](?![A-Z/0]+[!?]|N/A)[^\n]*)?\n)*+")
+_INTEGER = r"[0-9]{1,18}+"
+_WORD = r"\w[\w.@/]*+(?:-[\w.@/]++)*+"
+
+
+def _all_rows(name: str, mark: str, text: str) -> bool:
+    return bool(re.fullmatch(rf"(?:{name}{mark}{name}\n)*+", text))
+
+
+def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
+    if options.format not in (None, "edgelist") or options.weight is not None or options.header:
+        return None
+    text = _COMMENTS.sub("", source.text, count=1).rstrip().removesuffix(" {}").replace(" {}\n", "\n") + "\n"
+    first = re.match(rf"({_WORD})([ \t,])({_WORD})\n", text)
+    if not first or (length := text.count("\n")) < _FEWEST_ROWS:
+        return None
+    top, mark = [first[1], first[3]], "," if first[2] == "," else r"[ \t]++"
+    header = options.header is None and named_ends(top, 2) == (0, 1)
+    if header:
+        text = text[first.end() :]
+    elif named_ends(top, 2) or top[1] in (str(length - 1), str((length - 1) // 2)):  # perhaps a count
+        return None
+    if _all_rows(_INTEGER, mark, text):
+        numbers, ends = np.unique(
+            np.fromstring(text.replace(",", " "), np.int64, sep=" "), return_inverse=True
+        )
+        return RawGraph(numbers.tolist(), ends[::2], ends[1::2], None, "listed", title="edge list")
+    if not _all_rows(_WORD, mark, text):
+        return None
+    positions: dict[str, int] = defaultdict(count().__next__)
+    ends = np.fromiter(map(positions.__getitem__, text.replace(",", " ").split()), np.int64)
+    names, reused = list(positions), np.isin(ends[:2], ends[2:])
+    # Whether the first row is a header depends on its names being used again.
+    if header and not positions.keys().isdisjoint(top):
+        return None
+    if not (reused.all() or (reused.any() and not all(map(is_number, names[2:])))):
+        return None
+    check_names(
+        source, names, lambda name: next(n for n, line in source.lines() if name in re.split(r"[\s,]", line))
+    )
+    return RawGraph(names, ends[::2], ends[1::2], None, "listed", title="edge list")
