@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from dfes_algebra import C_TH
 from dfes_dynamics import Filling, crossover
-from dfes_dynamics.sweeps.onset import onset
+from dfes_dynamics.sweeps.staircase import onset_of
 
 from . import fillings
 from .style import GUIDE, legend, panels, series
@@ -98,17 +98,11 @@ def halting_sizes(rows: Rows) -> Figure:
     return figure
 
 
-def _onset(rows: Rows) -> dict[str, Any]:
-    samples, unresolved = rows[0]["samples"], [row["unresolved"] for row in rows]
-    active = [round((row["active_share"] or 0) * (samples - row["unresolved"])) for row in rows]
-    return {"graph": rows[0]["graph"], **onset([row["density"] for row in rows], active, unresolved, samples)}
-
-
 def staircase(rows: Rows) -> Figure:
     activity, period = KINDS["staircase"]
     rise = [row for row in rows if _FIRST_RISE[0] <= row["density"] <= _FIRST_RISE[1]]
     figure, every = panels(3)
-    onsets = [_onset(rows)]
+    onsets = [onset_of(rows)]
     for axes, own, panel in zip(every, (rows, rise, rows), (activity, activity, period)):
         curves(axes, own, panel)
         mark_onsets(axes, own, onsets)

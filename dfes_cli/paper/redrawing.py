@@ -20,7 +20,8 @@ CAPTIONS = {
     "halting": f"(a) The mean and (b) the variance of the halting time on the L×L torus. {_VARIANCE_AXIS}",
     "halting-sizes": f"L×L tori, from (a) uniform states and (b) deposition. {_VARIANCE_AXIS}",
     "staircase": "(a) The mean activity on the final cycle, (b) its first rise enlarged, and (c) the mean "
-    "period. At the onset (dotted), half the samples stay active.",
+    "period. At the onset (dotted), half the samples stay active. On a plateau all samples agree, "
+    "and the band bounds the effect of an outcome too rare to have come up.",
     "virtual": "The share of atoms of the L×L torus that hold no allowed configuration.",
 }
 

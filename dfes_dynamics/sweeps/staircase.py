@@ -1,5 +1,6 @@
 """The devil's staircase: activity and period against density."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -20,8 +21,9 @@ from .result import Sweep
 _UNIT = 2**64  # activities are summed as multiples of 1/_UNIT, since their denominators have no bound
 
 
-def _onset(name: str, rows: list[Row], samples: int) -> dict[str, Any]:
-    unresolved = [row["unresolved"] for row in rows]
+def onset_of(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """From the rows of one graph."""
+    name, samples, unresolved = rows[0]["graph"], rows[0]["samples"], [row["unresolved"] for row in rows]
     active = [round((row["active_share"] or 0) * (samples - row["unresolved"])) for row in rows]
     found = onset([row["density"] for row in rows], active, unresolved, samples)
     if found.get("limited_by_steps"):
@@ -59,7 +61,7 @@ class _Staircase(Simulation):
 
     def summary(self, rows: list[Row]) -> dict[str, Any]:
         by_graph = groupby(rows, lambda row: row["graph"])
-        return {"onset": [_onset(name, list(own), self.samples) for name, own in by_graph]}
+        return {"onset": [onset_of(list(own)) for _, own in by_graph]}
 
 
 def staircase(
