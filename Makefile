@@ -28,5 +28,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]' $(foreach pin,$(PINS),'$(pin)')
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]' $(foreach pin,$(PINS),'$(pin)')
 	touch $@ $(VENV)/.installed
