@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Iterable
+from contextlib import suppress
 from math import gcd
 from typing import Any
 
@@ -14,7 +15,8 @@ from .errors import InputError, shown
 def exact_integer(value: Any, what: str) -> int:
     """`value` as a Python int. A float passes only if it is whole and small enough to be exact."""
     if hasattr(value, "__index__") and not isinstance(value, np.ndarray):
-        return int(value.__index__())
+        with suppress(TypeError):  # Sage's fractions have the method, and refuse unless they are whole
+            return int(value.__index__())
     if isinstance(value, np.bool_) or (isinstance(value, numbers.Rational) and value.denominator == 1):
         return int(value)  # type: ignore[arg-type]
     if isinstance(value, float | np.floating) and float(value).is_integer():

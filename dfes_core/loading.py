@@ -12,6 +12,7 @@ from .files import PathLike
 from .graphs.admission import RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
+from .graphs.sage_graphs import from_sage, is_sage_graph
 from .graphs.specs import from_spec, is_spec, members
 from .sparse import Entries
 
@@ -29,10 +30,22 @@ def names_a_file(source: Any) -> bool:
     return ":" not in source[2:] and not is_spec(source) and any(mark in source for mark in "./\\")
 
 
+def is_network(source: Any) -> bool:
+    """Whether it is a graph object, of dfes, networkx or Sage."""
+    return isinstance(source, Graph) or hasattr(source, "is_multigraph") or is_sage_graph(source)
+
+
+def _is_matrix(source: Any) -> bool:
+    if isinstance(source, np.ndarray):
+        return source.ndim == 2
+    return isinstance(source, Entries) or any(
+        hasattr(source, method) for method in ("tocoo", "todok", "nrows")
+    )
+
+
 def is_graph_object(source: Any) -> bool:
     """Whether it is one graph, though it may be iterable."""
-    is_matrix = hasattr(source, "tocoo") or (isinstance(source, np.ndarray) and source.ndim == 2)
-    return is_matrix or isinstance(source, Graph) or hasattr(source, "is_multigraph")
+    return _is_matrix(source) or is_network(source)
 
 
 def load_graph(
@@ -50,7 +63,7 @@ def load_graph(
 
     Parameters
     ----------
-    source : spec, path, networkx graph, or NumPy or SciPy matrix
+    source : spec, path, graph of networkx or Sage, or matrix
         A matrix is an adjacency matrix or a Laplacian. The path `-` is standard input.
     seed : int
         Draws a random spec.
@@ -101,11 +114,15 @@ def load(source: GraphLike, options: ReadOptions) -> Graph:
     if hasattr(source, "is_multigraph"):
         name = str(source.name or "the graph")
         return build(name, from_networkx(name, source, options.weight), options)
-    if isinstance(source, np.ndarray) or hasattr(source, "tocoo"):
-        return build("the matrix", from_matrix("the matrix", source), options)
+    if is_sage_graph(source):
+        name = str(source.name() or "the graph")
+        return build(name, from_sage(name, source, options.weight), options)
+    if isinstance(source, np.ndarray) or _is_matrix(source):
+        matrix = source if isinstance(source, np.ndarray) or hasattr(source, "tocoo") else Entries.of(source)
+        return build("the matrix", from_matrix("the matrix", matrix), options)
     raise InputError(
         f"cannot use an object of type {type(source).__name__} as a graph; pass a spec, a path, "
-        "a networkx graph, or a NumPy or SciPy adjacency matrix"
+        "a graph of networkx or Sage, or an adjacency matrix of NumPy, SciPy, SymPy, FLINT or Sage"
     )
 
 

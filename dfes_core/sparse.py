@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array, holding, integer_array, integer_matrix, magnitude, narrowed
+from .errors import InputError
 from .integers import exact_integer, product
 from .memory import require_memory
-from .sage_objects import is_sage_matrix, sage_matrix_shape
 
 _ENTRY = "each matrix entry"
 
@@ -46,8 +46,12 @@ class Entries:
         if hasattr(matrix, "tocoo") and len(matrix.shape) == 2:
             listed = matrix.tocoo()
             return cls.summed(listed.shape, listed.row, listed.col, integer_array(listed.data, _ENTRY))
-        if is_sage_matrix(matrix):
-            return cls._from_dict(sage_matrix_shape(matrix), matrix.dict())
+        if hasattr(matrix, "base_ring") and hasattr(matrix, "nrows"):  # Sage
+            if matrix.base_ring().characteristic():
+                raise InputError(
+                    f"the matrix is over the {matrix.base_ring()}; lift it to the integers first"
+                )
+            return cls._from_dict((matrix.nrows(), matrix.ncols()), matrix.dict())
         if hasattr(matrix, "todok"):  # SymPy
             return cls._from_dict(matrix.shape, matrix.todok())
         dense = integer_matrix(matrix)
@@ -59,6 +63,12 @@ class Entries:
         rows, columns = np.array(list(by_place), np.int64).reshape(-1, 2).T
         values = np.array([exact_integer(value, _ENTRY) for value in by_place.values()], object)
         return cls.summed(shape, rows, columns, values)
+
+    def without_empty_lines(self) -> "Entries":
+        (used_rows, rows), (used_columns, columns) = (
+            np.unique(places, return_inverse=True) for places in (self.rows, self.columns)
+        )
+        return Entries((len(used_rows), len(used_columns)), rows, columns, self.values)
 
     def dense(self) -> Array:
         height, width = self.shape

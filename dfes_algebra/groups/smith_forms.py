@@ -3,21 +3,22 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
 
-from dfes_core.arrays import Array, as_sympy, integer_matrix
+from dfes_core.arrays import Array, as_sympy
 from dfes_core.errors import InputError, shown
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.connectivity import components
 from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.sage_graphs import is_sage_graph
 from dfes_core.loading import GraphLike, load
-from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, runs
+from dfes_core.sparse import Entries
 
 from ..linalg.conversions import to_array
 from ..linalg.transforms import Smith
@@ -81,25 +82,29 @@ def _glued(graph: Graph) -> Graph:
     return Graph(graph.name, range(size), merged_edges(size, position[tails], position[heads], counts))
 
 
-def _of_matrix(array: Array) -> SmithForm:
-    smith = Smith(array)
-    return SmithForm(smith.diagonal, (array.shape[0], array.shape[1]), lambda: smith.transforms)
+def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
+    @cache
+    def whole() -> Smith:
+        return Smith(entries.dense())
+
+    found = whole().diagonal if transforms else Smith(entries.without_empty_lines().dense()).diagonal
+    diagonal = found + (0,) * (min(entries.shape) - len(found))
+    return SmithForm(diagonal, entries.shape, lambda: whole().transforms)
 
 
 def _of_graph(graph: Graph, kind: str, transforms: bool) -> SmithForm:
+    def as_any_matrix(transforms: bool) -> SmithForm:
+        matrix = graph.adjacency if kind == "adjacency" else graph.laplacian
+        values = abs(matrix.data) if kind == "signless" else matrix.data
+        return _of_matrix(Entries.summed((size, size), matrix.rows, matrix.indices, values), transforms)
+
     size = len(graph)
-
-    def from_dense() -> SmithForm:
-        require_memory(size**2 * 200, f"the dense matrices of {graph.name}")
-        matrix = (graph.adjacency if kind == "adjacency" else graph.laplacian).dense()
-        return _of_matrix(abs(matrix) if kind == "signless" else matrix)
-
     if transforms or kind != "laplacian":
-        return from_dense()
+        return as_any_matrix(transforms)
     connected = graph if graph.pattern else _glued(graph)
     factors, rank = invariants(connected).invariant_factors, len(connected) - 1
     diagonal = (1,) * (rank - len(factors)) + factors + (0,) * (size - rank)
-    return SmithForm(diagonal, (size, size), lambda: from_dense()._transforms)
+    return SmithForm(diagonal, (size, size), lambda: as_any_matrix(True)._transforms)
 
 
 def load_for_smith(source: GraphLike, kind: str, **options: Any) -> Graph:
@@ -115,7 +120,7 @@ def smith_form(
 
     Parameters
     ----------
-    matrix : rows of integers, a NumPy, SciPy, SymPy or FLINT matrix, or a graph
+    matrix : rows of integers, a NumPy, SciPy, SymPy, FLINT or Sage matrix, or a graph
         A spec, a path or a graph object stands for its Laplacian. The graph may be disconnected.
     transforms : bool
         Compute `left` and `right` at once; otherwise they are computed when first read.
@@ -142,13 +147,17 @@ def smith_form(
     .. [1] H. J. S. Smith, "On systems of linear indeterminate equations and congruences",
        Phil. Trans. R. Soc. London 151 (1861).
     """
-    if isinstance(matrix, str | os.PathLike | Graph) or hasattr(matrix, "is_multigraph"):
+    if (
+        isinstance(matrix, str | os.PathLike | Graph)
+        or hasattr(matrix, "is_multigraph")
+        or is_sage_graph(matrix)
+    ):
         kind = kind or "laplacian"
         form = _of_graph(load_for_smith(matrix, kind, **options), kind, transforms)
     elif options or kind:
         raise InputError(f"{', '.join(options) or 'kind'} applies to a graph, not to a matrix")
     else:
-        form = _of_matrix(integer_matrix(matrix))
+        form = _of_matrix(Entries.of(matrix), transforms)
     if transforms:
         _ = form.left
     return form

@@ -175,7 +175,8 @@ def smith(
         subject = load_for_smith(graph, kind, **asdict(reading))
         form = algebra.smith_form(subject, transforms=transforms, kind=kind)
     else:
-        form = algebra.smith_form(subject := algebra.load_matrix(matrix), transforms=transforms)
+        subject = algebra.load_matrix(matrix, format=reading.format, sparse=True)
+        form = algebra.smith_form(subject, transforms=transforms)
     sides = {"left": form.left.tolist(), "right": form.right.tolist()} if transforms else {}
 
     def text() -> str:
