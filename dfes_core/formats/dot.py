@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from importlib import import_module
 from itertools import accumulate
 from typing import Any
 
@@ -12,12 +11,15 @@ from .libraries import parsed
 from .text import Source
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
+_START = re.compile(
+    rf"(?is)(?:\s+|(?://|#|```)[^\n]*|/\*.*?\*/)*+(?P<strict>strict\s+)?(di)?graph\b\s*"
+    rf"({_STRING}|[\w.]+)?\s*\{{(?!['}}])"
+)
 _DEEPEST = 6  # pydot's time is exponential in the depth of braces
 
 
 def recognises(source: Source) -> bool:
-    start = rf"(?s)(?:\s+|(?://|#|```)[^\n]*|/\*.*?\*/)*+(strict\s+)?(di)?graph\b\s*({_STRING}|[\w.]+)?\s*\{{(?!['}}])"
-    return bool(re.match(start, source.text, re.IGNORECASE))
+    return bool(_START.match(source.text))
 
 
 def _name(text: Any) -> str:
@@ -53,13 +55,10 @@ def _walk(graph: Mapping[str, Any], defaults: dict[str, str], edges: list[Any]) 
 
 
 def _graphs(text: str) -> list[Any]:
-    dot_parser: Any = import_module("pydot.dot_parser")
+    from pydot.dot_parser import GraphParser
 
     # pydot's own entry point prints its errors, and ignores whatever follows the graph.
-    grammar = (
-        dot_parser.GraphParser.parser if hasattr(dot_parser, "GraphParser") else dot_parser.graph_definition()
-    )
-    return list(grammar.parse_string(text, parse_all=True))
+    return list(GraphParser.parser.parse_string(text, parse_all=True))
 
 
 def read(source: Source, options: ReadOptions) -> RawGraph:
@@ -72,7 +71,7 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
         raise source.error(None, f"expected one DOT graph, found {len(graphs)}")
     edges: list[Any] = []
     vertices, arcs = _walk(graphs[0].obj_dict, {}, edges), graphs[0].get_type().lower() == "digraph"
-    if graphs[0].obj_dict["strict"]:
+    if (start := _START.match(text)) and start["strict"]:  # pydot 4.0.0 loses the word
         edges = list({edge[:2] if arcs else frozenset(edge[:2]): edge for edge in edges}.values())
     links = [Link(u, v, arcs and data.get("dir") not in ("none", "both"), data) for u, v, data in edges]
     return from_links(source, options, vertices, links)

@@ -8,13 +8,16 @@ from functools import partial
 from ..errors import notice, shown
 from ..graphs.admission import RawGraph, ReadOptions
 from .collector import Collector
+from .grids import Grid
 from .headers import layout, named_ends
+from .matrix import resembles_a_cut_matrix
 from .numbers import as_integer, is_number
 from .rows import Row, usual_width
 from .text import SPREADSHEET_ERRORS, Source
 
 _MISSING = ("nan", "inf", "-inf", "na", "n/a", "null", "none", "-", "?")
 _OPERATOR = re.compile(r"-+>|<-|=>|[→←↔⟷]|^[-–—=:|~&<>\\]+$|^\d+(--|[=:;,]$)|^</?\w+>|\\\\$")
+_PLACE = re.compile(r"\(\d+, \d+\)|\(np\.int\d+\(\d+\), np\.int\d+\(\d+\)\)")
 _ATTRIBUTE = re.compile(r"""['"]([^'"]{1,100})['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
 
 
@@ -51,6 +54,12 @@ def _check_syntax(source: Source, names: list[str], body: list[Row]) -> None:
             _line_of(body, name),
             f"this is in no format that dfes knows: it seems to be code or a formula, since {shown(name)} "
             "is unlike a vertex name. If it is one, pass --format edgelist",
+        )
+    if body and all(_PLACE.fullmatch(row.cells[0]) and is_number(row.cells[1]) for row in body):
+        raise source.error(
+            body[0].line,
+            "this seems to be SciPy's print of a sparse matrix; save it with save_npz. If the rows are "
+            "edges, pass --format edgelist",
         )
     tags = {row.cells[0].lower() if len(row.cells) > 2 else "" for row in body}
     if len(tags) == 1 and tags <= {"e", "a", "edge", "arc"} and is_number(body[0].cells[1]):
@@ -133,4 +142,10 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
     if options.format == "edgelist" or (header and named_ends(header, len(header))):
         return raw
     _check_syntax(source, vertices, body)
+    if body and options.weight is None and resembles_a_cut_matrix(Grid(body, None, None)):
+        raise source.error(
+            body[0].line,
+            "this seems to be a damaged matrix: as edges, its rows are largely loops. If they are edges, "
+            "pass --format edgelist",
+        )
     return raw._replace(doubt=_doubt(vertices, body))

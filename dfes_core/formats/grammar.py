@@ -94,7 +94,7 @@ class Parser:
                 raise self._error(
                     f"expected one list, dict or matrix, and found {shown(self._token)} beside it"
                 )
-        return values[0] if len(values) == 1 else values
+        return values[0] if len(values) == 1 else list(filter(None, values))  # SymPy spaces with `[  ]`
 
     def _value(self, depth: int) -> Any:
         value = self._term(depth)

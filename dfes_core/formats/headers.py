@@ -143,6 +143,13 @@ def _headings(source: Source, found: list[Row], width: int, options: ReadOptions
     return found[:count]
 
 
+def _above_row_names(source: Source, header: Row, body: list[Row]) -> bool:
+    """pandas prints, and R writes, no heading above the names of the rows; one indents, the other quotes."""
+    text = next((line for number, line in source.lines() if number == header.line), "")
+    firsts = {row.cells[0] for row in body}
+    return text.startswith((" ", '"')) and len(firsts) == len(body) and all(map(str.isdigit, firsts))
+
+
 def layout(source: Source, found: list[Row], options: ReadOptions) -> Layout:
     width, header = usual_width(found), options.header
     headings = _headings(source, found, width, options)
@@ -156,6 +163,8 @@ def layout(source: Source, found: list[Row], options: ReadOptions) -> Layout:
         elif headings[-1] not in named:
             line, text = headings[-1].line, shown(" ".join(headings[-1].cells))
             notice(f"{source.name}: line {line}, {text}, was taken as a heading")
+    if top and len(top) == width - 1 and _above_row_names(source, (named or headings)[-1], body):
+        top = ["", *top]
     if named or len(top) >= max(2, width):
         numbered = len(top) > 2 and width > 2 and _plain(top[0]) in _ROW_NUMBER
         return Layout(body, top, named_ends(top, width) or ((1, 2) if numbered else (0, 1)))

@@ -8,6 +8,7 @@ from ..graphs.admission import RawGraph, ReadOptions
 from .adjlist import from_neighbours
 from .collector import Link, from_links
 from .grammar import CONSTRUCTORS, Arrow, Described, Parser, cell
+from .headers import named_ends
 from .numbers import as_integer, is_number
 from .rows import Row
 from .tables import read_table
@@ -67,7 +68,19 @@ def _parallel(label: Any) -> list[Any]:
     return label if isinstance(label, list) else [label]
 
 
+def _holds_columns(lists: dict[Any, Any]) -> bool:
+    """`{"source": [0, 1], "target": [1, 2]}` is not two vertices and their neighbours."""
+    columns = [list(map(cell, column)) for column in lists.values() if isinstance(column, list | tuple)]
+    if len(lists) < 2 or len(columns) < len(lists) or len(set(map(len, columns))) > 1:
+        return False
+    cells = {name for column in columns for name in column}
+    words_over_numbers = not any(map(is_number, lists)) and all(map(is_number, cells))
+    return cells.isdisjoint(lists) and (words_over_numbers or bool(named_ends(list(lists), len(lists))))
+
+
 def _from_dict(source: Source, lists: dict[Any, Any], options: ReadOptions) -> RawGraph:
+    if _holds_columns(lists):
+        raise source.error(None, "this dict seems to hold the columns of a table; save that as CSV")
     links = []
     for name, others in lists.items():
         if not isinstance(others, list | tuple | dict):

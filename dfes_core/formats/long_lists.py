@@ -14,37 +14,45 @@ from .text import Source
 
 _FEWEST_ROWS = 1000
 _COMMENTS = re.compile(r"(?:[ \t]*(?:[#%](?![A-Z/0]+[!?]|N/A)[^\n]*)?\n)*+")
-_INTEGER = r"[0-9]{1,18}+"
+_NOT_SEPARATORS = bytes(set(range(256)) - set(b" \t,\n"))
+_INTEGERS = re.compile(r"(?:[0-9]{1,18}+\n)*+")
 _WORD = r"\w[\w.@/]*+(?:-[\w.@/]++)*+"
 
 
-def _all_rows(name: str, mark: str, text: str) -> bool:
-    return bool(re.fullmatch(rf"(?:{name}{mark}{name}\n)*+", text))
+def _is_paired(text: str, mark: str) -> bool:
+    """Whether every line has exactly one separator."""
+    return text.encode().translate(None, _NOT_SEPARATORS) == f"{mark}\n".encode() * text.count("\n")
+
+
+def _one_name_a_line(text: str, mark: str) -> str | None:
+    if mark != "," and not _is_paired(text, mark):
+        text, mark = re.sub(r"[ \t]+", " ", text), " "
+    return text.replace(mark, "\n") if _is_paired(text, mark) else None
 
 
 def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
     if options.format not in (None, "edgelist") or options.weight is not None or options.header:
         return None
     text = _COMMENTS.sub("", source.text, count=1).rstrip().removesuffix(" {}").replace(" {}\n", "\n") + "\n"
-    first = re.match(rf"({_WORD})([ \t,])({_WORD})\n", text)
+    first = re.match(rf"({_WORD})([ \t,])[ \t]*({_WORD})\n", text)
     if not first or (length := text.count("\n")) < _FEWEST_ROWS:
         return None
-    top, mark = [first[1], first[3]], "," if first[2] == "," else r"[ \t]++"
+    top = [first[1], first[3]]
     header = options.header is None and named_ends(top, 2) == (0, 1)
     if header:
         text = text[first.end() :]
     elif named_ends(top, 2) or top[1] in (str(length - 1), str((length - 1) // 2)):  # perhaps a count
         return None
-    if _all_rows(_INTEGER, mark, text):
-        numbers, ends = np.unique(
-            np.fromstring(text.replace(",", " "), np.int64, sep=" "), return_inverse=True
-        )
-        return RawGraph(numbers.tolist(), ends[::2], ends[1::2], None, "listed", title="edge list")
-    if not _all_rows(_WORD, mark, text):
+    if (column := _one_name_a_line(text, first[2])) is None:
         return None
+    if _INTEGERS.fullmatch(column):
+        numbers, ends = np.unique(np.fromstring(column, np.int64, sep=" "), return_inverse=True)
+        return RawGraph(numbers.tolist(), ends[::2], ends[1::2], None, "listed", title="edge list")
     positions: dict[str, int] = defaultdict(count().__next__)
-    ends = np.fromiter(map(positions.__getitem__, text.replace(",", " ").split()), np.int64)
+    ends = np.fromiter(map(positions.__getitem__, column[:-1].split("\n")), np.int64)
     names, reused = list(positions), np.isin(ends[:2], ends[2:])
+    if not all(map(re.compile(_WORD).fullmatch, names)):
+        return None
     # Whether the first row is a header depends on its names being used again.
     if header and not positions.keys().isdisjoint(top):
         return None

@@ -59,7 +59,7 @@ def _counts(cells: list[str]) -> bool:
 
 def without_numbering(table: Grid) -> Grid:
     """A square under a row that counts its columns, or a symmetric one beside a column that counts rows."""
-    firsts, rest = [row.cells[0] for row in table.body], [row.cells[1:] for row in table.body]
+    firsts, rest = ["".join(row.cells[:1]) for row in table.body], [row.cells[1:] for row in table.body]
     if len(rest[0]) == len(rest) > 3 and _counts(firsts) and list(map(list, zip(*rest))) == rest:
         return Grid([row._replace(cells=row.cells[1:]) for row in table.body], None, firsts)
     top, size = table.body[0].cells, len(table.body) - 1
@@ -67,7 +67,7 @@ def without_numbering(table: Grid) -> Grid:
     return Grid(table.body[1:], top, None) if counting else table
 
 
-def _resembles_a_cut_matrix(table: Grid) -> bool:
+def resembles_a_cut_matrix(table: Grid) -> bool:
     """The first two columns of a matrix that has lost a row would pass for edges: mostly loops."""
     body = table.body
     if table.row_names or any(len(row.cells) < 3 for row in body):
@@ -105,7 +105,7 @@ def is_matrix(source: Source, table: Grid) -> bool:
     if row_names and column_names and 2 * len({*row_names} & {*column_names}) > len(body):
         return True
     if not table.is_square:
-        cut = _resembles_a_cut_matrix(table)
+        cut = resembles_a_cut_matrix(table)
         if cut and len({len(row.cells) for row in body}) == 1:
             raise _both_readings(source, table, "a matrix that is not square")
         return cut

@@ -17,6 +17,8 @@ from ..files import PathLike
 from .containers import MAX_BYTES, display_name, open_bytes, read_at_most, too_large
 
 _HEAD_LINES = 20
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # PARI colours its output even in a file
+_PRINTABLE = bytes([*range(9, 14), *range(32, 256)])
 
 SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!")  # not comments
 
@@ -99,7 +101,10 @@ class Source:
             if "\0" not in text:
                 notice(f"{self.name} is not UTF-8; read it as Windows-1252")
         text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
-        if control := re.search("[\0-\x08\x0e-\x1f]", text):
+        suspect = self.data.translate(None, _PRINTABLE)  # much quicker than the search
+        if suspect:
+            text = _COLOUR.sub("", text)
+        if suspect and (control := re.search("[\0-\x08\x0e-\x1f]", text)):
             line = text.count("\n", 0, control.start()) + 1
             raise self.error(line, f"found the byte {ord(control[0]):#04x}; this is not a text file")
         return text
