@@ -22,6 +22,7 @@ SIGNS = r"<->|-->|->|---?|[↔→\uf3d4\uf3d5]|\\\[(?:Und|D)irectedEdge\]"
 CONSTRUCTORS = (
     r"(?:\w+\.)?(?:(?:Immutable|Mutable)?(?:Dense)?[Mm]atrix|MatrixForm|Mat|fmpz_mat|array|[Vv]ector|Vec(?:small)?"
     r"|(?:Multi)?(?:Di)?Graph|AdjacencyGraph|(?:Out)?(?:Multi)?Edge(?:Data)?View|(?:Und|D)irectedEdge|List"
+    r"|(?:Multi)?AdjacencyView"
     r"|u?int\d+|float\d+|Integer|Integers|IntegerRing|Rationals|RationalField)"
 )
 _TOKEN = re.compile(

@@ -69,8 +69,22 @@ def _node_link(source: Source, document: Any, options: ReadOptions) -> RawGraph:
     return edges.finish("listed" if stated is None else "directed" if stated else "undirected")
 
 
+def _as_node_link(source: Source, document: dict[str, Any]) -> dict[str, Any]:
+    """networkx's `adjacency_data` has a list for each node, and so every undirected edge twice."""
+    nodes, lists = document["nodes"], document["adjacency"]
+    paired = isinstance(nodes, list) and isinstance(lists, list) and len(nodes) == len(lists)
+    if not paired or not all(
+        isinstance(row, list) and all(isinstance(e, dict) for e in row) for row in lists
+    ):
+        raise source.error(None, "'adjacency' must hold a list of neighbours for each of the 'nodes'")
+    links = [edge | {"source": node, "target": edge} for node, row in zip(nodes, lists) for edge in row]
+    return {"nodes": nodes, "links": links, "directed": True}
+
+
 def read(source: Source, options: ReadOptions) -> RawGraph:
     document = values(source)
+    if isinstance(document, dict) and {"nodes", "adjacency"} <= set(document):
+        document = _as_node_link(source, document)
     if isinstance(document, dict) and {"nodes", "edges", "links"} & set(document):
         return _node_link(source, document, options)
     return literal.graph_of(source, document, options)

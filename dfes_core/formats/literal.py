@@ -14,7 +14,7 @@ from .rows import Row
 from .tables import read_table
 from .text import Source
 
-_OPENING = rf"(?:[\[{{(⎡]|{CONSTRUCTORS}[(\[])"
+_OPENING = rf"(?:[\[{{(⎡]|{CONSTRUCTORS}[(\[]|Graph<)"
 _PROMPT = r"(?:sage:|gap>|>>>?|\?|>|Out\[\d+\](?://\w+)?[=:])"
 _ASSIGNMENT = r"(?:%\d+|[^\W\d][\w.]*)[ \t]*:?="
 _COMMENTS = r"(?:\s+|(?:#|%(?!\d+ =)|//|```)[^\n]*)*+"
@@ -27,6 +27,7 @@ _EDGE_ROW = re.compile(
     rf"|(?:{_TUPLE}|\[[^\[\]]*\]|\{{[^{{}}]*\}})[ \t,;]*[-\w\"].*"
 )
 _DRAWN_BRACKETS = str.maketrans("⎡⎢⎣⎤⎥⎦", "[[[]]]")
+_MAGMA_GRAPH = re.compile(r"Graph<\s*(\d{1,9})\s*\|([^>]*)>")
 _UNLABELLED = ("None", "null", None)
 
 
@@ -34,6 +35,19 @@ def recognises(source: Source) -> bool:
     if not (start := _START.match(source.text)):
         return False
     return bool(start["lead"]) or not (source.head and _EDGE_ROW.fullmatch(source.head[0][:2000]))
+
+
+def _magma_graph(source: Source, size: int, listed: str) -> Any:
+    """`Graph< n | … >` holds edges, or a set of them, or a sequence of each vertex's neighbours."""
+    items = Parser(source, listed).document()
+    if size > len(listed):
+        raise source.error(None, f"it declares {size:,} vertices, far more than its edges could connect")
+    vertices = list(map(str, range(1, size + 1)))
+    if re.match(r"\s*\[\s*\[", listed):
+        if len(items) != 1 or len(items[0]) != size:
+            raise source.error(None, f"expected a sequence of {size:,} sets of neighbours")
+        return dict(zip(vertices, items[0]))
+    return Described(vertices, items[0] if re.match(r"\s*\[\s*\{\s*\{", listed) else items, False)
 
 
 def _parsed(source: Source) -> Any:
@@ -44,6 +58,8 @@ def _parsed(source: Source) -> Any:
     text = text.replace("\\\n", "")  # GAP, PARI and Mathematica continue a line so, even within a number
     if start["lead"] and "=" in start["lead"] and text.lstrip().startswith("[") and text.count("[") == 1:
         text = re.sub(r"\.\.\.[ \t]*\n", " ", text)  # and MATLAB so
+    if magma := _MAGMA_GRAPH.match(text.lstrip()):
+        return _magma_graph(source, int(magma[1]), _MAGMA_GRAPH.sub(r"[\2]", text))
     return Parser(source, text).document()
 
 

@@ -80,6 +80,14 @@ class Source:
     def suffix(self) -> str:
         return os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", self.name.lower()))[1]
 
+    def _refuse_damaged_utf8(self) -> None:
+        """In a mixture of encodings, one name could be spelled in two ways and become two vertices."""
+        text = self.data.decode("utf-8", "replace")
+        stray = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray and "\0" not in text:
+            line = text.count("\n", 0, text.index("\ufffd")) + 1
+            raise self.error(line, "this line is not UTF-8, though others are; save the file in one encoding")
+
     @cached_property
     def text(self) -> str:
         """Decoded, with every line ending as a line feed."""
@@ -93,6 +101,7 @@ class Source:
         except (UnicodeError, LookupError):
             if encoding:
                 raise self.error(None, f"this is marked as {encoding} text, but is not") from None
+            self._refuse_damaged_utf8()
             # Names are only labels, so any one-to-one decoding gives the same graph.
             try:
                 text = self.data.decode("cp1252")
