@@ -1,5 +1,6 @@
 """Arrays of integers of any size: int64 where that is exact, and Python ints where it is not."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,24 @@ def integer_matrix(matrix: Any) -> Array:
     if array.ndim != 2:
         raise InputError(f"a matrix has two dimensions, and this has {array.ndim}")
     return array
+
+
+def occupied_rows(matrix: Any) -> tuple[tuple[int, int], Array, Array]:
+    """The shape of an `integer_matrix`, and the numbers and entries of some rows: all others are zero.
+
+    Rows of zeros are passed over before conversion, which is where a nearly empty matrix spends its time.
+    """
+    if type(matrix) is np.ndarray and matrix.ndim == 2 and matrix.dtype.kind in "iubf":
+        used = np.flatnonzero(matrix.any(axis=1))
+        return (len(matrix), matrix.shape[1]), used, integer_matrix(matrix[used])
+    if isinstance(matrix, list) and matrix and isinstance(matrix[0], list):
+        zeros = [0] * len(matrix[0])
+        with suppress(ValueError, TypeError):  # a faulty matrix gets its message below
+            if all(isinstance(row, list) and len(row) == len(zeros) for row in matrix):
+                used = np.flatnonzero([row != zeros for row in matrix])
+                return (len(matrix), len(zeros)), used, integer_matrix([matrix[i] for i in used])
+    dense = integer_matrix(matrix)
+    return (len(dense), dense.shape[1]), np.arange(len(dense)), dense
 
 
 def magnitude(array: Array) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, holding, integer_array, integer_matrix, magnitude, narrowed
+from .arrays import Array, holding, integer_array, magnitude, narrowed, occupied_rows
 from .errors import InputError
 from .integers import exact_integer, product
 from .memory import require_memory
@@ -54,9 +54,9 @@ class Entries:
             return cls._from_dict((matrix.nrows(), matrix.ncols()), matrix.dict())
         if hasattr(matrix, "todok"):  # SymPy
             return cls._from_dict(matrix.shape, matrix.todok())
-        dense = integer_matrix(matrix)
+        shape, used, dense = occupied_rows(matrix)
         rows, columns = np.nonzero(dense)
-        return cls((dense.shape[0], dense.shape[1]), rows, columns, dense[rows, columns])
+        return cls(shape, used[rows], columns, dense[rows, columns])
 
     @classmethod
     def _from_dict(cls, shape: tuple[int, int], by_place: Mapping[tuple[int, int], Any]) -> "Entries":
@@ -64,11 +64,27 @@ class Entries:
         values = np.array([exact_integer(value, _ENTRY) for value in by_place.values()], object)
         return cls.summed(shape, rows, columns, values)
 
+    def selected(self, chosen: Array) -> "Entries":
+        """Only the entries that a mask or ascending positions choose."""
+        return Entries(self.shape, self.rows[chosen], self.columns[chosen], narrowed(self.values[chosen]))
+
+    def transposed(self) -> "Entries":
+        order = np.argsort(self.columns, kind="stable")
+        return Entries(self.shape[::-1], self.columns[order], self.rows[order], self.values[order])
+
     def without_empty_lines(self) -> "Entries":
-        (used_rows, rows), (used_columns, columns) = (
-            np.unique(places, return_inverse=True) for places in (self.rows, self.columns)
-        )
-        return Entries((len(used_rows), len(used_columns)), rows, columns, self.values)
+        height, rows = self._renumbered(self.rows, self.shape[0])
+        width, columns = self._renumbered(self.columns, self.shape[1])
+        return Entries((height, width), rows, columns, self.values)
+
+    @staticmethod
+    def _renumbered(places: Array, size: int) -> tuple[int, Array]:
+        """How many places are in use, and the rank of each among those."""
+        if size > len(places):  # sorting needs no room for the unused ones
+            used, ranks = np.unique(places, return_inverse=True)
+            return len(used), ranks
+        in_use = np.bincount(places) > 0
+        return int(in_use.sum()), (np.cumsum(in_use) - 1)[places]
 
     def dense(self) -> Array:
         height, width = self.shape

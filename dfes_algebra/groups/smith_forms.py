@@ -21,6 +21,7 @@ from dfes_core.notation import abridged, runs
 from dfes_core.sparse import Entries
 
 from ..linalg.conversions import to_array
+from ..linalg.diagonal import smith_factors
 from ..linalg.transforms import Smith
 from .critical_group import invariants
 
@@ -87,7 +88,7 @@ def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
     def whole() -> Smith:
         return Smith(entries.dense())
 
-    found = whole().diagonal if transforms else Smith(entries.without_empty_lines().dense()).diagonal
+    found = whole().diagonal if transforms else tuple(smith_factors(entries))
     diagonal = found + (0,) * (min(entries.shape) - len(found))
     return SmithForm(diagonal, entries.shape, lambda: whole().transforms)
 

@@ -7,92 +7,37 @@ steps, which is what makes the textbook transforms explode.
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz_mat, nmod_mat
+from flint import fmpz_mat
 
-from dfes_core.arrays import Array, holding, integer_array, magnitude
+from dfes_core.arrays import Array
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
 from .cokernel import cokernel
 from .conversions import sparse_to_fmpz_mat, to_array, to_fmpz_mat
-from .determinant import factorisations
 from .echelon import Echelon, unit_triangular_inverse
 from .kernel import extend_all
 from .lifting import scaled_inverse
 from .plan import Plans
+from .squeezing import SMALL, padded, squeeze
 from .words import WORD
-
-_RANK_PRIME = 2**61 - 1
-_SMALL = 40  # up to this size FLINT is done before the compiled kernels could be loaded
-
-
-def _pivot_columns(matrix: fmpz_mat) -> list[int]:
-    reduced, _, rank = matrix.rref()
-    return [next(j for j in range(matrix.ncols()) if reduced[i, j]) for i in range(rank)]
-
-
-class _Squeezed(NamedTuple):
-    """matrix · V = [columns 0], with independent columns and a unimodular V."""
-
-    columns: Array
-    # V. If None it is the identity, but ends in a column of ones if `summed`.
-    transform: fmpz_mat | None = None
-    summed: bool = False
-
-
-def _squeeze(matrix: Array) -> _Squeezed:
-    height, width = matrix.shape
-    if not matrix.any():
-        return _Squeezed(matrix[:, :0])
-    # A Laplacian's rows sum to zero, so its last column costs nothing to remove.
-    count = width - (not holding(matrix, magnitude(matrix) * width).sum(axis=1).any())
-    if count <= height and _surely_nonsingular(matrix[:count, :count]):
-        return _Squeezed(matrix[:, :count], summed=count < width)
-    # Independent rows, completed by unit rows to a nonsingular Q. The V that makes Q·V lower
-    # triangular clears all columns beyond the rank, and equals Q⁻¹ times a Hermite form.
-    with stage("finding the rank", blocking=True):
-        exact = to_fmpz_mat(matrix)
-        if len(columns := _pivot_columns(exact)) == width:
-            return _Squeezed(matrix)
-        rows = _pivot_columns(exact.transpose())
-        units = np.delete(np.identity(width, np.int64), columns, axis=0)
-        square = to_fmpz_mat(np.concatenate([matrix[rows], units]))
-        solved, _ = square.solve(square.transpose().hnf().transpose()).numer_denom()
-        return _Squeezed(integer_array(to_array(exact * solved)[:, : len(rows)], "an entry"), solved)
-
-
-def _surely_nonsingular(square: Array) -> bool:
-    """A quick test modulo one prime, which errs only towards False."""
-    if len(square) <= _SMALL:
-        return bool(nmod_mat(to_fmpz_mat(square), _RANK_PRIME).det())
-    return bool(next(factorisations(Plans(SparseMatrix.from_dense(square)))).determinant)
 
 
 def _scaled_inverse(plans: Plans, scale: int) -> Array:
-    if plans.matrix.size > _SMALL and plans.matrix.norm < WORD:
+    if plans.matrix.size > SMALL and plans.matrix.norm < WORD:
         return scaled_inverse(plans, scale)
     with stage("inverting", blocking=True):
         return to_array((to_fmpz_mat(plans.matrix.dense()).inv() * scale).numer_denom()[0])
 
 
-def _padded(block: Array, size: int, summed: bool, unit: int = 1) -> Array:
-    """The block, then `unit` down the rest of the diagonal, and if `summed` along the last row."""
-    full = np.zeros((size, size), object)
-    np.fill_diagonal(full, unit)
-    full[: len(block), : len(block)] = block
-    full[size - summed :] = unit
-    return full
-
-
 class Smith:
     def __init__(self, matrix: Array) -> None:
         self._shape = matrix.shape
-        self._right = _squeeze(matrix)
-        self._left = _squeeze(self._right.columns.T)
+        self._right = squeeze(matrix)
+        self._left = squeeze(self._right.columns.T)
         self._plans = Plans(SparseMatrix.from_dense(self._left.columns.T))
         self._found = cokernel(self._plans)
         rank, orders = self._plans.matrix.size, tuple(self._found.orders)
@@ -109,7 +54,7 @@ class Smith:
         solutions = echelon.triangular % np.array(orders, object)
         solutions[echelon.pivots] = unit_triangular_inverse(echelon.pivot_inverse)
         basis = echelon.unsheared(np.hstack([np.identity(rank, object)[:, free], solutions]))
-        right = sparse_to_fmpz_mat(_padded(basis.T, self._shape[1], self._right.summed).T)
+        right = sparse_to_fmpz_mat(padded(basis.T, self._shape[1], self._right.summed).T)
         left = self._left_transform(echelon, free, solutions)
         with stage("multiplying", blocking=True):
             return (
@@ -129,4 +74,4 @@ class Smith:
         pivot_rows[:, :rank] = inverse[echelon.pivots]
         with stage("multiplying", blocking=True):
             added = to_fmpz_mat(weights) * (to_fmpz_mat(echelon.pivot_inverse) * to_fmpz_mat(pivot_rows))
-            return (to_fmpz_mat(_padded(kept, height, self._left.summed, exponent)) + added) / exponent
+            return (to_fmpz_mat(padded(kept, height, self._left.summed, exponent)) + added) / exponent
