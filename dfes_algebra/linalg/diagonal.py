@@ -1,7 +1,7 @@
 """The Smith diagonal of any integer matrix, without transforms: the choice of method.
 
 Every step replaces a matrix by a direct sum with the same non-zero factors: its connected blocks, or the
-pivots of an integer elimination and what they leave. A nonsingular square block goes to `cokernel` as it
+pivots of an integer elimination and what they leave. A large nonsingular block goes to `cokernel` as it
 is, and all else ends in `dense_factors`. Both prove the rank and the factors, and `chain` merges
 what the parts give.
 """
@@ -21,11 +21,11 @@ from .dense_pivots import dense_pivots
 from .minors import dense_factors
 from .plan import Plans
 from .sparse_pivots import sparse_pivots
-from .squeezing import surely_nonsingular
+from .squeezing import SMALL, surely_nonsingular
 
 _DENSE_SHARE = 0.2  # with more of its entries filled, elimination would only enlarge a matrix's numbers
 _LARGEST_CORE = 3000  # of a sparse matrix: beyond it, even the test for a zero determinant is slow
-_TINY_BLOCK = 30  # entries: such blocks are eliminated together, which spares the set-up for each
+_TINY_BLOCK = 30  # entries: so few are eliminated sooner than another method is set up
 
 
 def _is_dense(entries: Entries) -> bool:
@@ -39,7 +39,7 @@ def _components(size: int, tails: Array, heads: Array) -> Array:
 
 
 def _blocks(entries: Entries) -> Iterator[Entries]:
-    """Parts that share no row or column."""
+    """Parts that share no row or column. The tiny ones come as one."""
     height, width = entries.shape
     block = _components(height + width, entries.rows, height + entries.columns)[entries.rows]
     block[np.bincount(block)[block] <= _TINY_BLOCK] = -1
@@ -81,8 +81,9 @@ def _without_balancing_lines(entries: Entries) -> Entries:
 
 
 def _if_nonsingular(entries: Entries) -> list[int] | None:
+    """The factors by `cokernel`, if the matrix suits it."""
     size, width = entries.shape
-    if size != width:
+    if size != width or size <= SMALL:
         return None
     plans = Plans(SparseMatrix.from_entries(size, entries.rows, entries.columns, entries.values))
     if not _is_dense(entries) and len(plans.integral.seeds) > _LARGEST_CORE:
@@ -113,6 +114,9 @@ def _of_block(entries: Entries) -> list[int]:
 
 def smith_factors(entries: Entries) -> list[int]:
     """The non-zero entries of the Smith diagonal, in order."""
+    if len(entries.values) <= _TINY_BLOCK:
+        pivots, rest = sparse_pivots(entries)
+        return chain(pivots + dense_factors(rest.dense()) if len(rest.values) else pivots)
     entries = entries.without_empty_lines()
     alone = (np.bincount(entries.rows)[entries.rows] == 1) & (
         np.bincount(entries.columns)[entries.columns] == 1

@@ -69,7 +69,7 @@ def boundary(pairs, size):
     return matrix
 
 
-@given(st.lists(st.lists(st.integers(-6, 6), min_size=4, max_size=4), min_size=1, max_size=6))
+@given(st.lists(st.lists(st.integers(-6, 6), min_size=4, max_size=4), min_size=1, max_size=9))
 def test_small_matrices_against_sympy(rows):
     assert tuple(d for d in factors(rows) if d > 1) == sympy_factors(rows)
 
