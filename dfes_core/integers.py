@@ -11,6 +11,8 @@ from flint import fmpz
 
 from .errors import InputError, shown
 
+_LONG_BITS = 5000  # from here Python's quadratic division costs more than converting to FLINT
+
 
 def exact_integer(value: Any, what: str) -> int:
     """`value` as a Python int. A float passes only if it is whole and small enough to be exact."""
@@ -78,6 +80,8 @@ def coprime_base(numbers: Iterable[int]) -> list[int]:
 def valuation(number: int, base: int) -> int:
     """How many times `base` divides `number`."""
     count = 0
+    if number % base == 0 and number.bit_length() > _LONG_BITS:
+        number, base = fmpz(number), fmpz(base)
     while number % base == 0:
         power, step = base, 1
         while number % (power * power) == 0:

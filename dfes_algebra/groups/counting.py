@@ -14,6 +14,7 @@ from dfes_core.loading import GraphLike, load_graph
 from ..laplacian.blocks import blocks
 from ..linalg.determinant import determinant
 from .critical_group import invariants
+from .lattices.group import lattice_group
 from .spectrum import spectral_complexity
 
 C_TH = float(4 * arb.const_catalan() / arb.pi())
@@ -25,9 +26,16 @@ def _by_determinant(graph: Graph) -> int:
     return product(determinant(plans) ** count for plans, count in alike.items())
 
 
+def _fastest(graph: Graph) -> int:
+    """Resultants take the longest axis at once, which wins unless the cross-section is larger than it."""
+    if graph.lattice and (len(graph) <= max(graph.lattice.shape) ** 2 or not lattice_group(graph)):
+        return spectral_complexity(graph)
+    return invariants(graph).order
+
+
 _METHODS: dict[str, Callable[[Graph], int]] = {
     "determinant": _by_determinant,
-    "smith": lambda graph: invariants(graph).order,
+    "smith": lambda graph: product(invariants(graph).invariant_factors),
     "spectrum": spectral_complexity,
 }
 
@@ -58,6 +66,4 @@ def complexity(graph: GraphLike, *, method: str = "auto", **options: Any) -> int
     if method != "auto" and method not in _METHODS:
         raise InputError(f"unknown method {shown(method)}; choose auto, {', '.join(_METHODS)}")
     loaded = load_graph(graph, **options)
-    if method == "auto":
-        method = "spectrum" if loaded.lattice else "smith"
-    return _METHODS[method](loaded)
+    return _METHODS.get(method, _fastest)(loaded)

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import gcd
+from math import gcd, log2
 from random import Random
 from typing import Any
 
@@ -21,11 +21,11 @@ from ..laplacian.stabilising import to_superstable
 from ..linalg.cokernel import cokernel
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.echelon import Echelon
-from ..linalg.kernel import kernel
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix
-from .prime_powers import PrimaryDecomposition, decompose
-from .solutions import Solutions
+from .lattices.group import LatticeGroup, lattice_group
+from .prime_powers import PrimaryDecomposition, decompose, torus_hints
+from .solutions import Solutions, orders_modulo
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,17 +51,23 @@ class CriticalGroup:
         return Solutions(self.graph, cokernel)
 
     @cached_property
+    def _lattice(self) -> LatticeGroup | None:
+        return lattice_group(self.graph)
+
+    @cached_property
     def _echelon(self) -> Echelon:
+        if tuple(self._solutions.group.orders) != self.invariant_factors:
+            raise ArithmeticError(f"the generators of {self.graph.name} disagree with its invariant factors")
         return Echelon(self._solutions.group.vectors, self.invariant_factors)
 
     @cached_property
     def invariant_factors(self) -> tuple[int, ...]:
         """The orders of the cyclic factors: each is above 1 and divides the next."""
-        return tuple(self._solutions.group.orders)
+        return self._lattice.invariant_factors if self._lattice else tuple(self._solutions.group.orders)
 
     @cached_property
     def order(self) -> int:
-        return self._solutions.group.size
+        return self._lattice.order if self._lattice else self._solutions.group.size
 
     @cached_property
     def generators(self) -> tuple[HarmonicFunction, ...]:
@@ -80,13 +86,17 @@ class CriticalGroup:
         >>> invariants("petersen").prime_powers().prime_powers
         (PrimePower(prime=2, exponent=1, count=4), PrimePower(prime=5, exponent=1, count=3))
         """
-        return decompose(self.graph, self.invariant_factors, lambda: self.generators, budget)
+        hints = self._lattice.norms if self._lattice else torus_hints(self.graph)
+        return decompose(self.invariant_factors, hints, lambda: self.generators, budget)
 
-    def _orders_modulo(self, modulus: int) -> Sequence[int]:
-        """The greatest common divisors, above 1, of the modulus with the invariant factors."""
+    def _orders_modulo(self, prime: int, power: int) -> Sequence[int]:
+        """The greatest common divisors, above 1, of prime^power with the invariant factors."""
+        modulus = prime**power
         if "invariant_factors" in vars(self):
             return [common for factor in self.invariant_factors if (common := gcd(factor, modulus)) > 1]
-        return Solutions(self.graph, lambda plans: kernel(plans, modulus)).group.orders
+        if self._lattice:
+            return self._lattice.orders_modulo(prime, power)
+        return orders_modulo(self.graph, modulus)
 
     def p_rank(self, p: int) -> int:
         """How many invariant factors the prime `p` divides. It takes one elimination modulo p.
@@ -94,7 +104,7 @@ class CriticalGroup:
         >>> invariants("petersen").p_rank(5)
         3
         """
-        return len(self._orders_modulo(checked_prime(p)))
+        return len(self._orders_modulo(checked_prime(p), 1))
 
     def sylow(self, p: int) -> tuple[int, ...]:
         """The Sylow subgroup: the powers of the prime `p` in the invariant factors, above 1 and ascending.
@@ -105,9 +115,10 @@ class CriticalGroup:
         >>> invariants("torus:4").sylow(2)
         (2, 2, 8, 8, 8, 8, 32)
         """
-        modulus = (prime := checked_prime(p)) ** max(30 // prime.bit_length(), 2)
-        while modulus in (orders := self._orders_modulo(modulus)):
-            modulus *= modulus
+        prime = checked_prime(p)
+        power = max(int(30 / log2(prime)), 2)  # at first, about what a machine word holds
+        while prime**power in (orders := self._orders_modulo(prime, power)):
+            power *= 2
         return tuple(orders)
 
     def label(self, configuration: Any) -> tuple[int, ...]:

@@ -8,13 +8,16 @@ from math import isqrt
 from typing import Any, NamedTuple
 
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.lattices import Lattice
 from dfes_core.integers import valuation
 from dfes_core.notation import group_name, runs
 from dfes_core.tabular import Table, Tabular
 
 from .factoring import split
 from .harmonic_functions import HarmonicFunction
-from .spectrum import torus_norms
+from .lattices.eigenvalues import spectrum
+
+_LONGEST_HINTED = 400  # a thin torus that is longer has norms too large to help
 
 
 class PrimePower(NamedTuple):
@@ -59,19 +62,24 @@ class PrimaryDecomposition(Tabular):
         return f"${group_name((order for order, _ in self._pieces), latex=True)}$"
 
 
-def _hints(graph: Graph) -> Iterable[int]:
-    """Hints can only help, so any graph that might be a square torus gets those of one."""
-    if graph.grid_shape and graph.lattice and graph.lattice.periodic and len(graph) <= 100_000:
-        rows, columns = graph.grid_shape
-        return torus_norms(rows, columns) if max(rows, columns) <= 400 else ()
+def torus_hints(graph: Graph) -> list[int]:
+    """Norms of eigenvalues. Hints can only help, so any graph that might be a square torus gets its norms."""
     side = isqrt(len(graph))
-    return torus_norms(side, side) if side * side == len(graph) and (graph.degrees == 4).all() else ()
+    if graph.grid_shape and graph.lattice and graph.lattice.periodic:
+        torus = graph.lattice if max(graph.grid_shape) <= _LONGEST_HINTED else None
+    else:
+        torus = Lattice((side, side), True) if side**2 == len(graph) and (graph.degrees == 4).all() else None
+    return [conjugates.norm for conjugates in spectrum(torus).classes] if torus else []
 
 
 def decompose(
-    graph: Graph, factors: Sequence[int], generators: Callable[[], Sequence[HarmonicFunction]], budget: float
+    factors: Sequence[int],
+    hints: Iterable[int],
+    generators: Callable[[], Sequence[HarmonicFunction]],
+    budget: float,
 ) -> PrimaryDecomposition:
-    primes, leftovers = split(factors, budget, _hints(graph))
+    """`hints` are numbers that may share primes with the factors."""
+    primes, leftovers = split(factors, budget, hints)
     counts: Counter[tuple[int, int]] = Counter()
     pieces, unfactored = [], []
     for position, base in enumerate(primes + leftovers):

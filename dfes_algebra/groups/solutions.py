@@ -11,7 +11,7 @@ from dfes_core.memory import require_memory
 
 from ..laplacian.blocks import blocks
 from ..linalg.cyclic import CyclicSum, merge
-from ..linalg.kernel import extend_all
+from ..linalg.kernel import extend_all, kernel
 from ..linalg.plan import Plans
 
 
@@ -49,3 +49,8 @@ class Solutions:
             heights[:, block.members[plans.integral.seeds]] += weights[:, start:stop]
             heights[:, block.root] -= weights[:, start:stop].sum(axis=1)
         return heights
+
+
+def orders_modulo(graph: Graph, modulus: int) -> Sequence[int]:
+    """The greatest common divisors, above 1, of the modulus with the invariant factors."""
+    return Solutions(graph, lambda plans: kernel(plans, modulus)).group.orders

@@ -5,8 +5,7 @@ minimal polynomials, so a product of eigenvalues is a resultant and nothing is r
 """
 
 from collections import Counter
-from collections.abc import Iterator
-from math import comb, gcd, lcm, prod
+from math import comb, prod
 
 from flint import fmpz, fmpz_poly
 
@@ -107,23 +106,3 @@ def spectral_complexity(graph: Graph) -> int:
     require_memory(64 * len(graph) ** 2, f"the characteristic polynomial of {graph.name}")
     with stage("characteristic polynomial", blocking=True):
         return abs(int(to_fmpz_mat(graph.laplacian.dense()).charpoly()[1])) // len(graph)
-
-
-def torus_norms(rows: int, columns: int) -> Iterator[int]:
-    """The norm of each Galois orbit of non-zero eigenvalues. Every prime of the order divides one."""
-    turn = lcm(rows, columns)
-    seen = {(0, 0)}
-    for a in range(0, turn // 2 + 1, turn // rows):
-        for b in range(0, turn // 2 + 1, turn // columns):
-            if (a, b) in seen:
-                continue
-            shared = gcd(a, b, turn)
-            order = turn // shared
-            for unit in range(1, order):
-                if gcd(unit, order) == 1:
-                    seen.add((min(a * unit % turn, -a * unit % turn), min(b * unit % turn, -b * unit % turn)))
-            minimal, eigenvalue = fmpz_poly.cos_minpoly(order), fmpz_poly([4])
-            for multiple in (a // shared, b // shared):
-                low, high = _chebyshev(multiple, _X, minimal)
-                eigenvalue -= 2 * high - _X * low
-            yield abs(int(minimal.resultant(eigenvalue)))

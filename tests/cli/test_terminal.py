@@ -19,7 +19,7 @@ def heed_ctrl_c():
 @pytest.mark.parametrize(
     ("command", "label"),
     [
-        ("invariants torus:400", b"solving"),
+        ("invariants torus:1499", b"splitting by characters"),
         ("count torus:4001", b"multiplying eigenvalues"),
         ("orbit torus:1500 --density 2.13 --max-steps 1000000000", b"following orbits"),
         ("staircase torus:1000 --density 2.13 --workers 2", b"staircase"),

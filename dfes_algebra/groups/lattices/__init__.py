@@ -1,0 +1,1 @@
+"""The critical groups of lattices, from their characters. `group.py` says why, and chooses the method."""
