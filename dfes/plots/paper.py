@@ -120,6 +120,23 @@ def virtual(rows: Rows) -> Figure:
     return figure
 
 
+def ranks(rows: Rows) -> Figure:
+    figure, (upper, lower) = panels(2, share_x=True)
+    dots = {"linewidth": 0, "markersize": 2.5}
+    shortfalls = [2 * row["L"] - row["invariants"] for row in rows]
+    upper.plot([row["L"] for row in rows], shortfalls, **series(0) | dots)
+    upper.set(xlabel="side $L$", ylabel="$2L$ − invariants", xscale="log")
+    upper.set_yticks(range(max(shortfalls) + 2))
+    for index, column in enumerate(name for name in rows[0] if name.startswith("rank_")):
+        own = [row for row in rows if row[column]]
+        label = f"$p$ = {column.removeprefix('rank_')}"
+        shares = [row[column] / row["L"] for row in own]
+        lower.plot([row["L"] for row in own], shares, label=label, **series(index) | dots)
+    lower.set(xlabel="side $L$", ylabel="$p$-rank / $L$")
+    legend(lower, markerscale=2, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, columnspacing=0.8)
+    return figure
+
+
 FIGURES: dict[str, Callable[..., Figure]] = {
     "complexity": complexity,
     "basins-density": lambda rows: rows_figure("basins", rows),
@@ -129,4 +146,5 @@ FIGURES: dict[str, Callable[..., Figure]] = {
     "halting-sizes": halting_sizes,
     "staircase": staircase,
     "virtual": virtual,
+    "ranks": ranks,
 }

@@ -27,6 +27,7 @@ _ARTEFACTS = {
     "halting-sizes": "simulated.halting_sizes",
     "staircase": "simulated.devils_staircase",
     "virtual": "occupation.virtual_atoms",
+    "ranks": "exact.ranks",
 }
 
 

@@ -1,4 +1,4 @@
-"""The tables and the figure that come from exact algebra (Section 5 and Table 3)."""
+"""Tables and figures from exact algebra (Section 5 and Table 3), and the ranks of large tori."""
 
 import math
 
@@ -8,6 +8,8 @@ from dfes_core.progress import stage
 from dfes_core.tabular import Table
 
 from .artefact import Artefact, Study
+
+_RANK_PRIMES = (2, 3, 5, 7, 11, 13)
 
 
 def invariant_counts(study: Study) -> Artefact:
@@ -90,4 +92,20 @@ def atom_counts(study: Study) -> Artefact:
         "The number of atoms against the size of the torus (Figure 1)",
         {"L": f"2..{sides[-1]}"},
         {"": table},
+    )
+
+
+def ranks(study: Study) -> Artefact:
+    """The number of invariants is the largest rank at any prime, so it takes every character."""
+    last, beyond = study.scale((300, [512, 1000]), (16, [32]))
+    sides, rows = [*range(2, last + 1), *beyond], []
+    with stage("square tori", sum(side**2 for side in sides)) as advance:
+        for side in sides:
+            group = invariants(f"torus:{side}")
+            rows.append([side, len(group.invariant_factors), *map(group.p_rank, _RANK_PRIMES)])
+            advance(side**2)
+    return Artefact(
+        "The number of invariants of the L×L torus, and its ranks at small primes",
+        {"L": ", ".join([f"2..{last}", *map(str, beyond)])},
+        {"": Table(["L", "invariants", *(f"rank_{prime}" for prime in _RANK_PRIMES)], rows)},
     )

@@ -23,6 +23,8 @@ CAPTIONS = {
     "period. At the onset (dotted), half the samples stay active. On a plateau all samples agree, "
     "and the band bounds the effect of an outcome too rare to have come up.",
     "virtual": "The share of atoms of the L×L torus that hold no allowed configuration.",
+    "ranks": "(a) How far the number of independent invariants falls short of 2L. (b) The p-rank, which is "
+    "the number of invariant factors that the prime p divides, over L; ranks of 0 are not drawn.",
 }
 
 

@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,19 @@ def test_the_committed_exact_tables_are_current(dfes):
     committed = rows(TABLES / "invariants.csv")
     assert small == committed[: len(small)] and small[-1][0] == "24"
     assert {int(row[0]) for row in committed[1:]} == set(range(2, 101))
+
+
+def test_the_committed_ranks_are_current_and_agree_with_the_prime_powers(dfes):
+    header, *lines = rows(TABLES / "ranks.csv")
+    committed = {int(line[0]): line for line in lines}
+    assert list(committed) == [*range(2, 301), 512, 1000]
+    dfes("reproduce", "ranks", "--quick", "-o", "quick")
+    assert all(row[:-1] == committed[int(row[0])] for row in rows("quick/ranks.csv")[1:])
+    counts = defaultdict(Counter)
+    for side, prime, _, count in rows(TABLES / "invariants.csv")[1:]:
+        counts[int(side)][f"rank_{prime}"] += int(count)
+    for side, own in counts.items():
+        assert list(map(int, committed[side])) == [side, max(own.values()), *(own[c] for c in header[2:])]
 
 
 def test_a_quick_run_makes_everything_and_says_so(dfes):
