@@ -32,7 +32,7 @@ def stepping(
 
 
 def kernels() -> tuple[Timing, Timing]:
-    heading("one core", "dfes, site updates a second", "peer", "times faster", "target")
+    heading("one core", "dfes, site updates a second", "peer", "times faster")
     small = random_states("torus:40", 3600).reshape(40, 40)
     basins("torus:40", 2.25, atoms=2)
     one, two = (best(lambda n=n: basins("torus:40", 2.25, runner=Runner(n)), 3) for n in (1, 2))
@@ -78,7 +78,7 @@ def kernels() -> tuple[Timing, Timing]:
 
 if __name__ == "__main__":
     one, two = kernels()
-    heading("200 atoms × 1000 states, one core", "two cores", "times faster", "target")
+    heading("200 atoms × 1000 states, one core", "two cores", "times faster")
     row(one, two, *ratio(two, one, 1.7))
     heading("`dfes halting torus:16`, samples", "peak memory")
     for samples in (10**4, 10**7):

@@ -33,7 +33,7 @@ def plain() -> list[dict[int, int]]:
 
 if __name__ == "__main__":
     filling("torus:3", "0..20")
-    heading("torus:4, energies 0..30: dfes", "plain gather", "times faster", "target")
+    heading("torus:4, energies 0..30: dfes", "plain gather", "times faster")
     ours, theirs = best(lambda: filling("torus:4", range(TOP + 1)), 2), best(plain, 1)
     agree([dict(found.histogram) for found in ours.result], theirs.result, "the histograms")
     row(ours, theirs, *ratio(ours, theirs, 3))

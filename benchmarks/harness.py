@@ -75,8 +75,8 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def ratio(ours: Timing, theirs: Timing, target: float) -> tuple[str, str]:
-    """How many times faster, and the target."""
+def ratio(ours: Timing, theirs: Timing, target: float = 0) -> tuple[str]:
+    """How many times faster, as a cell; marked if that is below the target."""
     value = theirs.seconds / ours.seconds
     text = f"{value:,.0f}" if value >= 20 else f"{value:.2f}"
-    return "> " * theirs.capped + text, f"{target:g}" + ("" if value >= target else " (missed)")
+    return ("> " * theirs.capped + text + f" (short of {target:g})" * (value < target),)

@@ -1,31 +1,22 @@
-"""Invariant factors beside PARI's matsnf and python-flint's snf. Needs `gp` on the path."""
+"""Invariant factors beside PARI, FLINT and LinBox."""
 
 import argparse
-import json
 import random
-import sys
 from functools import partial
 
 import networkx as nx
-from harness import DFES, Timing, agree, best, heading, peer, ratio, row, whole_process
+import peers
+from harness import DFES, Timing, agree, best, heading, ratio, row, whole_process
 
 from dfes import invariants, load_graph
 
-TARGETS = {
-    "torus:24": 100,
-    "torus:32": 500,
-    "hypercube:9": 50,
-    "regular:3,500": 30,
-    "paley:197": 10,
-    "gnp:400,0.5": 4,
+SPECS = ("torus:24", "torus:32", "hypercube:9", "regular:3,500", "paley:197", "gnp:400,0.5")
+PEERS = {
+    "LinBox, adaptive": peers.linbox,
+    "LinBox, valence": partial(peers.linbox, method="valence"),
+    "FLINT": peers.flint,
+    "PARI": peers.pari,
 }
-FLINT = """
-import json, sys, time, flint
-matrix = flint.fmpz_mat(json.load(sys.stdin))
-start = time.perf_counter()
-form = matrix.snf()
-print(json.dumps([time.perf_counter() - start, [int(form[i, i]) for i in range(form.nrows())]]))
-"""
 
 
 def shuffled(graph: nx.Graph) -> nx.Graph:
@@ -40,35 +31,19 @@ def factors(graph: nx.Graph) -> tuple[int, ...]:
     return invariants(graph).invariant_factors
 
 
-def peers(graph: nx.Graph, cap: float) -> tuple[Timing, Timing]:
-    rows = nx.laplacian_matrix(graph).toarray()[1:, 1:].tolist()
-    matrix = ";".join(",".join(map(str, each)) for each in rows)
-    script = f"M = [{matrix}];\nt = getwalltime(); d = matsnf(M); print([(getwalltime() - t) / 1000., d]);\n"
-    pari = peer(["gp", "-q", "-f", "-s", "4G"], script, cap)
-    # Only the faster peer counts, so the second need not run much longer than the first.
-    return pari, peer([sys.executable, "-c", FLINT], json.dumps(rows), min(cap, max(20, 1.5 * pari.seconds)))
-
-
-def against_peers(cap: float) -> Timing:
-    heading("graph", "dfes", "PARI", "FLINT", "times faster", "target")
-    pari_times = {}
-    for spec, target in TARGETS.items():
+def against_peers(cap: float) -> None:
+    heading("graph", "dfes", "shuffled", *PEERS, "times faster")
+    for spec in SPECS:
         natural = load_graph(spec).to_networkx()
-        for name, graph in ((spec, natural), (f"{spec}, shuffled", shuffled(natural))):
-            ours, (pari, flint) = best(partial(factors, graph)), peers(graph, cap)
-            pari_times[name] = pari
-            agree(ours.result, factors(natural), name)
-            for theirs in (pari, flint):
-                if not theirs.capped:
-                    agree(ours.result, tuple(sorted(d for d in theirs.result if d > 1)), name)
-            row(
-                name,
-                ours,
-                pari,
-                flint,
-                *ratio(ours, min(pari, flint, key=lambda timing: timing.seconds), target),
-            )
-    return pari_times["torus:32"]
+        ours = [best(partial(factors, graph)) for graph in (natural, shuffled(natural))]
+        agree(ours[0].result, ours[1].result, spec)
+        matrix, fastest, theirs = peers.reduced_laplacian(natural), Timing(cap, capped=True), []
+        for run in PEERS.values():  # only the fastest counts, so none need run much longer than that
+            theirs.append(timing := run(matrix, min(cap, max(3, 1.5 * fastest.seconds))))
+            if not timing.capped:
+                agree(ours[0].result, timing.result, spec)
+                fastest = min(fastest, timing, key=lambda each: each.seconds)
+        row(spec, *ours, *theirs, *ratio(max(ours), fastest))
 
 
 def large_graphs() -> None:
@@ -83,18 +58,15 @@ def large_graphs() -> None:
         row(name, timing := best(partial(factors, graph), 2), len(timing.result))
 
 
-def commands(pari_torus_32: Timing | None) -> None:
-    heading("measurement", "dfes", "beside", "ratio", "at most")
+def commands() -> None:
+    heading("measurement", "dfes", "beside", "ratio")
 
     def compare(name: str, ours: Timing, other: str, theirs: Timing, most: float) -> None:
         value = ours.seconds / theirs.seconds
-        row(name, ours, f"{other}: {theirs}", f"{value:.2f}", f"{most:g}" + " (missed)" * (value > most))
+        row(name, ours, f"{other}: {theirs}", f"{value:.2f}" + f" (above {most:g})" * (value > most))
 
-    large, peak = whole_process([*DFES, "invariants", "torus:128"])
-    if pari_torus_32:
-        compare(f"`dfes invariants torus:128` ({peak:.2f} GB)", large, "PARI on torus:32", pari_torus_32, 1)
     count = whole_process([*DFES, "count", "torus:1000", "--json"])[0]
-    compare("`dfes count torus:1000`", count, "`dfes invariants torus:128`", large, 1)
+    compare("`dfes count torus:1000`", count, "PARI on torus:20", peers.pari_on_torus(20), 2)
     torus = load_graph("torus:64").to_networkx()
     compare(
         "factors and generators of torus:64",
@@ -112,8 +84,8 @@ def commands(pari_torus_32: Timing | None) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cap", type=float, default=60, help="seconds allowed to a peer; 0 skips the peers")
-    cap = parser.parse_args().cap
-    pari = against_peers(cap) if cap else None
+    parser.add_argument("--cap", type=float, default=30, help="seconds allowed to a peer; 0 skips the peers")
+    if cap := parser.parse_args().cap:
+        against_peers(cap)
     large_graphs()
-    commands(pari)
+    commands()

@@ -26,7 +26,7 @@ def random_edges() -> list[list[int]]:
 
 def main() -> None:
     edges = random_edges()
-    heading("names", "separator", "dfes", "networkx", "ratio", "target")
+    heading("names", "separator", "dfes", "networkx", "times faster")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "graph.txt")
         for names, prefix in (("integers", ""), ("words", "Gene_")):

@@ -22,7 +22,7 @@ print(json.dumps([seconds, [[int(d) for d in middle.diagonal()], bits]]))
 
 
 def transforms(sage: str | None) -> None:
-    heading("graph", "dfes", "Sage", "times faster", "target", "bits: determinant", "left", "right", "Sage")
+    heading("graph", "dfes", "Sage", "times faster", "bits: determinant", "left", "right", "Sage")
     for spec in ("torus:16", "gnp:200,0.5", "torus:32"):
         rows = load_graph(spec).laplacian.dense().tolist()
         compared = sage is not None and spec != "torus:32"
@@ -38,7 +38,7 @@ def transforms(sage: str | None) -> None:
         form = ours.result
         agree(form.left * (fmpz_mat(rows) * form.right), fmpz_mat(form.to_numpy()[0].tolist()), spec)
         sizes = [max(abs(x).bit_length() for x in side.entries()) for side in (form.left, form.right)]
-        comparison, theirs_bits = ("", "", ""), ""
+        comparison, theirs_bits = ("", ""), ""
         if compared:
             theirs = min((other for _, other in turns), key=lambda timing: timing.seconds)
             comparison = (str(theirs), *ratio(ours, theirs, 20))
@@ -49,7 +49,7 @@ def transforms(sage: str | None) -> None:
 
 
 def harmonic() -> None:
-    heading("dfes, torus:400 mod 103", "peak memory", "nmod_mat, torus:64 mod 103", "times faster", "target")
+    heading("dfes, torus:400 mod 103", "peak memory", "nmod_mat, torus:64 mod 103", "times faster")
     unreduced = nmod_mat(load_graph("torus:64").laplacian.dense().tolist(), 103)
     theirs = best(lambda: unreduced.nullspace()[1], 2)
     agree(theirs.result, len(harmonic_module("torus:64", 103).periods), "torus:64 mod 103")

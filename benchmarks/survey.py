@@ -38,7 +38,6 @@ if __name__ == "__main__":
             "peak memory",
             "plain loop",
             "times faster",
-            "target",
         )
         for name, flags in (("all cores", []), ("one core", ["--workers", "1"])):
             ours, peak = min(whole_process([*DFES, "survey", str(path), "--json", *flags]) for _ in range(3))
