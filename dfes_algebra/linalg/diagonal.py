@@ -12,7 +12,6 @@ from math import gcd
 import numpy as np
 
 from dfes_core.arrays import Array, holding, magnitude, narrowed
-from dfes_core.graphs.connectivity import depth_first
 from dfes_core.sparse import Entries, SparseMatrix
 
 from .chains import chain
@@ -34,8 +33,13 @@ def _is_dense(entries: Entries) -> bool:
 
 def _components(size: int, tails: Array, heads: Array) -> Array:
     """For each vertex of the graph with these edges, the first vertex of its component."""
-    tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-    return depth_first(SparseMatrix.from_entries(size, tails, heads, np.ones_like(tails)))[1]
+    first = np.arange(size)
+    while (apart := first[tails] != first[heads]).any():
+        tails, heads = first[tails[apart]], first[heads[apart]]
+        np.minimum.at(first, np.maximum(tails, heads), np.minimum(tails, heads))
+        while ((earlier := first[first]) != first).any():
+            first = earlier
+    return first
 
 
 def _blocks(entries: Entries) -> Iterator[Entries]:
