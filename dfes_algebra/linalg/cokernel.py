@@ -10,22 +10,24 @@ import numpy as np
 from flint import fmpz_mat
 
 from dfes_core.integers import coprime_part, product, valuation
+from dfes_core.primes import is_prime
 
 from .cyclic import CyclicSum, merge
-from .determinant import cofactor
-from .kernel import is_small, local_kernel, word_prime_divisors
-from .lifting import invertible_factorisation, solve
+from .determinant import Determinant
+from .kernel import local_kernel, word_prime_divisors
+from .methods import cofactor_pays, is_small, is_thin
 from .modular import ModularSmith
 from .plan import Plans
 
+_SMALL_INDEX = 2**20  # a residue modulo a word prime is this small by chance once in a thousand times
+_LIKELY_PRIMES = [n for n in range(2, 256) if is_prime(n)]  # worth an elimination on one sample's word
 _TRIVIAL = CyclicSum([], lambda: np.zeros((0, 0), object))
 
 
 class _Search:
     def __init__(self, plans: Plans) -> None:
         self.plans, self.plan = plans, plans.integral
-        self.factored = invertible_factorisation(plans)
-        self.random = np.random.Generator(np.random.PCG64(0))
+        self.known = Determinant(plans)
         self.exponent = 1
         self.samples = np.zeros((len(self.plan.seeds), 0), object)  # solutions modulo the exponent
         self.local: dict[int, CyclicSum] = {}
@@ -34,19 +36,19 @@ class _Search:
         self.determinant: int | None = None
 
     def sample(self, count: int) -> None:
-        raw = self.random.bit_generator.random_raw((self.plans.matrix.size, count))
-        rhs = (raw >> np.uint64(52)).astype(np.int64)
-
-        def solves(numerators: np.ndarray, modulus: int) -> bool:
-            return not self.plan.residuals(numerators % modulus, modulus).any()
-
-        numerators, exponent = solve(self.factored, rhs, self.plan.seeds, solves, self.exponent)
+        numerators, exponent = self.known.random_solutions(count, self.exponent)
         self.samples = np.hstack([self.samples * (exponent // self.exponent), numerators % exponent])
         self.exponent = exponent
 
     def span_samples(self) -> None:
         modulus = coprime_part(self.exponent, product(self.local))
         self.sampled = ModularSmith(self.samples, modulus).span(self.samples) if modulus > 1 else _TRIVIAL
+
+    def _local(self, prime: int, power: int) -> CyclicSum:
+        if self.determinant and valuation(self.determinant, prime) == 1:  # only a generator needs work
+            plans = self.plans
+            return CyclicSum([prime], lambda: local_kernel(plans, prime, 1).vectors)
+        return local_kernel(self.plans, prime, power)
 
     def eliminate(self, primes: list[int], missing: int = 1) -> bool:
         """Find all solutions modulo a higher power of these primes than before. False if none was due."""
@@ -57,7 +59,7 @@ class _Search:
             if missing % prime == 0 and reached:
                 power = max(power, 2 * reached)
             if power > reached:
-                self.local[prime], self.precision[prime] = local_kernel(self.plans, prime, power), power
+                self.local[prime], self.precision[prime] = self._local(prime, power), power
                 due = True
         return due
 
@@ -65,15 +67,22 @@ class _Search:
     def parts(self) -> list[CyclicSum]:
         return [*self.local.values(), self.sampled]
 
+    def _nearly_all(self, found: int) -> bool:
+        """Whether the index of a subgroup of this size seems small, or is cheap to find anyway."""
+        factored = self.known.factored
+        guess = factored.determinant * pow(found, -1, factored.prime) % factored.prime
+        if min(guess, factored.prime - guess) <= _SMALL_INDEX:
+            return True
+        bits = self.known.bound(found).bit_length() - found.bit_length()
+        return cofactor_pays(self.plans, bits, self.exponent, factored.cost)
+
     def missing(self, *, insist: bool) -> int | None:
         """The index of what has been found in the whole group; None if it is costly and surely not 1."""
         found = product(part.size for part in self.parts)
         if self.determinant is None:
-            prime = self.factored.prime
-            guess = self.factored.determinant * pow(found, -1, prime) % prime
-            if not insist and min(guess, prime - guess) > 2**20:
+            if not (insist or self._nearly_all(found)):
                 return None
-            self.determinant = found * cofactor(self.plans, found)
+            self.determinant = found * self.known.cofactor(found)
         return self.determinant // found
 
     def run(self) -> CyclicSum:
@@ -87,8 +96,9 @@ class _Search:
             saturated = len(self.sampled.orders) == taken
             missing = self.missing(insist=not saturated and taken > 1)
             if missing is None and saturated:
-                suspects = word_prime_divisors(self.sampled.orders[0], 20 if taken > 1 else 10)
-                if self.eliminate([p for p in suspects if taken > 1 or p < 256]):
+                least = self.sampled.orders[0]
+                likely = [p for p in _LIKELY_PRIMES if least % p == 0]
+                if self.eliminate(word_prime_divisors(least, 20) if taken > 1 else likely):
                     self.span_samples()
                     missing = self.missing(insist=False)
             while missing and missing > 1 and self.eliminate(word_prime_divisors(missing), missing):
@@ -101,7 +111,7 @@ class _Search:
 
 def cokernel(plans: Plans) -> CyclicSum:
     """The invariant factors above 1, with generators given at the seeds of the integral plan."""
-    if not is_small(plans.integral):
+    if not (is_small(plans.integral) or is_thin(plans)):
         return _Search(plans).run()
     core = plans.integral.core()
     order = abs(int(fmpz_mat(core.tolist()).det()))

@@ -1,4 +1,4 @@
-"""Solutions of a sparse system modulo any integer: the choice of method."""
+"""Solutions of a sparse system modulo any integer, prime by prime where that is possible."""
 
 from collections.abc import Sequence
 
@@ -12,14 +12,11 @@ from dfes_core.primes import is_prime, prime_divisors, quick_divisors
 from dfes_core.progress import stage
 
 from .cyclic import CyclicSum, merge
+from .methods import is_small, triangularised
 from .modular import ModularSmith
 from .plan import Plan, Plans
+from .rounds import SparseTriangular
 from .words import WORD, Triangular, WordPlan
-
-
-def is_small(plan: Plan) -> bool:
-    """Whether big integers would finish about as soon as the compiled kernels could be loaded."""
-    return len(plan.seeds) <= 3 or (len(plan.seeds) <= 34 and len(plan.matrix.data) <= 2500)
 
 
 def word_prime_divisors(number: int, bits: int = 16) -> list[int]:
@@ -79,11 +76,15 @@ def local_kernel(plans: Plans, prime: int, power: int) -> CyclicSum:
     """The solutions modulo prime^power, for a prime below 2³¹."""
     plan = plans.modulo(prime)
     reach = max(n for n in range(1, min(power, 30) + 1) if prime**n < WORD)
-    valuations = Triangular(plan, prime, reach).valuations
+    factored = triangularised(plans, plan, prime, reach)
+    valuations = factored.valuations
     if reach < power and reach in valuations:  # otherwise higher powers add nothing (Theorem 4)
         return _general_kernel(plans, prime**power)
     orders = [prime**v for v in valuations.tolist() if v]
     # Eliminating again costs less than keeping a dense factorisation for every prime.
+    if isinstance(factored, SparseTriangular):
+        seeds = plans.integral.seeds
+        return CyclicSum(orders, lambda: SparseTriangular(plans.matrix, prime, reach).kernel(seeds))
     found = CyclicSum(orders, lambda: Triangular(plan, prime, reach).kernel())
     return _in_coordinates(plans, plan, found, prime**reach)
 

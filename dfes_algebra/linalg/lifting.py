@@ -5,21 +5,21 @@ from collections.abc import Callable
 import numpy as np
 from flint import fmpz
 
-from dfes_core.arrays import Array, magnitude
+from dfes_core.arrays import Array, holding, magnitude
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
 from .conversions import to_flint, to_python
-from .determinant import factorisations
+from .methods import Factored, factorisations
 from .plan import Plans
-from .words import STRIP, WORD, Triangular
+from .reconstruction import MARGIN, reconstruct
+from .words import STRIP, WORD, Triangular, reduced
 
 Solver = Callable[[Array], Array]
-_MARGIN = 40  # bits by which a fraction must be simpler than chance to be worth checking
 
 
-def invertible_factorisation(plans: Plans) -> Triangular:
+def invertible_factorisation(plans: Plans) -> Factored:
     """A factorisation to lift from. The matrix must be nonsingular."""
     return next(factored for factored in factorisations(plans) if factored.determinant)
 
@@ -27,17 +27,17 @@ def invertible_factorisation(plans: Plans) -> Triangular:
 class _Lifting:
     """The base-p digits of matrix⁻¹ · rhs, one after another, and the residual still to be solved for."""
 
-    def __init__(self, factored: Triangular, rhs: Array, solver: Solver | None = None) -> None:
+    def __init__(self, factored: Factored, rhs: Array, solver: Solver | None = None) -> None:
         self._factored, self.residual = factored, rhs.copy()
         self._solver = solver or (
-            lambda r: factored.solve(factored.words.reduced(r).astype(np.int64, copy=False))
+            lambda r: factored.solve(reduced(r, factored.prime).astype(np.int64, copy=False))
         )
         self._in_words = False
 
     def next_digit(self) -> Array:
         from .word_kernels import lift
 
-        matrix, prime = self._factored.words.plan.matrix, self._factored.prime
+        matrix, prime = self._factored.matrix, self._factored.prime
         if not self._in_words and matrix.norm < WORD and magnitude(self.residual) < 2**61:
             self.residual, self._in_words = np.ascontiguousarray(self.residual, np.int64), True
         digit = self._solver(self.residual)
@@ -65,35 +65,28 @@ def from_digits(found: list[Array], base: int) -> Array:
     return np.array([int.from_bytes(row, "little") for row in rows], object).reshape(shape)
 
 
-def _denominator(residue: fmpz, modulus: fmpz) -> fmpz | None:
-    """The denominator of a remarkably simple fraction congruent to `residue`, if there is one."""
-    a, b, s, t = modulus, residue, fmpz(0), fmpz(1)
-    while b:
-        quotient, remainder = divmod(a, b)
-        if quotient.bit_length() > _MARGIN:
-            break
-        a, b, s, t = b, remainder, t, s + quotient * t
-    return t if (b * t).bit_length() + _MARGIN - 1 <= modulus.bit_length() and (b or t == 1) else None
+class _QuadraticForm:
+    """bᵀ·A⁻¹·b for a symmetric A, which gains two digits with each digit of A⁻¹·b.
 
+    If the digit y turns the residual r into s, then rᵀ·A⁻¹·r = r·y + p·(s·y) + p²·sᵀ·A⁻¹·s. The value's
+    denominator is most of the solution's, and with that known the numerators need half as many digits.
+    """
 
-def _reconstruct(residues: Array, modulus: fmpz, denominator: fmpz) -> tuple[Array, int] | None:
-    """Numerators over a common multiple of `denominator`, if the precision seems to suffice."""
-    half, limit = modulus // 2, modulus >> _MARGIN
-    numerators = np.zeros(residues.size, object)
-    for index, residue in enumerate(residues.flat):
-        numerator = (denominator * residue + half) % modulus - half
-        if abs(numerator) > limit:
-            if (extra := _denominator(numerator % modulus, modulus)) is None:
-                return None
-            denominator *= extra
-            numerators[:index] *= extra
-            numerator = (extra * numerator + half) % modulus - half
-        numerators[index] = numerator
-    return to_python(numerators.reshape(residues.shape)), int(denominator)
+    def __init__(self, prime: int) -> None:
+        self._prime, self._value, self._modulus = prime, fmpz(0), fmpz(1)
+
+    def add(self, before: Array, digit: Array, after: Array) -> None:
+        first, second = (int(holding(r, magnitude(r) * WORD * len(r)) @ digit) for r in (before, after))
+        self._value += self._modulus * (first + self._prime * second)
+        self._modulus *= self._prime**2
+
+    def denominator(self) -> int | None:
+        found = reconstruct(np.array([self._value], object), self._modulus, fmpz(1))
+        return found[1] if found else None
 
 
 def solve(
-    factored: Triangular,
+    factored: Factored,
     rhs: Array,
     wanted: Array,
     accept: Callable[[Array, int], bool],
@@ -103,37 +96,47 @@ def solve(
 
     Lifting goes on until `accept`, an exact check, passes a reconstruction.
     """
-    matrix, prime = factored.words.plan.matrix, factored.prime
-    checkpoint = (denominator.bit_length() + 2 * _MARGIN) // 30 + 1
-    # By Cramer's rule this many digits always suffice.
-    enough = (2 * matrix.determinant_bound.bit_length() + magnitude(rhs).bit_length() + 200) // 30
+    matrix, prime = factored.matrix, factored.prime
+    checkpoint = (denominator.bit_length() + 2 * MARGIN) // 30 + 1
+    # By Cramer's rule about this many digits suffice.
+    bits = matrix.determinant_bound.bit_length()
+    form = _QuadraticForm(prime) if matrix.positive_definite and denominator == 1 else None
+    enough = ((1 if form else 2) * bits + magnitude(rhs).bit_length() + 200) * 10 // 309  # 30.9 bits each
     found: list[Array] = []
     lifting = _Lifting(factored, rhs)
     with stage("solving") as advance:
         while True:
-            found.append(lifting.next_digit()[wanted].astype(np.uint32))
+            before = lifting.residual[:, 0].copy()
+            found.append((digit := lifting.next_digit())[wanted].astype(np.uint32))
+            if form:
+                form.add(before, digit[:, 0], lifting.residual[:, 0])
             advance(1)
             if len(found) < checkpoint:
                 continue
             require_memory(24 * len(found) * found[0].size, "the exact solution")
             modulus = fmpz(prime) ** len(found)
+            guess = form.denominator() if form else denominator
             # One entry shows cheaply whether the others are worth converting.
-            if _reconstruct(from_digits([d[-1:, :1] for d in found], prime), modulus, fmpz(denominator)):
-                result = _reconstruct(from_digits(found, prime), modulus, fmpz(denominator))
+            if guess and reconstruct(from_digits([d[-1:, :1] for d in found], prime), modulus, fmpz(guess)):
+                result = reconstruct(from_digits(found, prime), modulus, fmpz(guess))
                 if result and accept(*result):
                     return result
-            checkpoint += 1 + checkpoint // 4
+            if len(found) > 2 * enough:  # the form is only a short cut, and the answer never waits for it
+                form = None
+            checkpoint += 1 + checkpoint // 6
             if len(found) < enough:
                 checkpoint = min(checkpoint, enough)
 
 
-def _dense_solver(factored: Triangular) -> Solver | None:
+def _dense_solver(factored: Factored) -> Solver | None:
     """Multiplication by the inverse modulo p, if that beats the factors.
 
     It needs no reduction within a sum, provided that each column has one 31-bit residual at most.
     """
     from .word_kernels import lift
 
+    if not isinstance(factored, Triangular):
+        return None
     plan = factored.words.plan
     size = plan.matrix.size
     if 2 * len(plan.seeds) < size or plan.matrix.norm * size > 2**28:

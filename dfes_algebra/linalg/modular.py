@@ -1,6 +1,6 @@
 """The Smith form of a dense matrix modulo any integer, with no factoring."""
 
-from math import gcd
+import math
 
 import numpy as np
 from flint import fmpz
@@ -12,10 +12,18 @@ from dfes_core.progress import stage
 from .conversions import to_flint, to_python
 from .cyclic import CyclicSum
 
+_FLINT_BITS = 600  # where FLINT's integers overtake Python's
+
+
+def _gcd(value: int | fmpz, modulus: int) -> int:
+    if modulus.bit_length() > _FLINT_BITS:
+        return int(fmpz(modulus).gcd(value))
+    return math.gcd(int(value), modulus)
+
 
 def _content(values: Array, modulus: int) -> int:
     for value in values.flat:
-        if (modulus := gcd(modulus, int(value))) == 1:
+        if (modulus := _gcd(value, modulus)) == 1:
             break
     return modulus
 
@@ -38,7 +46,7 @@ def _make_unit_pivot(a: Array, transform: Array, modulus: int) -> None:
             transform[:, 0] += factor * transform[:, j]
             content = _content(a[:, 0], modulus)
     for i in range(1, len(a)):
-        if (common := gcd(int(a[0, 0]), modulus)) == 1:
+        if (common := _gcd(a[0, 0], modulus)) == 1:
             break
         if int(a[i, 0]) % common:
             a[0] = (a[0] + coprime_part(modulus, common) * a[i]) % modulus
@@ -49,7 +57,7 @@ class ModularSmith:
 
     def __init__(self, matrix: Array, modulus: int) -> None:
         self.modulus = modulus
-        self._wrap = fmpz if modulus.bit_length() > 600 else int  # where FLINT overtakes Python
+        self._wrap = fmpz if modulus.bit_length() > _FLINT_BITS else int
         a = (to_flint(matrix) if self._wrap is fmpz else matrix.astype(object)) % self._wrap(modulus)
         width = a.shape[1]
         # The transform is basis · U⁻¹, where U is unit upper triangular. Only pivot searches change
@@ -62,10 +70,10 @@ class ModularSmith:
                 if (content := _content(a, modulus)) == modulus:
                     break
                 if content > 1:
-                    a, modulus, divisor = a // content, modulus // content, divisor * content
+                    a, modulus, divisor = a // self._wrap(content), modulus // content, divisor * content
                 _make_unit_pivot(a, self._stack[: width + step, step:], modulus)
                 m = self._wrap(modulus)
-                row = a[0, 1:] % m * self._wrap(pow(int(a[0, 0]), -1, modulus)) % m
+                row = a[0, 1:] % m * pow(self._wrap(a[0, 0]) % m, -1, m) % m
                 self._stack[width + step, step + 1 :] = row
                 a = a[1:, 1:] - np.outer(a[1:, 0] % m, row)  # entries stay below step · m²
                 self.divisors.append(divisor)

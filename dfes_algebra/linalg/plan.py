@@ -13,7 +13,7 @@ from math import gcd
 from typing import Any
 
 import numpy as np
-from flint import nmod_mat
+from flint import fmpz_mat, nmod_mat
 
 from dfes_core.arrays import Array
 from dfes_core.compilation import Routine
@@ -156,6 +156,10 @@ class Plan:
 
     def core(self, modulus: int | None = None) -> Array:
         identity = np.identity(count := len(self.seeds), object)
+        if not modulus and count > 3 and self.matrix.size > 20 * count:  # long rows of long integers
+            starts = [fmpz_mat([row]) for row in identity.tolist()]
+            exact = self._substitute(starts, fmpz_mat(1, count), None, keep=False)
+            return np.array([list(map(int, row.entries())) for row in exact], object)
         if not (modulus and modulus < 2**64 and count > 30):
             return self.residuals(identity, modulus)
         units = [nmod_mat([row], modulus) for row in identity.tolist()]  # sums are safe for any modulus

@@ -5,16 +5,10 @@ import numpy as np
 from dfes_core.arrays import Array
 from dfes_core.compilation import bare, compiled
 
+from .panel_kernel import eliminate as eliminate
+
 _ROOM = 1 << 62
-
-
-@bare
-def inverse(value: int, modulus: int) -> int:
-    a, b, x, y = np.int64(value), np.int64(modulus), np.int64(1), np.int64(0)
-    while b:
-        quotient = a // b
-        a, b, x, y = b, a - quotient * b, y, x - quotient * y
-    return int(x % modulus)
+SPLIT = 31  # of products into two halves; at 32, LLVM multiplies twice
 
 
 @bare
@@ -76,65 +70,30 @@ def substitute(
 
 
 @bare
-def _add_multiple(row: Array, factor: int, source: Array, quotients: Array, modulus: int) -> None:
-    """row += factor · source. Shoup's precomputed quotients keep it in 32-bit lanes."""
-    f, m = np.uint32(factor), np.uint32(modulus)
-    for j in range(len(row)):
-        estimate = np.uint32((np.uint64(f) * np.uint64(quotients[j])) >> np.uint64(32))
-        term = np.uint32(np.uint32(f * source[j]) - np.uint32(estimate * m))
-        total = np.uint32(row[j] + min(term, np.uint32(term - m)))
-        row[j] = min(total, np.uint32(total - m))
+def residue(total: int, high: int, modulus: int) -> int:
+    """A sum of products of residues, reduced with no integer division.
 
-
-@compiled
-def eliminate(
-    a: Array, rows: Array, columns: Array, inverses: Array, start: int, stop: int, prime: int, modulus: int
-) -> tuple[int, int]:
-    """LU steps from `start` towards `stop` with unit pivots; fewer if the prime divides all that is left.
-
-    Returns the step reached and the number of swaps. Multipliers are stored negated.
+    `total` is the sum, wrapped around, and `high` that of the products shifted down by `SPLIT`. From
+    them floats guess the quotient, and the small remainder that it leaves is exact.
     """
-    size = len(a)
-    quotients = np.empty(size, np.uint32)
-    swaps, live = 0, size  # the prime divides the columns from `live` on, and row operations keep that
-    step = start
-    while step < min(stop, live):
-        found = step
-        while found < size and a[found, step] % prime == 0:
-            found += 1
-        if found == size:
-            live -= 1
-            for i in range(size):
-                a[i, step], a[i, live] = a[i, live], a[i, step]
-            columns[step], columns[live] = columns[live], columns[step]
-            swaps += live != step
-            continue
-        if found != step:
-            for j in range(size):
-                a[step, j], a[found, j] = a[found, j], a[step, j]
-            rows[step], rows[found] = rows[found], rows[step]
-            swaps += 1
-        inverses[step] = inverse(a[step, step], modulus)
-        source = a[step, step + 1 :]
-        for j in range(len(source)):
-            quotients[j] = (np.int64(source[j]) << 32) // modulus
-        for i in range(step + 1, size):
-            if a[i, step]:
-                factor = modulus - np.int64(a[i, step]) * inverses[step] % modulus
-                a[i, step] = factor
-                _add_multiple(a[i, step + 1 :], factor, source, quotients, modulus)
-        step += 1
-    return step, swaps
+    m, low = np.int64(modulus), np.int64(total) - (np.int64(high) << SPLIT)
+    rest = np.int64(total) - m * np.int64((np.int64(high) * float(1 << SPLIT) + low) * (1.0 / m))
+    while rest < 0:
+        rest += m
+    while rest >= m:
+        rest -= m
+    return rest  # type: ignore[return-value]
 
 
 @bare
-def _dot(a: Array, b: Array, modulus: int) -> int:
-    low = high = np.uint64(0)
+def _dot(start: int, a: Array, b: Array, modulus: int) -> int:
+    """start + a · b."""
+    total, high = np.uint64(start), np.uint64(0)
     for j in range(len(a)):
         term = np.uint64(a[j]) * np.uint64(b[j])
-        low += term & np.uint64(0xFFFFFFFF)
-        high += term >> np.uint64(32)
-    return (((np.int64(high) % modulus) << 32) % modulus + np.int64(low)) % modulus  # type: ignore[return-value]
+        total += term
+        high += term >> np.uint64(SPLIT)
+    return residue(total, high, modulus)  # type: ignore[arg-type]
 
 
 @bare
@@ -142,7 +101,7 @@ def forward(lu: Array, vectors: Array, modulus: int) -> None:
     """Apply the inverse of the lower factor to each row of `vectors`."""
     for i in range(len(lu)):
         for v in range(len(vectors)):
-            vectors[v, i] = (vectors[v, i] + _dot(lu[i, :i], vectors[v, :i], modulus)) % modulus
+            vectors[v, i] = _dot(np.int64(vectors[v, i]), lu[i, :i], vectors[v, :i], modulus)  # type: ignore[arg-type]
 
 
 @bare
@@ -150,8 +109,8 @@ def backward(lu: Array, inverses: Array, rank: int, vectors: Array, modulus: int
     """Solve with the first `rank` rows of the upper factor; later entries of `vectors` stay."""
     for i in range(rank - 1, -1, -1):
         for v in range(len(vectors)):
-            rest = vectors[v, i] - _dot(lu[i, i + 1 :], vectors[v, i + 1 :], modulus)
-            vectors[v, i] = rest * inverses[i] % modulus
+            negated = _dot(modulus - vectors[v, i], lu[i, i + 1 :], vectors[v, i + 1 :], modulus)
+            vectors[v, i] = residue(np.uint64((modulus - negated) * inverses[i]), np.uint64(0), modulus)  # type: ignore[arg-type]
 
 
 @bare

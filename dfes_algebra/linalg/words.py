@@ -1,6 +1,6 @@
 """The core of a sparse system, triangularised in machine words modulo a prime power."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -9,16 +9,23 @@ from dfes_core.arrays import Array
 from dfes_core.memory import require_memory
 from dfes_core.primes import is_prime
 from dfes_core.progress import stage
+from dfes_core.sparse import SparseMatrix
 
+from . import costs
 from .plan import Plan
 
 WORD = 1 << 31
 STRIP = 64  # columns substituted at once: enough for vector units, few enough for the cache
+_NARROW = 4  # up to this many columns are substituted faster one by one
 
 
 def word_primes() -> Iterator[int]:
     """Primes downwards from 2³¹."""
     return (n for n in range(WORD - 1, 2, -2) if is_prime(n))
+
+
+def reduced(x: Array, modulus: int) -> Array:
+    return x - x // modulus * modulus  # NumPy vectorises division by a scalar, but not %
 
 
 class WordPlan:
@@ -62,7 +69,7 @@ class WordPlan:
         return np.empty((self.plan.matrix.size + len(self.plan.seeds), width), np.int64)
 
     def reduced(self, x: Array) -> Array:
-        return x - x // self.modulus * self.modulus  # NumPy vectorises division by a scalar, but not %
+        return reduced(x, self.modulus)
 
     def extend(self, seed_values: Array, rhs: Array | None = None) -> Array:
         """Columns of values at the seeds, continued to all unknowns."""
@@ -75,6 +82,31 @@ class WordPlan:
         x, size = self._workspace(rhs.shape[1]), self.plan.matrix.size
         self._run(x, None, None, rhs, size)
         return self.reduced(-x[size:])
+
+    @cached_property
+    def _scaled_rows(self) -> tuple[Array, Array, Array]:
+        """Each equation without its pivot and times its scale, in the row of the unknown that it gives."""
+        matrix, step = self.plan.matrix, np.argsort(self.plan.equations)
+        steps = np.delete(step[matrix.rows], self.plan.pivots)
+        columns, data = np.delete(matrix.indices, self.plan.pivots), np.delete(self._data, self.plan.pivots)
+        scaled = self.reduced(data * self._scales[steps])
+        rows = SparseMatrix.from_entries(
+            matrix.size + len(self.plan.seeds), self._targets[steps], columns, scaled
+        )
+        return rows.indptr, rows.indices.astype(np.uint32), rows.data.astype(np.uint32)
+
+    def solve_narrow(self, rhs: Array, solve_core: Callable[[Array], Array]) -> Array:
+        """`core_rhs`, then `solve_core`, then `extend`: for a few columns and a modulus below 2³¹."""
+        from .sweep_kernels import sweep
+
+        plan, size = self.plan, self.plan.matrix.size
+        x = np.zeros((rhs.shape[1], size + len(plan.seeds)), np.uint32)
+        x[:, self._targets] = self.reduced(-rhs[plan.equations].T * self._scales)
+        trial = x.copy()
+        sweep(*self._scaled_rows, self._targets, trial, self.modulus)
+        x[:, plan.seeds] = solve_core(self.reduced(-trial[:, size:].T.astype(np.int64))).T
+        sweep(*self._scaled_rows, self._targets[: len(plan.pivots)], x, self.modulus)
+        return np.ascontiguousarray(x[:, :size].T, np.int64)
 
     def core(self) -> Array:
         seeds, size = self.plan.seeds, self.plan.matrix.size
@@ -91,20 +123,18 @@ class WordPlan:
         return core
 
 
-class Triangular:
-    """core = L · diag(prime^valuations) · U modulo prime^power, up to the order of rows and columns.
+class DenseTriangular:
+    """matrix = L · diag(prime^valuations) · U modulo prime^power, up to the order of rows and columns.
 
     This is the paper's triangularisation: take unit pivots while there are any, then divide what is
-    left by the prime and go on.
+    left by the prime and go on. The matrix, of 32-bit residues, is overwritten.
     """
 
-    def __init__(self, plan: Plan, prime: int, power: int = 1) -> None:
-        from .word_kernels import eliminate
+    def __init__(self, lu: Array, prime: int, power: int = 1) -> None:
+        from .panel_kernel import eliminate
 
         self.prime, self.modulus = prime, prime**power
-        self.words = WordPlan(plan, self.modulus)
-        self._lu = lu = self.words.core()
-        size = len(lu)
+        self._lu, size = lu, len(lu)
         self._rows, self._columns = np.arange(size), np.arange(size)
         self._inverses = np.zeros(size, np.int64)
         self.valuations = np.full(size, power)
@@ -112,7 +142,7 @@ class Triangular:
         with stage("eliminating", size) as advance:
             while self.rank < size and level < power:
                 start = self.rank
-                stop = min(size, start + 1 + 2**29 // (size - start) ** 2)
+                stop = min(size, start + 32 + 2**30 // (size - start) ** 2)
                 self.rank, swaps = eliminate(
                     lu,
                     self._rows,
@@ -130,15 +160,12 @@ class Triangular:
                     lu[self.rank :, self.rank :] //= np.uint32(prime)
                     level += 1
 
-    @cached_property
+    @property
     def determinant(self) -> int:
-        """That of the whole matrix modulo the prime, up to a sign that depends on the plan alone."""
+        """That of the matrix modulo the prime."""
         if self.valuations.any():
             return 0
         result = (-1) ** self._swaps
-        values, which = self.words.plan.pivot_values
-        for value, count in zip(values, np.bincount(which).tolist()):
-            result = result * pow(value, count, self.prime) % self.prime
         for pivot in self._lu.diagonal().tolist():
             result = result * pivot % self.prime
         return int(result % self.prime)
@@ -152,16 +179,44 @@ class Triangular:
         return result
 
     def solve(self, rhs: Array) -> Array:
-        """Solve the whole system, which must be invertible, for columns of residues."""
+        """Solve the system, which must be invertible, for columns of residues."""
         from .word_kernels import forward
 
-        vectors = np.ascontiguousarray(self.words.core_rhs(rhs)[self._rows].T, np.uint32)
+        vectors = np.ascontiguousarray(rhs[self._rows].T, np.uint32)
         forward(self._lu, vectors, self.modulus)
-        return self.words.extend(self._back_substitute(vectors), rhs)
+        return self._back_substitute(vectors)
+
+    def inverse_upper(self, places: Array) -> Array:
+        """Columns of U⁻¹, up to units. Each solves the system modulo prime^valuation of its place."""
+        vectors = np.zeros((len(places), len(self._lu)), np.uint32)
+        vectors[np.arange(len(places)), places] = 1
+        return self._back_substitute(vectors)
+
+
+class Triangular(DenseTriangular):
+    """The triangularised core of a plan, which stands for the whole sparse matrix."""
+
+    def __init__(self, plan: Plan, prime: int, power: int = 1) -> None:
+        self.matrix, self.cost = plan.matrix, costs.substitution(plan)
+        self.words = WordPlan(plan, prime**power)
+        super().__init__(self.words.core(), prime, power)
+
+    @property
+    def determinant(self) -> int:
+        """That of the whole matrix modulo the prime, up to a sign that depends on the plan alone."""
+        result = super().determinant
+        values, which = self.words.plan.pivot_values
+        for value, count in zip(values, np.bincount(which).tolist()):
+            result = result * pow(value, count, self.prime) % self.prime
+        return result
+
+    def solve(self, rhs: Array) -> Array:
+        """Solve the whole system, which must be invertible, for columns of residues."""
+        if rhs.shape[1] <= _NARROW:
+            return self.words.solve_narrow(rhs, super().solve)
+        return self.words.extend(super().solve(self.words.core_rhs(rhs)), rhs)
 
     def kernel(self) -> Array:
         """For each positive valuation v in order, seed values that solve the system modulo prime^v."""
         places = np.flatnonzero(self.valuations)
-        vectors = np.zeros((len(places), len(self._lu)), np.uint32)
-        vectors[np.arange(len(places)), places] = 1
-        return self._back_substitute(vectors) % self.prime ** self.valuations[places]
+        return self.inverse_upper(places) % self.prime ** self.valuations[places]
