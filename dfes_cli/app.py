@@ -26,7 +26,11 @@ _SUBJECTS = {
         "harmonic": ("harmonic",),
         "survey": ("survey",),
     },
-    "Configurations and atoms": {"atoms": ("atom", "sink", "preflow"), "filling": ("filling", "crossover")},
+    "Configurations and atoms": {
+        "atoms": ("atom", "preflow"),
+        "sink": ("sink",),
+        "filling": ("filling", "crossover"),
+    },
     "Dynamics": {"orbit": ("orbit",), "sweeps": ("basins", "halting", "staircase")},
     "Proofs and the paper": {"proofs": ("certify", "check", "verify"), "reproduce": ("reproduce",)},
 }
