@@ -48,7 +48,7 @@ def _compare(name: str, matrix: Any, run_peer: Callable[[Any], Timing], target: 
 
 
 def measure() -> None:
-    heading("boundary matrix", "shape", "dfes", "LinBox, valence", "times faster", "target")
+    heading("boundary matrix", "shape", "dfes", "LinBox, valence", "times faster")
     for name, matrix, cap, target in (
         ("matching complex of K₁₀", matching(10, 4), 20, 3),
         ("6×6 chessboard complex", chessboard(6, 5), 20, 3),
@@ -56,7 +56,7 @@ def measure() -> None:
     ):
         _compare(name, matrix, partial(peers.linbox, cap=cap, method="valence"), target)
 
-    heading("matrix", "shape", "dfes", "PARI", "times faster", "target")
+    heading("matrix", "shape", "dfes", "PARI", "times faster")
     random = np.random.default_rng(0)
     lonely = scipy.sparse.coo_array(([6], ([1000], [2000])), shape=(3000, 3000))
     for shape in ((10, 1000), (1000, 10), (300, 200)):
