@@ -15,8 +15,7 @@ from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.connectivity import components
 from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
-from dfes_core.graphs.sage_graphs import is_sage_graph
-from dfes_core.loading import GraphLike, load
+from dfes_core.loading import GraphLike, is_network, load
 from dfes_core.notation import abridged, runs
 from dfes_core.sparse import Entries
 
@@ -148,11 +147,7 @@ def smith_form(
     .. [1] H. J. S. Smith, "On systems of linear indeterminate equations and congruences",
        Phil. Trans. R. Soc. London 151 (1861).
     """
-    if (
-        isinstance(matrix, str | os.PathLike | Graph)
-        or hasattr(matrix, "is_multigraph")
-        or is_sage_graph(matrix)
-    ):
+    if isinstance(matrix, str | os.PathLike) or is_network(matrix):
         kind = kind or "laplacian"
         form = _of_graph(load_for_smith(matrix, kind, **options), kind, transforms)
     elif options or kind:

@@ -72,6 +72,7 @@ class _Elimination:
         """Leave only remainders in the column, beside the pivot."""
         source, columns = self.rows[i], self.columns
         pivot = source[j]
+        likely_height = (len(columns[j]) + 1) // 2  # a guess of 1 would have every changed row priced again
         for other in columns[j] - {i}:
             row = self.rows[other]
             if not (quotient := (2 * row[j] + pivot) // (2 * pivot)):  # to the nearest integer
@@ -88,7 +89,7 @@ class _Elimination:
                     columns[k].remove(other)
             self.count += len(row)
             if row:
-                self._offer(other, (_UNIT, len(row) - 1))
+                self._offer(other, (_UNIT, (len(row) - 1) * likely_height))
             else:
                 del self.rows[other]
                 self.prices.pop(other, None)

@@ -5,8 +5,6 @@ import numpy as np
 from dfes_core.arrays import Array
 from dfes_core.compilation import bare, compiled
 
-from .panel_kernel import eliminate as eliminate
-
 _ROOM = 1 << 62
 SPLIT = 31  # of products into two halves; at 32, LLVM multiplies twice
 

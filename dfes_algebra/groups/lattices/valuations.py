@@ -38,7 +38,7 @@ def _ranks_in_numpy(matrix: Array, prime: int, power: int, advance: Advance) -> 
 
 
 def _ranks_compiled(matrix: Array, prime: int, power: int, advance: Advance) -> Iterator[int]:
-    from ...linalg.word_kernels import eliminate
+    from ...linalg.panel_kernel import eliminate
 
     size, rank, lu = len(matrix), 0, np.ascontiguousarray(matrix, np.uint32)
     rows, columns, inverses = np.arange(size), np.arange(size), np.zeros(size, np.int64)
