@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from dfes_algebra import (
         C_TH,
         AtomComparison,
+        Avalanche,
         CriticalGroup,
         Dependence,
         Graph,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
         RunError,
         SmithForm,
         Verdict,
+        avalanche,
         certify,
         check_certificate,
         complexity,
@@ -76,6 +78,7 @@ if TYPE_CHECKING:
 __all__ = [
     "C_TH",
     "AtomComparison",
+    "Avalanche",
     "CriticalGroup",
     "Crossover",
     "Dependence",
@@ -99,6 +102,7 @@ __all__ = [
     "Sweep",
     "Verdict",
     "atom_states",
+    "avalanche",
     "basins",
     "certify",
     "check_certificate",

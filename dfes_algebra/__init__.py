@@ -5,6 +5,7 @@ from dfes_core.graphs.graph import Graph
 from dfes_core.loading import load_configuration, load_graph, load_matrix
 
 from .divisors.atoms import AtomComparison, isoinvariant, same_atom
+from .divisors.avalanche import Avalanche, avalanche
 from .divisors.flows import Preflows, preflows
 from .divisors.sinks import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
 from .groups.certificates import Verdict, certify, check_certificate
@@ -18,6 +19,7 @@ from .groups.smith_forms import SmithForm, smith_form
 __all__ = [
     "C_TH",
     "AtomComparison",
+    "Avalanche",
     "CriticalGroup",
     "Dependence",
     "Graph",
@@ -31,6 +33,7 @@ __all__ = [
     "RunError",
     "SmithForm",
     "Verdict",
+    "avalanche",
     "certify",
     "check_certificate",
     "complexity",

@@ -30,7 +30,10 @@ class Facts:
 
     def heights(self, key: str, values: Sequence[int]) -> None:
         assert self._graph is not None
-        self.add(key, show.strings(values), show.on_vertices(self._graph, values, self._out.full))
+        if self._out.form == "json":  # only the form that is asked for: a box may have millions of sites
+            self.add(key, show.strings(values), "")
+        else:
+            self.add(key, None, show.on_vertices(self._graph, values, self._out.full))
 
     def emit(self, kind: str) -> None:
         title = [show.describe(self._graph)] if self._graph else []

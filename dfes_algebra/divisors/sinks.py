@@ -1,7 +1,7 @@
-"""The link to the dissipative sandpile, in which one vertex, the sink, never topples.
+"""The link to the dissipative sandpile, in which some vertices, the sinks, never topple.
 
-Configurations keep an entry for the sink, which holds the grains that reach it, so every result
-stays in the atom of its argument. The sink is the first vertex unless one is named.
+Configurations keep an entry for each sink, which holds the grains that reach it, so every result
+stays in the atom of its argument. The sink is the first vertex unless others are named.
 """
 
 from collections.abc import Hashable
@@ -10,23 +10,40 @@ from typing import Any
 import numpy as np
 
 from dfes_core.arrays import Array
+from dfes_core.errors import InputError
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.loading import GraphLike, load_graph
 
-from ..laplacian.stabilising import fewest_topplings, relax, to_recurrent, to_superstable
+from ..laplacian.stabilising import burns, to_recurrent, to_stable, to_superstable
+
+Sink = Hashable | set[Any] | list[Any] | None
 
 
-def _read(
-    graph: GraphLike, configuration: Any, sink: Hashable | None, options: dict[str, Any]
-) -> tuple[Graph, Array, int]:
+def sink_positions(graph: Graph, sink: Sink) -> Array:
+    """The distinct positions, ascending, of a vertex or of a set, list or range of them."""
+    if sink is None:
+        return np.zeros(1, np.int64)
+    if isinstance(sink, frozenset) and not isinstance(graph.vertices, range) and sink in graph.vertices:
+        sink = [sink]  # networkx names the vertices of a quotient so
+    vertices = sink if isinstance(sink, set | frozenset | list | range) else [sink]
+    if not vertices:
+        raise InputError("the set of sinks is empty, so the toppling might never end")
+    if not all(isinstance(vertex, Hashable) for vertex in vertices):
+        raise InputError("a sink is a vertex, or a set or list of vertices; write coordinates as a tuple")
+    return np.unique([graph.index(vertex) for vertex in vertices])
+
+
+def read_pile(
+    graph: GraphLike, configuration: Any, sink: Sink, options: dict[str, Any]
+) -> tuple[Graph, Array, Array]:
     loaded = load_graph(graph, **options)
-    return loaded, loaded.vector(configuration).astype(object), 0 if sink is None else loaded.index(sink)
+    return loaded, loaded.vector(configuration), sink_positions(loaded, sink)
 
 
 def stabilize(
     graph: GraphLike,
     configuration: Any,
-    sink: Hashable | None = None,
+    sink: Sink = None,
     *,
     shaped: bool = False,
     **options: Any,
@@ -39,8 +56,8 @@ def stabilize(
         A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     configuration : sequence, lattice-shaped array or dict
         A height for each vertex. A dict may omit its zeros.
-    sink : vertex, optional
-        The vertex that never topples; by default the first.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
     shaped : bool
         Return an array in the lattice's shape, in place of a tuple in vertex order.
     **options
@@ -56,21 +73,14 @@ def stabilize(
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    loaded, heights, at = _read(graph, configuration, sink, options)
-    # Tall piles jump ahead: by the lower bound, or by what a site can topple alone if that is more.
-    while True:
-        alone = np.maximum(heights // np.maximum(loaded.degrees, 1), 0)
-        alone[at] = 0
-        if alone.max() < 1000:
-            break
-        heights = heights - loaded.laplacian @ np.maximum(fewest_topplings(loaded, heights, at), alone)
-    return loaded.heights(relax(loaded, heights, at), shaped)
+    loaded, heights, at = read_pile(graph, configuration, sink, options)
+    return loaded.heights(to_stable(loaded, heights, at).heights, shaped)
 
 
 def recurrent(
     graph: GraphLike,
     configuration: Any,
-    sink: Hashable | None = None,
+    sink: Sink = None,
     *,
     shaped: bool = False,
     **options: Any,
@@ -83,8 +93,8 @@ def recurrent(
         A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     configuration : sequence, lattice-shaped array or dict
         A height for each vertex. A dict may omit its zeros.
-    sink : vertex, optional
-        The vertex that never topples; by default the first.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
     shaped : bool
         Return an array in the lattice's shape, in place of a tuple in vertex order.
     **options
@@ -95,14 +105,14 @@ def recurrent(
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    loaded, heights, at = _read(graph, configuration, sink, options)
+    loaded, heights, at = read_pile(graph, configuration, sink, options)
     return loaded.heights(to_recurrent(loaded, heights, at), shaped)
 
 
 def superstable(
     graph: GraphLike,
     configuration: Any,
-    sink: Hashable | None = None,
+    sink: Sink = None,
     *,
     shaped: bool = False,
     **options: Any,
@@ -115,8 +125,8 @@ def superstable(
         A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     configuration : sequence, lattice-shaped array or dict
         A height for each vertex. A dict may omit its zeros.
-    sink : vertex, optional
-        The vertex that never topples; by default the first.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
     shaped : bool
         Return an array in the lattice's shape, in place of a tuple in vertex order.
     **options
@@ -132,21 +142,21 @@ def superstable(
     .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
        (2007).
     """
-    loaded, heights, at = _read(graph, configuration, sink, options)
+    loaded, heights, at = read_pile(graph, configuration, sink, options)
     return loaded.heights(to_superstable(loaded, heights, at), shaped)
 
 
-def identity(
-    graph: GraphLike, sink: Hashable | None = None, *, shaped: bool = False, **options: Any
-) -> Heights:
+def identity(graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Any) -> Heights:
     """The neutral recurrent configuration. Its energy is 0, so the sink is in debt.
+
+    It is reached from the empty configuration without firing a sink, and each sink owes what it has given.
 
     Parameters
     ----------
     graph : graph
         A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    sink : vertex, optional
-        The vertex that never topples; by default the first.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
     shaped : bool
         Return an array in the lattice's shape, in place of a tuple in vertex order.
     **options
@@ -161,7 +171,7 @@ def identity(
     return recurrent(loaded, np.zeros(len(loaded), np.int64), sink, shaped=shaped)
 
 
-def is_recurrent(graph: GraphLike, configuration: Any, sink: Hashable | None = None, **options: Any) -> bool:
+def is_recurrent(graph: GraphLike, configuration: Any, sink: Sink = None, **options: Any) -> bool:
     """Dhar's burning test: the configuration is stable, and fire from the sink burns every site.
 
     Parameters
@@ -170,8 +180,8 @@ def is_recurrent(graph: GraphLike, configuration: Any, sink: Hashable | None = N
         A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     configuration : sequence, lattice-shaped array or dict
         A height for each vertex. A dict may omit its zeros.
-    sink : vertex, optional
-        The vertex that never topples; by default the first.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
     **options
         As for `load_graph`.
 
@@ -180,21 +190,7 @@ def is_recurrent(graph: GraphLike, configuration: Any, sink: Hashable | None = N
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    loaded, heights, at = _read(graph, configuration, sink, options)
-    starts, neighbours, counts = (
-        part.tolist() for part in (loaded.adjacency.indptr, loaded.adjacency.indices, loaded.adjacency.data)
-    )
-    lacking = (loaded.degrees - heights).tolist()
-    lacking[at] = 0
-    if sum(need <= 0 for need in lacking) > 1:
-        return False
-    burnt = [at]
-    for site in burnt:
-        for entry in range(starts[site], starts[site + 1]):
-            if 0 < lacking[other := neighbours[entry]] <= counts[entry]:
-                burnt.append(other)
-            lacking[other] -= counts[entry]
-    return len(burnt) == len(loaded)
+    return burns(*read_pile(graph, configuration, sink, options))
 
 
 def has_nonnegative(graph: GraphLike, configuration: Any, **options: Any) -> bool:
@@ -219,4 +215,7 @@ def has_nonnegative(graph: GraphLike, configuration: Any, **options: Any) -> boo
     .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
        (2007).
     """
-    return superstable(graph, configuration, **options)[0] >= 0
+    loaded, heights, _ = read_pile(graph, configuration, options.pop("sink", None), options)
+    if heights.min() >= 0 or (energy := sum(heights.tolist())) >= loaded.genus:
+        return True  # a superstable configuration has at most `genus` grains off the sink
+    return energy >= 0 and bool(to_superstable(loaded, heights, 0)[0] >= 0)

@@ -1,13 +1,82 @@
 """sink."""
 
+from collections.abc import Hashable
 from typing import Annotated
 
+import numpy as np
 from typer import Option
 
 import dfes_algebra as algebra
+from dfes_algebra import Graph, InputError
+from dfes_algebra.divisors.sinks import sink_positions
+from dfes_core.errors import shown
+from dfes_core.graphs.graph import Heights, json_name
 
 from ..facts import Facts
-from ..options import GraphArgument, OptionalConfig, Output, Reading
+from ..options import GraphArgument, OptionalConfig, Output, Reading, check_picture, integer
+
+
+def _vertex(graph: Graph, text: str) -> Hashable:
+    """By its name, or failing that by a lattice site's coordinates."""
+    try:
+        return graph.vertices[graph.index(text)]
+    except InputError:
+        parts = [part.strip() for part in text.strip("()").split(",")]
+        if len(parts) < 2 or not all(part.isdecimal() and len(part) < 19 for part in parts):
+            raise
+        return graph.vertices[graph.index(tuple(map(int, parts)))]
+
+
+def _farthest(graph: Graph, sinks: list[int]) -> int:
+    """The first of the vertices that are most steps away from the sinks."""
+    starts, neighbours = graph.adjacency.indptr.tolist(), graph.adjacency.indices.tolist()
+    reached, front = set(sinks), set(sinks)
+    while further := {w for v in front for w in neighbours[starts[v] : starts[v + 1]]} - reached:
+        reached |= further
+        front = further
+    return min(front)
+
+
+def _centre(graph: Graph, sinks: list[int]) -> int:
+    if graph.shape:
+        middle = graph.index(tuple(side // 2 for side in graph.shape))
+        if middle not in sinks:
+            return middle
+    return _farthest(graph, sinks)
+
+
+def _avalanche(facts: Facts, found: algebra.Avalanche) -> Heights:
+    facts.heights("stable", found.final)
+    facts.heights("odometer", found.odometer)
+    facts.integer("size", found.size)
+    facts.add("area", found.area)
+    return found.final
+
+
+def _pile(facts: Facts, graph: Graph, sinks: list[Hashable], grains: int, at: str | None) -> Heights:
+    positions = sink_positions(graph, sinks).tolist()
+    site = _centre(graph, positions) if at is None else graph.index(_vertex(graph, at))
+    name = json_name(graph.vertices[site])
+    if site in positions:
+        raise InputError(f"the pile would stand on {shown(name)}, which is a sink")
+    facts.integer("pile", grains)
+    facts.add("at", name)
+    heights = np.zeros(len(graph), np.min_scalar_type(grains))
+    heights[site] = grains
+    return _avalanche(facts, algebra.avalanche(graph, heights, sinks))
+
+
+def _forms(facts: Facts, graph: Graph, sinks: list[Hashable], heights: Heights) -> Heights:
+    reduced = algebra.superstable(graph, heights, sinks)
+    facts.add("is_recurrent", algebra.is_recurrent(graph, heights, sinks))
+    if len(sinks) == 1:
+        facts.add("has_nonnegative", reduced[graph.index(sinks[0])] >= 0)
+    else:
+        facts.add("has_nonnegative", algebra.has_nonnegative(graph, reduced))
+    stable = _avalanche(facts, algebra.avalanche(graph, heights, sinks))
+    facts.heights("recurrent", algebra.recurrent(graph, heights, sinks))
+    facts.heights("superstable", reduced)
+    return stable
 
 
 def sink(
@@ -15,28 +84,55 @@ def sink(
     config: OptionalConfig = None,
     *,
     sink: Annotated[
-        str | None, Option(metavar="VERTEX", help="The vertex that never topples; by default the first.")
+        list[str] | None,
+        Option(metavar="VERTEX", help="A vertex that never topples; by default the first. Repeat for a set."),
+    ] = None,
+    pile: Annotated[
+        str | None, Option(metavar="N", help="With no CONFIG: drop N grains on one site, and stabilise.")
+    ] = None,
+    at: Annotated[
+        str | None,
+        Option(
+            metavar="VERTEX",
+            help="Where the pile stands; by default a lattice's centre, or else farthest from the sinks.",
+        ),
+    ] = None,
+    draw: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Draw the identity or the stable state to a .png, .pdf or .svg file."),
     ] = None,
     reading: Reading,
     out: Output,
 ) -> None:
-    """The dissipative model: stable, recurrent and reduced forms, or the identity.
+    """The dissipative model: stable, recurrent and reduced forms, a pile, or the identity.
+
+    A VERTEX is a name, or a lattice site's coordinates such as 3,4.
 
     Examples:
-      dfes sink torus:5
-      dfes sink cycle:4 heights.txt --sink 2
+      dfes sink box:64 --draw identity.png
+      dfes sink box:9 --pile 100
+      dfes sink cycle:4 heights.txt --sink 0 --sink 2
     """
+    if pile is not None and config is not None:
+        raise InputError("give a CONFIG or --pile, but not both")
+    if at is not None and pile is None:
+        raise InputError("--at says where a pile stands, so it needs --pile")
+    if (grains := 0 if pile is None else integer(pile, "--pile")) < 0:
+        raise InputError("--pile must not be negative")
+    check_picture(draw)
     loaded = reading.load(graph)
-    facts, position = Facts(loaded, out), 0 if sink is None else loaded.index(sink)
-    facts.add("sink", loaded.names[position])
-    if config is None:
-        facts.heights("identity", algebra.identity(loaded, sink))
+    sinks = list(dict.fromkeys(_vertex(loaded, text) for text in sink)) if sink else [loaded.vertices[0]]
+    facts, names = Facts(loaded, out), [json_name(vertex) for vertex in sinks]
+    facts.add("sink", names if len(names) > 1 else names[0], " ".join(map(str, names)))
+    if pile is not None:
+        heights = _pile(facts, loaded, sinks, grains, at)
+    elif config is not None:
+        heights = _forms(facts, loaded, sinks, algebra.load_configuration(config, loaded))
     else:
-        heights = algebra.load_configuration(config, loaded)
-        reduced = algebra.superstable(loaded, heights, sink)
-        facts.add("is_recurrent", algebra.is_recurrent(loaded, heights, sink))
-        facts.add("has_nonnegative", reduced[position] >= 0)
-        facts.heights("stable", algebra.stabilize(loaded, heights, sink))
-        facts.heights("recurrent", algebra.recurrent(loaded, heights, sink))
-        facts.heights("superstable", reduced)
+        facts.heights("identity", heights := algebra.identity(loaded, sinks))
+    if draw is not None:
+        from dfes import plots
+        from dfes.plots.style import save
+
+        save(plots.draw(loaded, heights, sink=sinks), draw)
     facts.emit("sink")

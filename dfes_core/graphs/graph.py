@@ -1,6 +1,7 @@
 """The one graph type that every computation reads."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +19,11 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Heights = Any  # a tuple of ints in vertex order, or if asked for an array in the lattice's shape
+
+
+def json_name(vertex: Hashable) -> int | str:
+    exact = int(vertex) if isinstance(vertex, int | np.integer) else vertex
+    return exact if isinstance(exact, int) and abs(exact) < 2**53 else str(exact)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,7 +92,11 @@ class Graph:
 
     @cached_property
     def degrees(self) -> Array:
-        degrees = narrowed(self.adjacency @ np.ones(len(self), np.int64))
+        if isinstance(box := self._structure, Box):  # without listing its edges
+            degrees = np.full(len(self), 2 * len(box.shape))
+            degrees[0] = 2 * box.edge_count - degrees[1:].sum()
+        else:
+            degrees = narrowed(self.adjacency @ np.ones(len(self), np.int64))
         degrees.flags.writeable = False
         return degrees
 
@@ -97,8 +107,7 @@ class Graph:
     @property
     def names(self) -> list[int | str]:
         """The vertices as JSON can hold them: small integers, or text."""
-        exact = (int(v) if isinstance(v, int | np.integer) else v for v in self.vertices)
-        return [v if isinstance(v, int) and abs(v) < 2**53 else str(v) for v in exact]
+        return [json_name(vertex) for vertex in self.vertices]
 
     def index(self, vertex: Hashable) -> int:
         """The position of a vertex. Its name as text will do, and so will a lattice site's coordinates."""
@@ -107,6 +116,9 @@ class Graph:
             found = self.first_site + int(np.ravel_multi_index(vertex, self.shape)) if inside else None
         elif isinstance(self.vertices, range) and type(vertex) is int:
             found = self.vertices.index(vertex) if vertex in self.vertices else None
+        elif isinstance(self.vertices, range) and isinstance(vertex, str):
+            numeral = re.fullmatch("0|-?[1-9][0-9]{0,17}", vertex)
+            found = self.vertices.index(int(vertex)) if numeral and int(vertex) in self.vertices else None
         elif isinstance(vertex, str) and vertex not in self._positions:
             found = self._positions_by_text.get(vertex)
         else:
@@ -130,7 +142,10 @@ class Graph:
         if complete and len(by_position) < len(self):
             absent = next(v for i, v in enumerate(self.vertices) if i not in by_position)
             raise InputError(f"the {what} has no value for vertex {shown(absent)}")
-        return [by_position.get(position, 0) for position in range(len(self))]
+        listed = [0] * len(self)
+        for position, value in by_position.items():
+            listed[position] = value
+        return listed
 
     def vector(
         self, values: Any, what: str = "configuration", *, batch: bool = False, complete: bool = False

@@ -1,0 +1,105 @@
+"""Solutions of ∇²U = sources off the sinks, with U = 0 on them. Those in floats serve only as guesses."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dfes_core.arrays import Array, magnitude
+from dfes_core.graphs.edges import merged_edges
+from dfes_core.graphs.graph import Graph
+
+from ..potential import potential
+
+_MOST_GRADIENT_STEPS = 250  # a graph that needs more has narrow cuts, so that its factors are sparse
+_TOLERANCE = 1e-10
+_TRUSTED = 2**24  # a float solution below this is taken to be right to within 1
+_FLOAT_BITS = 50
+
+
+def is_open_box(graph: Graph, sinks: Array) -> bool:
+    """Whether this is a box whose only sink is its own."""
+    return bool(graph.first_site) and sinks.tolist() == [0]
+
+
+def solve_box(sources: Array) -> Array:
+    from scipy.fft import dstn, idstn
+
+    waves = (2 - 2 * np.cos(np.pi * np.arange(1, side + 1) / (side + 1)) for side in sources.shape)
+    spectrum = dstn(sources.astype(float), type=1, overwrite_x=True)
+    spectrum /= sum(np.ix_(*waves))
+    return idstn(spectrum, type=1, overwrite_x=True)
+
+
+class Poisson:
+    """The equation on one graph with its sinks."""
+
+    def __init__(self, graph: Graph, sinks: Array) -> None:
+        self._graph, self._sinks = graph, sinks
+        self._sites = np.delete(np.arange(len(graph)), sinks)
+        self._factors: Any = None
+
+    @cached_property
+    def _matrix(self) -> Any:
+        from scipy.sparse import csr_array, diags_array
+
+        rows, size = self._graph.adjacency, len(self._graph)
+        adjacency = csr_array((rows.data.astype(float), rows.indices, rows.indptr), (size, size))
+        return (diags_array(self._graph.degrees.astype(float)) - adjacency)[self._sites][:, self._sites]
+
+    def _on_sites(self, sources: Array) -> Array:
+        if is_open_box(self._graph, self._sinks):
+            return solve_box(sources.reshape(self._graph.shape or ())).ravel()
+        from scipy.sparse import diags_array, linalg
+
+        if self._factors is None:
+            scaling = diags_array(1 / self._matrix.diagonal())
+            found, failed = linalg.cg(
+                self._matrix, sources, rtol=_TOLERANCE, maxiter=_MOST_GRADIENT_STEPS, M=scaling
+            )
+            if not failed:
+                return found
+            self._factors = linalg.splu(
+                self._matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            )
+        return self._factors.solve(sources)
+
+    def floats(self, sources: Array) -> Array:
+        solution = np.zeros(len(sources))
+        solution[self._sites] = self._on_sites(sources[self._sites].astype(float))
+        return solution
+
+    def refined(self, sources: Array) -> Array | None:
+        """Integers just below the solution, for sources of any size; None if floats make no headway."""
+        solution, previous = np.zeros(len(sources), object), None
+        while True:
+            rest = sources - self._graph.laplacian @ solution
+            rest[self._sinks] = 0
+            shift = max(magnitude(rest).bit_length() - _FLOAT_BITS, 0)
+            step = np.frompyfunc(int, 1, 1)(np.floor(self.floats(rest >> shift))) << shift
+            solution, size = solution + step, magnitude(step)
+            if size < _TRUSTED:
+                solution[self._sites] -= 1
+                return solution
+            if previous is not None and 2 * size > previous:
+                return None
+            previous = size
+
+    @cached_property
+    def _merged(self) -> Graph:
+        """The graph with all its sinks as vertex 0, and the sites after it."""
+        if self._sinks.tolist() == [0]:
+            return self._graph
+        places, size = np.zeros(len(self._graph), np.int64), len(self._sites) + 1
+        places[self._sites] = np.arange(1, size)
+        tails, heads, counts = self._graph.edges
+        kept = places[tails] != places[heads]
+        edges = merged_edges(size, places[tails[kept]], places[heads[kept]], counts[kept])
+        return Graph(self._graph.name, range(size), edges)
+
+    def ceiling(self, sources: Array) -> Array:
+        """The exact solution, rounded up."""
+        numerators, denominator = potential(self._merged, np.concatenate([[0], sources[self._sites]]))
+        solution = np.zeros(len(sources), object)
+        solution[self._sites] = -(-numerators[1:] // denominator)
+        return solution
