@@ -14,7 +14,7 @@ from dfes_core.arrays import Array
 
 IDENTITY_SIDE, DRAWN_SIDE = 1024, 2048
 PILE, PILE_SIDE = 2**20, 769  # the pile just fits
-VERTICES = 20_000
+LARGE, SMALL = 30_000, 2_000  # vertices; the plain queue takes minutes to drain a large full graph
 
 
 @numba.njit
@@ -54,10 +54,11 @@ def plain_identity(side: int) -> Array:
 def queue(starts: Array, neighbours: Array, degrees: Array, heights: Array) -> Array:
     """First in, first out; a site topples as often as it can. Vertex 0 is the sink."""
     heights, size = heights.copy(), len(heights)
-    waiting, listed = np.empty(size, np.int64), heights >= degrees
-    listed[0] = False
-    first, last = 0, listed.sum()
-    waiting[:last] = np.flatnonzero(listed)
+    waiting, listed, first, last = np.empty(size, np.int64), np.zeros(size, np.bool_), 0, 0
+    for site in range(1, size):
+        if heights[site] >= degrees[site]:
+            listed[site], waiting[last] = True, site
+            last += 1
     listed[0] = True
     while first != last:
         site = waiting[first]
@@ -76,17 +77,26 @@ def queue(starts: Array, neighbours: Array, degrees: Array, heights: Array) -> A
 def irregular_graphs(size: int) -> Iterator[tuple[str, nx.Graph]]:
     side = int(size**0.5)
     grid = nx.grid_2d_graph(side, side)
-    kept = np.random.default_rng(0).random(grid.number_of_edges()) < 0.8
-    yield "diluted grid", grid.edge_subgraph(edge for edge, keep in zip(grid.edges, kept) if keep)
+    lost = np.random.default_rng(0).random(grid.number_of_edges()) < 0.2
+    grid.remove_edges_from([edge for edge, lose in zip(grid.edges, lost) if lose])
+    grid.remove_nodes_from(set(grid) - max(nx.connected_components(grid), key=len))
+    yield "diluted grid", grid
     yield "Barabási–Albert", nx.barabasi_albert_graph(size, 3, seed=0)
     yield "small world", nx.connected_watts_strogatz_graph(size, 6, 0.05, seed=0)
 
 
-def loads(graph: dfes.Graph) -> Iterator[tuple[str, Array]]:
+def light_loads(graph: dfes.Graph) -> Iterator[tuple[str, Array]]:
     rng, degrees, site = np.random.default_rng(0), graph.degrees, np.arange(len(graph)) == len(graph) // 2
-    yield "a grain on a recurrent state", dfes.recurrent(graph, 0 * degrees, shaped=True) + site * degrees
+    yield (
+        "one site unstable in a recurrent state",
+        dfes.recurrent(graph, 0 * degrees, shaped=True) + site * degrees,
+    )
     yield "light", rng.poisson(0.4 * degrees)
     yield "one pile", site * (degrees.sum() // 5)
+
+
+def heavy_loads(graph: dfes.Graph) -> Iterator[tuple[str, Array]]:
+    rng, degrees = np.random.default_rng(0), graph.degrees
     yield "just too full", rng.poisson(0.56 * degrees)
     yield "heavy", rng.integers(0, 2 * degrees)
 
@@ -118,10 +128,10 @@ def on_boxes() -> None:
         compare(f"{name} of {spec}", ours, partial(swept, heights), target)
 
 
-def on_irregular_graphs() -> None:
-    heading(f"about {VERTICES:,} vertices", "dfes", "plain queue", "times faster")
-    for kind, network in irregular_graphs(VERTICES):
-        graph = dfes.load_graph(network.subgraph(max(nx.connected_components(network), key=len)))
+def on_irregular_graphs(size: int, loads: Callable[[dfes.Graph], Iterator[tuple[str, Array]]]) -> None:
+    heading(f"about {size:,} vertices", "dfes", "plain queue", "times faster")
+    for kind, network in irregular_graphs(size):
+        graph = dfes.load_graph(network)
         plain = partial(queue, graph.adjacency.indptr, graph.adjacency.indices, graph.degrees)
         plain(0 * graph.degrees)
         for load, heights in loads(graph):
@@ -131,7 +141,8 @@ def on_irregular_graphs() -> None:
 
 def measure() -> None:
     on_boxes()
-    on_irregular_graphs()
+    on_irregular_graphs(LARGE, light_loads)
+    on_irregular_graphs(SMALL, heavy_loads)
     heading(f"`dfes sink box:{DRAWN_SIDE} --draw identity.png`", "peak memory")
     with tempfile.TemporaryDirectory() as folder:
         timing, peak = whole_process([*DFES, "sink", f"box:{DRAWN_SIDE}", "--draw", f"{folder}/identity.png"])

@@ -94,10 +94,16 @@ def _finish(graph: Graph, heights: Array, sinks: Array, legal: bool, exact: bool
 
 def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool, exact: bool = False) -> Settled:
     """The stable state if `legal`, or else the recurrent one, and the script that leads to it."""
-    sinks, heights = np.atleast_1d(sink), narrowed(heights)
+    sinks, size = np.atleast_1d(sink), magnitude(heights)
+    heights = holding(heights, 2 * size)
     if len(sinks) == len(graph):
         return Settled(heights, np.zeros(len(graph), np.int64))
-    exact = exact or len(graph) <= _MOST_EXACT or magnitude(graph.degrees) > _HEAVIEST_GUESSED
+    heaviest = int(graph.degrees.max())
+    exact = exact or len(graph) <= _MOST_EXACT or heaviest > _HEAVIEST_GUESSED
+    if not exact and size <= _TALL and (size + heaviest) * len(graph) ** 2 < WORD:  # plainly modest
+        settled = _by_toppling(graph, _zeroed(heights, sinks), sinks, legal, exact)
+        settled.heights[sinks] += heights[sinks]
+        return settled
     load = total(_zeroed(np.maximum(heights, 0) if legal else np.abs(heights), sinks))
     tall = _TALL_IF_SMALL if len(graph) <= _MOST_EXACT else _TALL
     if load <= tall * total(graph.degrees) and (legal or not exact):

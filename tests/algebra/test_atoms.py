@@ -123,7 +123,7 @@ def test_nonnegative_configurations(graph, data):
         ([[1, 2]] * 3, "3×2 grid"),
         ([1e30] * 6, "too large"),
         ([[1, 2, 3], [4]], "integer"),
-        ({0: 1}, "no value for vertex 1"),
+        ({6: 1}, "no vertex 6"),
         (7, "6 integers"),
     ],
 )

@@ -117,7 +117,7 @@ def test_a_wrong_guess_changes_nothing(spec, tall, guessing, monkeypatch):
         agrees(graph, heights, [0])
 
 
-@pytest.mark.parametrize("spec", ["box:24x31", "gnp:200,0.05"])
+@pytest.mark.parametrize("spec", ["box:13x25", "gnp:200,0.05"])
 def test_the_default_path(spec):
     graph = load_graph(spec)
     for heights in loads(graph, np.random.default_rng(3)):

@@ -37,8 +37,7 @@ class Arcs(NamedTuple):
     degrees: Array
 
     def astype(self, dtype: type) -> "Arcs":
-        counts, degrees = (part.astype(dtype, copy=False) for part in (self.counts, self.degrees))
-        return self._replace(counts=counts, degrees=degrees)
+        return Arcs(self.starts, self.heads, np.asarray(self.counts, dtype), np.asarray(self.degrees, dtype))
 
 
 _arcs: WeakKeyDictionary[Graph, Arcs] = WeakKeyDictionary()

@@ -76,7 +76,7 @@ class Poisson:
             rest = sources - self._graph.laplacian @ solution
             rest[self._sinks] = 0
             shift = max(magnitude(rest).bit_length() - _FLOAT_BITS, 0)
-            step = np.frompyfunc(int, 1, 1)(np.floor(self.floats(rest >> shift))) << shift
+            step = np.array([int(x) << shift for x in np.floor(self.floats(rest >> shift))], object)
             solution, size = solution + step, magnitude(step)
             if size < _TRUSTED:
                 solution[self._sites] -= 1
