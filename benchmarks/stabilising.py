@@ -23,17 +23,11 @@ def sweep(old: Array, new: Array) -> Array:
     cell = old.dtype.type
     while True:
         seen = cell(0)
-        for i in range(1, len(old) - 1):
-            up, here, down, out = old[i - 1], old[i], old[i + 1], new[i]
-            for j in range(len(here) - 2):
-                height = cell(
-                    (here[j + 1] & 3)
-                    + (here[j] >> 2)
-                    + (here[j + 2] >> 2)
-                    + (up[j + 1] >> 2)
-                    + (down[j + 1] >> 2)
-                )
-                out[j + 1] = height
+        for i in range(old.shape[0] - 2):
+            for j in range(old.shape[1] - 2):
+                along = (old[i + 1, j] >> 2) + (old[i + 1, j + 2] >> 2)
+                across = (old[i, j + 1] >> 2) + (old[i + 2, j + 1] >> 2)
+                new[i + 1, j + 1] = height = cell((old[i + 1, j + 1] & 3) + along + across)
                 seen = cell(seen | height)
         if seen < 4:
             return new
