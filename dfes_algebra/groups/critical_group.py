@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from math import gcd, log2
 from random import Random
@@ -17,6 +18,7 @@ from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import abridged, group_name
 from dfes_core.primes import checked_prime
 
+from ..laplacian.potential import potential
 from ..laplacian.stabilising import to_superstable
 from ..linalg.cokernel import cokernel
 from ..linalg.conversions import to_array, to_fmpz_mat
@@ -138,6 +140,35 @@ class CriticalGroup:
             return heights @ self._columns % np.array(factors, np.int64)
         exact = to_array(to_fmpz_mat(heights) * to_fmpz_mat(self._columns))
         return (exact % np.array(factors, object)).astype(kind)
+
+    def _element(self, configuration: Any) -> Array:
+        heights = self.graph.vector(configuration).astype(object)
+        if energy := heights.sum():
+            raise InputError(f"an element of the group has energy 0, and this has {abridged(energy)}")
+        return heights
+
+    def element_order(self, z: Any) -> int:
+        """The least n > 0 such that n·z is in the atom of 0, for a configuration of energy 0.
+
+        It is the denominator of the U with ∇²U = z, so it needs neither the group nor its generators.
+
+        >>> invariants("cycle:6").element_order([1, 0, -1, 0, 0, 0])
+        3
+        """
+        numerators, denominator = potential(self.graph, self._element(z))
+        return denominator // gcd(denominator, *numerators.tolist())
+
+    def pairing(self, a: Any, b: Any) -> Fraction:
+        """The monodromy pairing aᵀ(∇²)⁺b modulo 1, of two configurations of energy 0.
+
+        It is symmetric, bilinear and perfect, and depends on the atoms alone (F. Shokrieh, "The monodromy
+        pairing and discrete logarithm on the Jacobian of finite graphs", J. Math. Cryptol. 4, 2010).
+
+        >>> invariants("cycle:5").pairing([1, -1, 0, 0, 0], [1, -1, 0, 0, 0])
+        Fraction(4, 5)
+        """
+        first, (numerators, denominator) = self._element(a), potential(self.graph, self._element(b))
+        return Fraction(int(first @ numerators) % denominator, denominator)
 
     def configuration(self, energy: int, label: Sequence[int]) -> tuple[int, ...]:
         """The reduced configuration of an atom. It is non-negative if any in the atom is.
