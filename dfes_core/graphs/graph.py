@@ -37,12 +37,14 @@ class Graph:
     vertices: Sequence[Hashable]
     _structure: Edges | Pattern
     format: str | None = None
+    directed: bool = False
 
     def __len__(self) -> int:
         return len(self.vertices)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Graph, (self.name, self.vertices, self._structure, self.format)  # without the cached matrices
+        fields = self.name, self.vertices, self._structure, self.format, self.directed
+        return Graph, fields  # without the cached matrices
 
     def __repr__(self) -> str:
         return f"<Graph {self.name}: {len(self):,} vertices, {shown(self.edge_count)} edges>"
@@ -196,3 +198,9 @@ class Graph:
         for tail, head, count in zip(*(column.tolist() for column in self.edges)):
             result.add_edges_from([(self.vertices[tail], self.vertices[head])] * count)
         return result
+
+
+def require_undirected(graph: Graph, what: str) -> None:
+    """Refuse a digraph. `what` is a noun phrase in the singular, such as "the rank of a divisor"."""
+    if graph.directed:
+        raise InputError(f"{what} makes no sense for a digraph, and {graph.name} was read as one")
