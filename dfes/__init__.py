@@ -59,7 +59,9 @@ if TYPE_CHECKING:
         SurveyRow,
         SurveySummary,
         Sweep,
+        activity,
         atom_states,
+        avalanches,
         basins,
         configuration_count,
         crossover,
@@ -69,6 +71,7 @@ if TYPE_CHECKING:
         random_states,
         staircase,
         survey,
+        threshold,
         virtual_share,
     )
     from proofs_check import Outcome, verify
@@ -101,8 +104,10 @@ __all__ = [
     "SurveySummary",
     "Sweep",
     "Verdict",
+    "activity",
     "atom_states",
     "avalanche",
+    "avalanches",
     "basins",
     "certify",
     "check_certificate",
@@ -134,6 +139,7 @@ __all__ = [
     "staircase",
     "superstable",
     "survey",
+    "threshold",
     "verify",
     "virtual_share",
 ]

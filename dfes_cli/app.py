@@ -31,7 +31,11 @@ _SUBJECTS = {
         "sink": ("sink",),
         "filling": ("filling", "crossover"),
     },
-    "Dynamics": {"orbit": ("orbit",), "sweeps": ("basins", "halting", "staircase")},
+    "Dynamics": {
+        "orbit": ("orbit",),
+        "sweeps": ("basins", "halting", "staircase"),
+        "models": ("avalanches", "threshold", "activity"),
+    },
     "Proofs and the paper": {"proofs": ("certify", "check", "verify"), "reproduce": ("reproduce",)},
 }
 _HELP = f"""Sandpiles and chip-firing on graphs: the exact critical group (sandpile group, Jacobian), \

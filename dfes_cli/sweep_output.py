@@ -19,6 +19,7 @@ _ATOMS_SHOWN = 10
 _DETAILS = (
     "vertices",
     "samples",
+    "chains",
     "atoms",
     "states",
     "steps",
@@ -29,7 +30,11 @@ _DETAILS = (
 
 
 def settings(sweep: Sweep) -> dict[str, Any]:
-    return {name: value for name, value in sweep.parameters.items() if name != "graphs"}
+    return {
+        name: " ".join(map(str, value)) if name == "sink" and value else value
+        for name, value in sweep.parameters.items()
+        if name != "graphs"
+    }
 
 
 def settings_text(values: Mapping[str, Any]) -> str:
@@ -38,13 +43,12 @@ def settings_text(values: Mapping[str, Any]) -> str:
     )
 
 
-def sweep_table(*sweeps: Sweep) -> Table:
+def sweep_table(*sweeps: Sweep, table: str | None = None) -> Table:
     """Every row carries its parameters, so that files can be joined and filtered freely."""
-    return Table.of(
-        {name: row[name] for name in sweep.columns} | settings(sweep) | {"version": VERSION}
-        for sweep in sweeps
-        for row in sweep.rows
-    )
+    parts = [(sweep.to_table(table), settings(sweep) | {"version": VERSION}) for sweep in sweeps]
+    columns = list(dict.fromkeys([*parts[0][0].columns, *parts[0][1]]))
+    records = (dict(zip(part.columns, row)) | shared for part, shared in parts for row in part.rows)
+    return Table.of(records, columns)
 
 
 def periods_text(by_period: Mapping[str, int]) -> str:
@@ -83,13 +87,20 @@ def _for_people(table: Table) -> Table:
         for name in [name for name in record if f"{name}_error" in record]:
             record[name] = with_error(record[name], record.pop(f"{name}_error"))
     idle = not any(record.get("unresolved") for record in records)
-    return Table.of(records, [name for name in records[0] if not (idle and name == "unresolved")])
+    columns = records[0] if records else table.columns
+    return Table.of(records, [name for name in columns if not (idle and name == "unresolved")])
 
 
-def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: str | None) -> None:
+def emit_sweep(
+    sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: str | None, long: str | None = None
+) -> None:
+    """`long` names a table of the rows' arrays, which takes the place of the rows except in JSON."""
+
     def readable() -> Table:
         hidden = (*_DETAILS, "graph") if len(graphs) == 1 else _DETAILS
-        return Table.of(sweep.rows, [name for name in sweep.columns if out.full or name not in hidden])
+        whole = sweep.to_table(long)
+        records = (dict(zip(whole.columns, row)) for row in whole.rows)
+        return Table.of(records, [name for name in whole.columns if out.full or name not in hidden])
 
     def text() -> str:
         head = [*map(show.describe, named_apart(graphs)), hanging("", settings_text(settings(sweep))), ""]
@@ -97,6 +108,7 @@ def emit_sweep(sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: st
         keys = table.columns.index("density") + 1 if "density" in table.columns else 1
         return "\n".join([*head, table_text(table, keys=keys), *_remarks(sweep, out.full)])
 
-    out.emit("sweep", text, sweep.to_dict, readable if out.form == "latex" else lambda: sweep_table(sweep))
+    typeset = out.form == "latex"
+    out.emit("sweep", text, sweep.to_dict, readable if typeset else lambda: sweep_table(sweep, table=long))
     if plot:
         write_plot(sweep, plot)

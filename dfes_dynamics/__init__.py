@@ -10,10 +10,13 @@ from .occupation.distribution import filling
 from .occupation.entropy import entropy
 from .occupation.fillings import Filling
 from .pile import Orbit, Sandpile
+from .sweeps.activity import activity
+from .sweeps.avalanches import avalanches
 from .sweeps.basins import basins
 from .sweeps.halting import halting
 from .sweeps.result import Sweep
 from .sweeps.staircase import staircase
+from .sweeps.threshold import threshold
 from .sweeps.virtual import virtual_share
 
 __all__ = [
@@ -25,7 +28,9 @@ __all__ = [
     "SurveyRow",
     "SurveySummary",
     "Sweep",
+    "activity",
     "atom_states",
+    "avalanches",
     "basins",
     "configuration_count",
     "crossover",
@@ -35,5 +40,6 @@ __all__ = [
     "random_states",
     "staircase",
     "survey",
+    "threshold",
     "virtual_share",
 ]

@@ -37,10 +37,10 @@ def plot(result: Any, ax: Any = None) -> "Figure":
     """
     from dfes_dynamics import Filling, Orbit, SurveySummary, Sweep
 
-    from . import fillings, groups, orbits, sweeps
+    from . import fillings, groups, models, orbits
 
     figures: dict[Any, Any] = {
-        Sweep: sweeps.sweep_figure,
+        Sweep: models.sweep_figure,
         Orbit: orbits.orbit_figure,
         SurveySummary: groups.survey_figure,
         CriticalGroup | HarmonicModule: groups.generators_figure,

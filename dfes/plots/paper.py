@@ -11,7 +11,7 @@ from dfes_algebra import C_TH
 from dfes_dynamics import Filling, crossover
 from dfes_dynamics.sweeps.staircase import onset_of
 
-from . import fillings
+from . import comparisons, fillings
 from .style import GUIDE, legend, panels, series
 from .sweeps import KINDS, Rows, curve, curves, graph_labels, mark_onsets, rows_figure
 
@@ -147,4 +147,7 @@ FIGURES: dict[str, Callable[..., Figure]] = {
     "staircase": staircase,
     "virtual": virtual,
     "ranks": ranks,
+    "threshold": comparisons.threshold,
+    "avalanches": comparisons.avalanches,
+    "conservative": comparisons.conservative,
 }

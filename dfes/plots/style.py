@@ -77,9 +77,11 @@ def letter(every: list[Any]) -> None:
             axes.set_title(f"({name})", loc="left", fontsize="medium", fontweight="bold")
 
 
-def panels(count: int = 1, ax: Any = None, *, share_x: bool = False) -> tuple[Figure, list[Any]]:
-    """Lettered panels for curves, one above another. The caller's Axes keep their own look."""
-    figure, every = frames(count, ax, (6.4, 1.4 + 2.4 * count))
+def panels(
+    count: int = 1, ax: Any = None, *, share_x: bool = False, columns: int = 1
+) -> tuple[Figure, list[Any]]:
+    """Lettered panels for curves, row by row. The caller's Axes keep their own look."""
+    figure, every = frames(count, ax, (3.2 * (1 + columns), 1.4 + 2.4 * count / columns), columns)
     if ax is None:
         letter(every)
         for axes in every:

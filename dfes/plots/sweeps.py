@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from dfes_algebra import InputError
 from dfes_core.errors import shown
-from dfes_dynamics import Sweep
 
 from .style import GUIDE, legend, literal, panels, series
 
@@ -30,6 +29,7 @@ KINDS = {
     "basins": [Panel("basins", ceiling="states")],
     "halting": [Panel("tau"), Panel("variance")],
     "staircase": [Panel("activity", bounds=(0, 1)), Panel("period", log=True, bounds=(1, np.inf))],
+    "threshold": [Panel("threshold", against="vertices")],
     "virtual": [Panel("virtual_share", interval=("low", "high"))],
 }
 LABELS = {
@@ -39,6 +39,7 @@ LABELS = {
     "tau": r"mean halting time $\tau$",
     "variance": r"variance $\Delta\tau$ of the halting time",
     "activity": "share of sites toppling",
+    "threshold": "threshold density",
     "period": "mean period",
     "virtual_share": "share of virtual atoms",
 }
@@ -85,6 +86,7 @@ def curves(axes: Any, rows: Rows, panel: Panel) -> None:
     if panel.against == "vertices":
         curve(axes, rows, panel, 0, None)
         axes.set_xscale("log")
+        axes.ticklabel_format(axis="y", useOffset=False)
         return
     labels = graph_labels(rows)
     for index, (name, own) in enumerate(groupby(rows, lambda row: row["graph"])):
@@ -116,10 +118,3 @@ def rows_figure(kind: str, rows: Rows, onsets: Rows = (), ax: Any = None) -> Fig
     if every[0].get_legend_handles_labels()[0]:
         legend(every[0])
     return figure
-
-
-def sweep_figure(sweep: Sweep, ax: Any = None) -> Figure:
-    try:
-        return rows_figure(sweep.kind, sweep.rows, sweep.summary.get("onset", ()), ax)
-    except KeyError as missing:
-        raise InputError(f"the sweep lacks {missing}, which its figure needs") from None

@@ -28,6 +28,7 @@ _ARTEFACTS = {
     "staircase": "simulated.devils_staircase",
     "virtual": "occupation.virtual_atoms",
     "ranks": "exact.ranks",
+    "avalanches": "comparisons.avalanche_distributions",
 }
 
 

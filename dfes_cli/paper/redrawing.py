@@ -25,6 +25,12 @@ CAPTIONS = {
     "virtual": "The share of atoms of the L×L torus that hold no allowed configuration.",
     "ranks": "(a) How far the number of independent invariants falls short of 2L. (b) The p-rank, which is "
     "the number of invariant factors that the prime p divides, over L; ranks of 0 are not drawn.",
+    "threshold": "The mean of the last density that freezes, as random grains fill the empty L×L torus.",
+    "avalanches": "The probability of each (a) size, (b) area and (c) duration on the L×L box in its "
+    "stationary state, averaged over logarithmic bins.",
+    "conservative": "The activity over the second half of the steps. (a) The deterministic rule. (b) The "
+    "same with noise: the probability that one grain moves at random after a step. (c) Manna's rule. "
+    "The errors are in the table.",
 }
 
 

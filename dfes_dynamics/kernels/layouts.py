@@ -42,6 +42,37 @@ def neighbours(graph: Graph, dtype: type) -> Neighbours:
     return Neighbours(adjacency.indptr, sites, adjacency.data.astype(dtype), graph.degrees.astype(dtype))
 
 
+class Links(NamedTuple):
+    """Where a toppling sends its grains: to four neighbours without a loop, and then to the rest."""
+
+    degrees: Array
+    near: Array  # four entries for each site; the index N is a bin that stands for no neighbour
+    starts: Array  # site i also sends counts[j] to sites[j], for j from starts[i] to starts[i + 1]
+    sites: Array
+    counts: Array
+
+
+def links(graph: Graph, *, sink: bool) -> Links:
+    """With `sink`, the grains that are sent to vertex 0 vanish."""
+    size, adjacency = len(graph), graph.adjacency
+    rows = np.repeat(np.arange(size), np.diff(adjacency.indptr))
+    kept = (rows >= sink) & (adjacency.indices >= sink)
+    rows, sites, counts = rows[kept], adjacency.indices[kept], adjacency.data[kept]
+    single = np.flatnonzero(counts == 1)
+    place = np.arange(len(single)) - np.searchsorted(rows[single], rows[single])
+    single, place = single[place < 4], place[place < 4]
+    near = np.full((size, 4), size, np.uint32)
+    near[rows[single], place] = sites[single]
+    rows, sites, counts = (np.delete(column, single) for column in (rows, sites, counts))
+    return Links(
+        graph.degrees.astype(np.int32),
+        near.ravel(),
+        np.searchsorted(rows, np.arange(size + 1)).astype(np.uint64),
+        sites.astype(np.uint32),
+        counts.astype(np.int32),
+    )
+
+
 def torus_shape(graph: Graph) -> tuple[int, int]:
     """The sides, if the graph is a two-dimensional torus in row-major order, however it was given."""
     if graph.lattice:

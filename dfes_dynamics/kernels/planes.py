@@ -13,6 +13,17 @@ _ONE = np.uint64(1)
 
 
 @bare
+def received(
+    one: np.uint64, two: np.uint64, up: np.uint64, down: np.uint64, left: np.uint64, right: np.uint64
+) -> tuple[np.uint64, np.uint64, np.uint64]:
+    """The three bits of a height: three full adders sum its two low bits and the four neighbours."""
+    partial, carry = up ^ down ^ left, (up & down) | (left & (up ^ down))
+    second_carry = (partial & right) | (one & (partial ^ right))
+    four = (carry & second_carry) | (two & (carry ^ second_carry))
+    return partial ^ right ^ one, carry ^ second_carry ^ two, four
+
+
+@bare
 def step(height: int, width: int, state: Array, scratch: Array) -> None:
     strips = (width + 63) // 64
     plane, padded = strips * height, height + 2
@@ -38,13 +49,7 @@ def step(height: int, width: int, state: Array, scratch: Array) -> None:
             up, here, down = around[row], around[row + 1], around[row + 2]
             left = ((here << _ONE) | (previous[row] >> previous_edge)) & mask
             right = (here >> _ONE) | ((following[row] & _ONE) << edge)
-            # Three full adders sum the four neighbours and the two low bits.
-            partial, carry = up ^ down ^ left, (up & down) | (left & (up ^ down))
-            one, two = ones[row], twos[row]
-            second_carry = (partial & right) | (one & (partial ^ right))
-            ones[row] = partial ^ right ^ one
-            twos[row] = carry ^ second_carry ^ two
-            fours[row] = (carry & second_carry) | (two & (carry ^ second_carry))
+            ones[row], twos[row], fours[row] = received(ones[row], twos[row], up, down, left, right)
 
 
 @bare

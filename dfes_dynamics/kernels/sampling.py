@@ -16,7 +16,7 @@ _LOW = np.uint64(0xFFFFFFFF)
 
 
 @bare
-def _next(state: np.uint64) -> tuple[np.uint64, np.uint64]:
+def next_bits(state: np.uint64) -> tuple[np.uint64, np.uint64]:
     state += np.uint64(0x9E3779B97F4A7C15)
     bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -24,11 +24,11 @@ def _next(state: np.uint64) -> tuple[np.uint64, np.uint64]:
 
 
 @bare
-def _below(state: np.uint64, bound: int) -> tuple[np.uint64, np.uint64]:
+def below(state: np.uint64, bound: int) -> tuple[np.uint64, np.uint64]:
     """An exactly uniform integer below `bound` < 2³², by Lemire's method."""
     limit = np.uint64(bound)
     while True:
-        state, bits = _next(state)
+        state, bits = next_bits(state)
         scaled = (bits >> _HALF) * limit
         if scaled & _LOW >= limit or scaled & _LOW >= (_LOW + np.uint64(1)) % limit:
             return state, scaled >> _HALF
@@ -41,7 +41,7 @@ def arrange(counts: Array, seeds: Array, out: Array) -> None:
         state, heights, placed = seeds[replica], out[replica], counts[replica, 0]
         for height in range(1, counts.shape[1]):
             for _ in range(counts[replica, height]):
-                state, site = _below(state, placed + 1)
+                state, site = below(state, placed + 1)
                 heights[placed] = heights[site]
                 heights[site] = height
                 placed += 1
@@ -53,7 +53,7 @@ def deposit(energy: int, seeds: Array, out: Array, ceiling: int) -> bool:
     for replica in range(len(out)):
         state, heights = seeds[replica], out[replica]
         for _ in range(energy):
-            state, site = _below(state, len(heights))
+            state, site = below(state, len(heights))
             if heights[site] == ceiling:
                 return False
             heights[site] += 1
@@ -67,13 +67,13 @@ def add_scripts(graph: Neighbours, spread: int, seed: np.uint64, out: Array) -> 
     flat, state = scripts.ravel(), seed
     if spread == 1:
         for start in range(0, len(flat), 64):
-            state, bits = _next(state)
+            state, bits = next_bits(state)
             part = flat[start : start + 64]
             for i in range(len(part)):
                 part[i] = (bits >> np.uint64(i)) & np.uint64(1)
     else:
         for i in range(len(flat)):
-            state, flat[i] = _below(state, spread + 1)
+            state, flat[i] = below(state, spread + 1)
     for site in range(len(out)):
         heights, own = out[site], scripts[site]
         for entry in range(graph.starts[site], graph.starts[site + 1]):
@@ -82,44 +82,56 @@ def add_scripts(graph: Neighbours, spread: int, seed: np.uint64, out: Array) -> 
                 heights[j] += count * (own[j] - other[j])
 
 
+@bare
+def random_edge(graph: Neighbours, site: int, state: np.uint64) -> tuple[np.uint64, int, int]:
+    """A uniformly random edge of a site: its entry in `graph`, and which of the parallel edges it is."""
+    state, drawn = below(state, graph.degrees[site])
+    entry, rest = graph.starts[site], np.int64(drawn)
+    if graph.starts[site + 1] - entry == graph.degrees[site]:
+        return state, entry + rest, 0
+    while rest >= graph.counts[entry]:
+        entry, rest = entry + 1, rest - graph.counts[entry]
+    return state, entry, rest  # type: ignore[return-value]
+
+
+@compiled
+def random_superstable(graph: Neighbours, state: np.uint64, heights: Array) -> None:
+    """Make `heights` a uniformly random superstable configuration, with vertex 0 as the sink.
+
+    Wilson's algorithm draws a uniform spanning tree, and Dhar's burning bijection turns it into the
+    configuration: a site at depth d has a grain for each edge to a depth below d − 1, and for each
+    edge to depth d − 1 that comes before its tree edge.
+    """
+    size = len(graph.degrees)
+    depth, via = np.full(size, -1, np.int64), np.zeros(size, np.int64)
+    depth[0] = heights[0] = 0
+    for start in range(size):
+        site = start
+        while depth[site] < 0:
+            state, entry, copy = random_edge(graph, site, state)
+            via[site], heights[site] = entry, copy
+            site = np.int64(graph.sites[entry])  # type: ignore[assignment]
+        site, level = start, 0
+        while depth[site] < 0:
+            site, level = np.int64(graph.sites[via[site]]), level + 1  # type: ignore[assignment]
+        site, level = start, level + depth[site]
+        while depth[site] < 0:
+            depth[site] = level
+            site, level = np.int64(graph.sites[via[site]]), level - 1  # type: ignore[assignment]
+    for site in range(1, size):
+        for entry in range(graph.starts[site], graph.starts[site + 1]):
+            above = depth[site] - depth[graph.sites[entry]]
+            if above > 1 or (above == 1 and entry < via[site]):
+                heights[site] += graph.counts[entry]
+
+
 @compiled
 def least_energies(graph: Neighbours, seeds: Array, out: Array) -> None:
     """For uniformly random atoms, the least energy at which each holds a non-negative configuration.
 
-    That is the number of grains in its superstable configuration. Wilson's algorithm draws a uniform
-    spanning tree, and Dhar's burning bijection turns it into a uniform superstable configuration: a
-    site at depth d has a grain for each edge to a depth below d − 1, and for each edge to depth
-    d − 1 that comes before its tree edge.
+    That is the number of grains in its superstable configuration.
     """
-    size = len(graph.degrees)
-    depth, via, copy = np.empty(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
+    heights = np.empty(len(graph.degrees), np.int64)
     for replica in range(len(seeds)):
-        state = seeds[replica]
-        depth[:] = -1
-        depth[0] = 0
-        for start in range(size):
-            site = start
-            while depth[site] < 0:
-                state, drawn = _below(state, graph.degrees[site])
-                entry, rest = graph.starts[site], np.int64(drawn)
-                if graph.starts[site + 1] - entry == graph.degrees[site]:
-                    entry, rest = entry + rest, np.int64(0)
-                while rest >= graph.counts[entry]:
-                    entry, rest = entry + 1, rest - graph.counts[entry]
-                via[site], copy[site] = entry, rest
-                site = np.int64(graph.sites[entry])  # type: ignore[assignment]
-            site, level = start, 0
-            while depth[site] < 0:
-                site, level = np.int64(graph.sites[via[site]]), level + 1  # type: ignore[assignment]
-            site, level = start, level + depth[site]
-            while depth[site] < 0:
-                depth[site] = level
-                site, level = np.int64(graph.sites[via[site]]), level - 1  # type: ignore[assignment]
-        grains = 0
-        for site in range(1, size):
-            grains += copy[site]
-            for entry in range(graph.starts[site], graph.starts[site + 1]):
-                above = depth[site] - depth[graph.sites[entry]]
-                if above > 1 or (above == 1 and entry < via[site]):
-                    grains += graph.counts[entry]
-        out[replica] = grains
+        random_superstable(graph, seeds[replica], heights)
+        out[replica] = heights.sum()

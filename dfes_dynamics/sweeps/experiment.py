@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dfes_algebra import Graph
+from dfes_algebra import Graph, InputError
 from dfes_core.arrays import Array
 from dfes_core.errors import notice
 from dfes_core.integers import at_least
@@ -32,6 +32,7 @@ from .result import Sweep
 Task = Sequence[int]  # graph, energy, first sample, number of samples
 Tally = dict[str, Any]
 Row = dict[str, Any]
+_MOST_EDGES = 2**28
 
 
 def add(total: Any, more: Any) -> Any:
@@ -92,6 +93,11 @@ class Experiment(ABC):
     def task_size(self, graph: Graph) -> int:
         return max(1, min(1024, 2**24 // (len(graph) + graph.edge_count)))
 
+    def cuts(self, graph: Graph) -> Iterator[tuple[int, int]]:
+        """The first sample and the number of samples of each task."""
+        size = self.task_size(graph)
+        return ((start, min(size, self.samples - start)) for start in range(0, self.samples, size))
+
     @abstractmethod
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
         """Plain JSON data about `count` samples on graph number `index`."""
@@ -112,21 +118,18 @@ class Experiment(ABC):
     def parameters(self) -> dict[str, Any]:
         return self.__getstate__() | {"graphs": [graph.name for graph in self.named]}
 
+    def stamp(self) -> dict[str, Any]:
+        """What a checkpoint must have been made with."""
+        stamp = {"kind": self.kind, **self.parameters(), "edges": list(map(_fingerprint, self.graphs))}
+        return stamp | {"graphs": [graph.name for graph in self.graphs]}
+
     def tallies(
         self, points: list[tuple[int, int]], runner: Runner | None
     ) -> Iterator[tuple[Graph, int, Tally]]:
         """The total for each (graph number, energy), in order."""
-
-        def tasks() -> Iterator[Task]:
-            for index, energy in points:
-                size = self.task_size(self.graphs[index])
-                for start in range(0, self.samples, size):
-                    yield index, energy, start, min(size, self.samples - start)
-
-        stamp = {"kind": self.kind, **self.parameters(), "edges": list(map(_fingerprint, self.graphs))}
-        stamp["graphs"] = [graph.name for graph in self.graphs]
-        stamp["energies"] = [energy for _, energy in points]
-        results = run(runner or Runner(), self, tasks(), stamp, streams=self.streams())
+        tasks = ((index, energy, *cut) for index, energy in points for cut in self.cuts(self.graphs[index]))
+        stamp = self.stamp() | {"energies": [energy for _, energy in points]}
+        results = run(runner or Runner(), self, tasks, stamp, streams=self.streams())
         with stage(self.kind, len(points) * self.samples) as advance:
             for (index, energy), finished in groupby(results, lambda pair: pair[0][:2]):
                 total: Tally = {}
@@ -134,6 +137,14 @@ class Experiment(ABC):
                     total = self.combine(total, tally)
                     advance(task[3])
                 yield self.named[index], energy, total
+
+
+def check_edges(graph: Graph) -> None:
+    """The kernels that add grains count them in 32 bits, and a site without edges never stops toppling."""
+    if not graph.edge_count:
+        raise InputError(f"{graph.name} has no edge along which a grain could move")
+    if graph.edge_count > _MOST_EDGES:
+        raise InputError(f"{graph.name} has too many edges to simulate: the limit is {_MOST_EDGES:,}")
 
 
 def row_start(graph: Graph, energy: int) -> Row:

@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from types import MappingProxyType
 from typing import Any
 
@@ -17,6 +18,26 @@ from dfes_core.formats.text import Source
 from dfes_core.tabular import Table, Tabular
 
 FORMAT, VERSION = "dfes-sweep", 1
+MEASURES = ("size", "area", "duration")  # of an avalanche
+# For each kind of sweep, the arrays of a row that run side by side and so make a long table.
+LONG_TABLES = {
+    "avalanches": {
+        **{
+            name: [f"{name}_{part}" for part in ("from", "to", "probability", "probability_error")]
+            for name in MEASURES
+        },
+        "moments": ["order", *(f"{name}_{part}" for name in MEASURES for part in ("moment", "moment_error"))],
+        "heights": ["heights", "height_probability", "height_probability_error"],
+    },
+    "activity": {"series": ["time", "window", "series", "survival"], "spectrum": ["frequency", "spectrum"]},
+}
+
+
+def long_columns(kind: str, table: str) -> list[str]:
+    if table not in (tables := LONG_TABLES.get(kind, {})):
+        choice = f"choose from {', '.join(tables)}" if tables else "it has only its rows"
+        raise InputError(f"this sweep has no table {shown(table)}; {choice}")
+    return tables[table]
 
 
 def _frozen(value: Any) -> Any:
@@ -39,7 +60,7 @@ def _row_damage(row: Any, first: Any) -> str | None:
     if row.keys() != first.keys():
         return "has other columns than the first"
     for name, value in row.items():
-        number = type(value) in (int, float) and abs(value) <= sys.float_info.max
+        number = _is_number(value)
         if value is None or number:
             sound = type(first[name]) in (int, float, type(None))
         else:
@@ -47,6 +68,19 @@ def _row_damage(row: Any, first: Any) -> str | None:
         if not sound or (not number and name in ("vertices", "density", "energy")):
             return f"has a damaged {shown(name)}"
     return None
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
+
+
+def _side_by_side(arrays: list[Any]) -> bool:
+    return all(
+        isinstance(array, list)
+        and len(array) == len(arrays[0])
+        and all(value is None or _is_number(value) for value in array)
+        for array in arrays
+    )
 
 
 def _damage(document: dict[str, Any]) -> str | None:
@@ -60,6 +94,9 @@ def _damage(document: dict[str, Any]) -> str | None:
     for number, row in enumerate(rows, 1):
         if damage := _row_damage(row, rows[0]):
             return f"row {number} {damage}"
+        for columns in LONG_TABLES.get(document["kind"], {}).values():
+            if not _side_by_side([row.get(name) for name in columns]):
+                return f"row {number} has damaged arrays among {', '.join(columns)}"
     onsets = document["summary"].get("onset", [])
     if not isinstance(onsets, list) or not all(
         isinstance(onset, dict) and onset.keys() >= {"graph", "density", "error", "between"}
@@ -91,9 +128,17 @@ class Sweep(Tabular):
         return [name for name, value in self.rows[0].items() if not isinstance(value, tuple | Mapping)]
 
     def to_numpy(self, column: str) -> Array:
-        """One numeric column as floats, with NaN where there is no value."""
+        """One numeric column as floats, with NaN where there is no value.
+
+        A column of arrays, such as a time series, gives a matrix; NaN fills up its shorter rows.
+        """
+        arrays = [name for columns in LONG_TABLES.get(self.kind, {}).values() for name in columns]
+        if column in arrays:
+            return np.array(list(zip_longest(*(row[column] for row in self.rows))), float).T.reshape(
+                len(self.rows), -1
+            )
         if column not in self.columns:
-            raise InputError(f"there is no column {column!r}; choose from {', '.join(self.columns)}")
+            raise InputError(f"there is no column {column!r}; choose from {', '.join(self.columns + arrays)}")
         if isinstance(self.rows[0][column], str):
             raise InputError(f"the column {column!r} holds text")
         return np.array([row[column] for row in self.rows], float)
@@ -133,5 +178,20 @@ class Sweep(Tabular):
     def __repr__(self) -> str:
         return f"<Sweep {self.kind}: {len(self.rows)} rows of {', '.join(self.columns)}>"
 
-    def to_table(self) -> Table:
-        return Table.of(self.rows, self.columns)
+    def to_table(self, table: str | None = None) -> Table:
+        if table is None:
+            return Table.of(self.rows, self.columns)
+        arrays = long_columns(self.kind, table)
+        keys = [name for name in ("graph", "vertices", "density") if name in self.columns]
+        return Table(
+            keys + arrays,
+            [
+                [*(row[key] for key in keys), *values]
+                for row in self.rows
+                for values in zip(*(row[name] for name in arrays))
+            ],
+        )
+
+    def to_pandas(self, table: str | None = None) -> Any:
+        """The rows as a pandas `DataFrame`, or the long `table` of their arrays that `--table` names."""
+        return self.to_table(table).to_pandas()

@@ -4,11 +4,12 @@ import math
 from functools import cache
 
 import numpy as np
+import plain_models as plain
 import pytest
 from oracles import atom_key, configurations, laplacian, plain_orbit, times
 
 from dfes_algebra import Notice, load_graph
-from dfes_dynamics import Runner, basins, halting, staircase, virtual_share
+from dfes_dynamics import Runner, activity, avalanches, basins, halting, staircase, threshold, virtual_share
 from dfes_dynamics.statistics import mean_columns, power_sums, variance_columns, wilson_interval
 from dfes_dynamics.sweeps.onset import onset
 
@@ -145,3 +146,50 @@ def test_the_interval_of_the_virtual_share():
     truth = 1 - len({key(z) for z in configurations([4] * 5) if sum(z) == 4}) / 5**3
     rows = [virtual_share("complete:5", 4, samples=150, seed=seed).rows[0] for seed in range(400)]
     assert 0.92 <= np.mean([row["low"] <= truth <= row["high"] for row in rows]) <= 0.98
+
+
+@pytest.mark.parametrize(("samples", "widest"), [(8, 2), (200, 1.3)])
+def test_thresholds(samples, widest):
+    rows = [threshold("complete:4", samples=samples, seed=seed).rows[0] for seed in range(200)]
+    assert_covers(rows, "threshold", plain.exact_threshold(plain.matrix("complete:4")), widest)
+
+
+@pytest.mark.parametrize(("rule", "energy", "noise"), [("manna", 4, 0), ("btw", 5, 0.4)])
+@pytest.mark.parametrize(("samples", "widest"), [(8, 2), (100, 1.3)])
+def test_activity_and_survival(rule, energy, noise, samples, widest):
+    settings = {"steps": 9, "samples": samples, "rule": rule, "noise": noise, "ensemble": "deposition"}
+    graph = load_graph(plain.KITE)
+    rows = [activity(graph, energy / 4, seed=seed, **settings).rows[0] for seed in range(150)]
+    series, survival = plain.exact_activity(plain.KITE, energy, 9, rule, noise)
+    assert_covers(rows, "activity", series[4:].mean(), widest)
+    assert_covers(rows, "survived", survival[-1], widest)
+
+
+@pytest.mark.parametrize(("samples", "widest"), [(10, 3), (3000, 1.4)])
+def test_avalanches_although_they_are_correlated(samples, widest):
+    graph = load_graph("cycle:9")
+    rows = [avalanches(graph, samples=samples, seed=seed, runner=ALONE).rows[0] for seed in range(60)]
+
+    def entries(name, place):
+        keys = (name, f"{name}_error")
+        return [{key: row[key][place] for key in keys} for row in rows if place < len(row[name])]
+
+    heights, measures = plain.all_avalanches("cycle:9")
+    assert_covers(rows, "height", heights.mean(), widest)
+    assert_covers(entries("height_probability", 0), "height_probability", np.mean(heights == 0), widest)
+    for name, values in zip(("size", "area", "duration"), measures.T):
+        assert_covers(rows, name, values.mean(), widest)
+        for order in (2, 3, 4) if samples > 10 else ():
+            assert_covers(
+                entries(f"{name}_moment", order - 1), f"{name}_moment", np.mean(values**order), widest
+            )
+        share = np.isin(values, (6, 7)).mean() / 2
+        assert_covers(entries(f"{name}_probability", 5), f"{name}_probability", share, widest)
+
+
+def test_avalanches_with_a_heavy_tail():
+    graph, truth = load_graph("box:16"), np.linalg.inv(plain.reduced("box:16")).sum(axis=1).mean()
+    with pytest.warns(Notice, match="too few large avalanches"):
+        rows = [avalanches(graph, samples=24, seed=seed, runner=ALONE).rows[0] for seed in range(60)]
+    assert_covers(rows, "size", truth, 2.5)
+    assert {row["size_moment_error"][1:] for row in rows} == {(None, None, None)}

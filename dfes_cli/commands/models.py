@@ -1,0 +1,112 @@
+"""avalanches, threshold and activity."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Option
+
+import dfes_dynamics as dynamics
+from dfes_dynamics.sweeps.result import long_columns
+
+from ..options import Densities, Graphs, Plot, Reading, Running, Samples, TableOutput, check_picture
+from ..sweep_output import emit_sweep
+
+
+def _run(
+    sweep: Callable[..., dynamics.Sweep],
+    graphs: list[str],
+    running: Running,
+    reading: Reading,
+    out: TableOutput,
+    plot: str | None,
+    table: str | None = None,
+    **own: Any,
+) -> None:
+    check_picture(plot)
+    if table is not None:
+        long_columns(sweep.__name__, table)  # refuse an unknown table before the work
+    loaded = reading.load_all(graphs)
+    emit_sweep(sweep(loaded, seed=reading.seed, runner=running.runner(), **own), loaded, out, plot, table)
+
+
+def avalanches(
+    graphs: Graphs,
+    *,
+    sink: Annotated[
+        list[str] | None,
+        Option(metavar="VERTEX", help="A vertex that never topples; by default the first. Repeat for a set."),
+    ] = None,
+    samples: Annotated[int, Option(metavar="N", help="The number of grains to add.")] = 100_000,
+    table: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="In place of the means, the distribution of size, area, duration or heights; or moments.",
+        ),
+    ] = None,
+    plot: Plot = None,
+    running: Running,
+    reading: Reading,
+    out: TableOutput,
+) -> None:
+    """The size, area and duration of avalanches in the stationary pile with a sink.
+
+    Examples:
+      dfes avalanches box:8 box:16 box:32 --samples 20000 --plot avalanches.png
+      dfes avalanches petersen --sink 0 --sink 1 --table size --csv
+    """
+    _run(dynamics.avalanches, graphs, running, reading, out, plot, table, sink=sink or None, samples=samples)
+
+
+def threshold(
+    graphs: Graphs,
+    *,
+    samples: Samples = 1000,
+    plot: Plot = None,
+    running: Running,
+    reading: Reading,
+    out: TableOutput,
+) -> None:
+    """The last density that freezes, as random grains fill a closed graph.
+
+    Examples:
+      dfes threshold torus:8..32:8 --samples 2000
+    """
+    _run(dynamics.threshold, graphs, running, reading, out, plot, samples=samples)
+
+
+def activity(
+    graphs: Graphs,
+    *,
+    density: Densities,
+    steps: Annotated[int, Option(metavar="N", help="Parallel steps in each sample.")] = 1000,
+    samples: Samples = 100,
+    rule: Annotated[
+        str,
+        Option(metavar="NAME", help="btw, or manna: a site with 2 grains sends each to a random neighbour."),
+    ] = "btw",
+    noise: Annotated[
+        float,
+        Option(metavar="P", help="For btw: after each step, move one random grain with this probability."),
+    ] = 0.0,
+    ensemble: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Initial states for btw: uniform (the default) or deposition."),
+    ] = None,
+    table: Annotated[
+        str | None,
+        Option(metavar="NAME", help="In place of the means, the series (with the survival) or the spectrum."),
+    ] = None,
+    plot: Plot = None,
+    running: Running,
+    reading: Reading,
+    out: TableOutput,
+) -> None:
+    """The share of toppling sites against time: its mean, its spectrum, and survival.
+
+    Examples:
+      dfes activity torus:16 --rule manna --density 0.6..0.9:0.1 --samples 20
+      dfes activity torus:16 --density 2.3 --noise 0.01 --table series -o series.csv
+    """
+    own = {"density": density, "steps": steps, "rule": rule, "noise": noise, "ensemble": ensemble}
+    _run(dynamics.activity, graphs, running, reading, out, plot, table, samples=samples, **own)

@@ -1,0 +1,226 @@
+"""Activity against time in a closed pile: the deterministic rule, with or without noise, and Manna's."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from dfes_algebra import Graph, InputError
+from dfes_core.arrays import Array, magnitude
+from dfes_core.errors import shown
+from dfes_core.integers import at_least
+from dfes_core.loading import load_graphs
+from dfes_core.memory import require_memory
+from dfes_core.running.control import controlled
+from dfes_core.running.probes import SAMPLING
+from dfes_core.running.runner import Runner
+from dfes_core.running.streams import Streams
+
+from ..engine import Engine
+from ..ensembles import Deposition, Uniform, sampler
+from ..ranges import energies_at
+from ..statistics import mean_columns, power_sums
+from .experiment import Experiment, Row, Tally, check_edges, row_start
+from .result import Sweep
+
+RULES = ("btw", "manna")
+_KEPT_WHOLE = 4096  # an array up to this long keeps every entry
+_FINENESS = 128  # in a longer one, the window that starts at entry t averages t // _FINENESS entries
+_POWER_UNIT = 2**32
+_BYTES_PER_STEP = 48  # the counts and their Fourier transform
+
+
+def windows(length: int) -> Array:
+    """The edges of the windows over which an array is averaged."""
+    if length <= _KEPT_WHOLE:
+        return np.arange(length + 1)
+    edges = [0]
+    while edges[-1] < length:
+        edges.append(min(length, edges[-1] + max(1, edges[-1] // _FINENESS)))
+    return np.array(edges)
+
+
+def btw_counts(engine: Engine, states: Array, seeds: Array, steps: int, noise: float) -> Array:
+    """For each state, the number of sites that topple at each step."""
+    from ..kernels import series
+
+    chance = np.uint64(int(noise * 2**series.CHANCE_BITS) if states.any() else 0)
+    fits_bytes = max(magnitude(states), 2 * engine.top_degree) <= np.iinfo(np.int8).max
+    for dtype in (np.int8, np.int64) if fits_bytes else (np.int64,):
+        counts = np.zeros((len(states), steps), np.int64)
+        pile = engine.rule(dtype), engine.neighbours(dtype), states.astype(dtype, order="C")
+        controlled("toppling", states.size * steps, partial(series.btw, *pile, chance, seeds, counts))
+        if (counts[:, 0] >= 0).all():  # else noise heaped too many grains on one site
+            break
+    return counts
+
+
+def manna_counts(engine: Engine, states: Array, seeds: Array, steps: int) -> Array:
+    from ..kernels import series
+
+    graph, counts = engine.neighbours(np.int64), np.zeros((len(states), steps), np.int64)
+    near = np.repeat(graph.sites, graph.counts) if (graph.degrees == 4).all() else graph.sites[:0]
+    run = partial(series.manna, graph, near, states.astype(np.int32, order="C"), seeds, counts)
+    controlled("toppling", states.size * steps, run)
+    return counts
+
+
+def _power(counts: Array, edges: Array) -> list[int]:
+    """The sum of the rows' periodograms over each window of frequencies, in multiples of 1/_POWER_UNIT.
+
+    Integers add up alike in any order. Single precision hides the last bits, which vary among machines.
+    """
+    transform = np.fft.rfft(counts - counts.mean(axis=1, keepdims=True))[:, 1:]
+    power = (transform.real**2 + transform.imag**2).sum(axis=0) / counts.shape[1]
+    return [round(value * _POWER_UNIT) for value in np.add.reduceat(power, edges[:-1]).astype("f4").tolist()]
+
+
+@dataclass
+class _Activity(Experiment):
+    kind = "activity"
+    rule: str
+    noise: float
+    ensemble: str
+    steps: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.steps = at_least(self.steps, 1, "the number of steps")
+        require_memory(_BYTES_PER_STEP * self.steps, f"a series of {shown(self.steps)} steps")
+        if self.rule not in RULES:
+            raise InputError(f"unknown rule {shown(self.rule)}; choose {' or '.join(RULES)}")
+        if not isinstance(self.noise, Real) or not 0 <= float(self.noise) <= 1:
+            raise InputError(f"the noise is a probability, from 0 to 1, not {shown(self.noise)}")
+        self.noise = float(self.noise)
+        if self.rule == "manna" and self.noise:
+            raise InputError("noise applies to the rule btw; Manna's rule is random already")
+        if self.rule == "manna" and self.ensemble != "deposition":
+            raise InputError(f"Manna's rule starts from deposition, not from {shown(self.ensemble)}")
+
+    @cached_property
+    def samplers(self) -> list[Uniform | Deposition]:
+        return [sampler(graph, self.ensemble) for graph in self.graphs]
+
+    @property
+    def late(self) -> int:
+        """The number of steps in the second half."""
+        return self.steps - self.steps // 2
+
+    @cached_property
+    def times(self) -> Array:
+        return windows(self.steps)
+
+    @cached_property
+    def frequencies(self) -> Array:
+        return windows(self.late // 2)
+
+    def streams(self) -> Streams:
+        return SAMPLING
+
+    def task_size(self, graph: Graph) -> int:
+        """Bounded by the time, and by the memory for the series and for the states."""
+        return max(1, min(1024, 2**30 // (len(graph) * self.steps), 2**20 // max(self.steps, len(graph))))
+
+    def check(self, index: int, energy: int) -> None:
+        check_edges(self.graphs[index])
+        self.samplers[index].check(energy)
+        if self.rule == "manna" and energy >= 2**31:
+            raise InputError("Manna's rule needs an energy below 2^31")
+
+    def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
+        states = self.samplers[index].draw(random, energy, count)
+        start = self.engines[index], states, random.bit_generator.random_raw(count), self.steps
+        counts = manna_counts(*start) if self.rule == "manna" else btw_counts(*start, self.noise)
+        late, starts = counts[:, -self.late :], self.times[:-1]
+        lifetimes = np.sort(np.where(counts.all(axis=1), self.steps, counts.argmin(axis=1)))
+        return {
+            "activity": power_sums(late.sum(axis=1).tolist()),
+            "survived": power_sums((lifetimes == self.steps).astype(int).tolist()),
+            "series": np.add.reduceat(counts.sum(axis=0), starts).tolist(),
+            "survival": (count - lifetimes.searchsorted(starts, "right")).tolist(),
+            "spectrum": _power(late, self.frequencies),
+        }
+
+    def row(self, size: int, tally: Tally) -> Row:
+        widths, bands = np.diff(self.times).tolist(), np.diff(self.frequencies).tolist()
+        per_band = _POWER_UNIT * size**2 * self.samples
+        return {
+            "samples": self.samples,
+            **mean_columns("activity", tally["activity"], size * self.late),
+            **mean_columns("survived", tally["survived"]),
+            "time": self.times[:-1].tolist(),
+            "window": widths,
+            "series": [
+                total / (width * size * self.samples) for total, width in zip(tally["series"], widths)
+            ],
+            "survival": [alive / self.samples for alive in tally["survival"]],
+            "frequency": ((self.frequencies[:-1] + 1 + self.frequencies[1:]) / (2 * self.late)).tolist(),
+            "spectrum": [total / (band * per_band) for total, band in zip(tally["spectrum"], bands)],
+        }
+
+
+def activity(
+    graph: Any,
+    density: Any,
+    *,
+    steps: int = 1000,
+    samples: int = 100,
+    rule: str = "btw",
+    noise: float = 0.0,
+    ensemble: str | None = None,
+    seed: int = 0,
+    runner: Runner | None = None,
+    **options: Any,
+) -> Sweep:
+    """The share of sites that topple, against time and density.
+
+    `activity` is its mean over the second half of the steps and over all samples, frozen ones included.
+    `survived` is the share of samples in which every step toppled a site. Rows also hold arrays: the
+    `series` and the `survival` against `time`, and the second half's `spectrum` against `frequency`.
+
+    Parameters
+    ----------
+    graph : a graph, or a list of graphs
+        A spec may have a range, as "torus:8..32:8" has.
+    density : number, sequence or text
+        Grains per site: 2.25, "2..3:0.05", or a list with commas.
+    steps : int
+        Parallel steps in each sample.
+    samples : int
+        Random samples for each row.
+    rule : "btw" or "manna"
+        The deterministic rule; or each site with at least 2 grains sends 2, each along its own random edge.
+    noise : float
+        For "btw", the probability that after a step one random occupied site sends a grain along a
+        random edge.
+    ensemble : "uniform" or "deposition", optional
+        By default uniform for "btw". Manna's rule starts from deposition.
+    seed : int
+        Seeds the samples, and a random spec.
+    runner : Runner, optional
+        Where the work runs and is saved; by default on all local cores.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> activity("torus:8", 3.5, steps=200, samples=5).rows[0]["activity"]
+    0.5
+
+    References
+    ----------
+    .. [1] S. S. Manna, "Two-state model of self-organized criticality", J. Phys. A 24 (1991).
+    """
+    if ensemble is None:
+        ensemble = "deposition" if rule == "manna" else "uniform"
+    work = _Activity(load_graphs(graph, seed=seed, **options), samples, seed, rule, noise, ensemble, steps)
+    points = [(i, energy) for i, each in enumerate(work.graphs) for energy in energies_at(density, len(each))]
+    for point in points:
+        work.check(*point)
+    rows = [
+        row_start(each, energy) | work.row(len(each), tally)
+        for each, energy, tally in work.tallies(points, runner)
+    ]
+    return Sweep(work.kind, work.parameters(), rows, {})

@@ -1,0 +1,51 @@
+"""One chain of avalanches, from an exactly uniform recurrent state."""
+
+from functools import partial
+
+import numpy as np
+
+from dfes_algebra import Graph
+from dfes_core.arrays import Array
+from dfes_core.graphs.edges import merged_edges
+from dfes_core.memory import require_memory
+from dfes_core.running.control import controlled
+
+from ..kernels.layouts import links, neighbours
+
+
+class Chains:
+    """Runs chains of avalanches on a graph whose `sinks`, given by position, are merged into vertex 0."""
+
+    def __init__(self, graph: Graph, sinks: list[int]) -> None:
+        if sinks != [0]:
+            is_site = ~np.isin(np.arange(len(graph)), sinks)
+            place, size = np.cumsum(is_site) * is_site, int(is_site.sum()) + 1
+            tails, heads, counts = graph.edges
+            kept = is_site[tails] | is_site[heads]
+            edges = merged_edges(size, place[tails[kept]], place[heads[kept]], counts[kept])
+            graph = Graph(graph.name, range(size), edges)
+        self._box = graph.grid_shape if graph.first_site else None
+        self._links, self._neighbours = links(graph, sink=True), neighbours(graph, np.int64)
+        self._levels, self._work = int(graph.degrees[1:].max()), graph.edge_count**2
+        require_memory(8 * self._levels, f"the height probabilities of {graph.name}")
+
+    def recurrent(self, seed: np.uint64) -> Array:
+        """A uniformly random recurrent configuration, with the sink first."""
+        from ..kernels.sampling import random_superstable
+
+        holes = np.empty(len(self._links.degrees), np.int64)
+        random_superstable(self._neighbours, seed, holes)
+        return np.asarray(self._links.degrees - 1 - holes)
+
+    def run(self, start: Array, seed: np.uint64, count: int) -> tuple[Array, Array]:
+        """Rows of sizes, areas and durations; and how often each height was seen."""
+        from ..kernels import driving
+
+        excess = start - self._links.degrees
+        if self._box:
+            pile = partial(driving.box_avalanches, np.pad(excess[1:].reshape(self._box), 1).astype(np.int8))
+        else:
+            pile = partial(driving.avalanches, self._links, np.append(excess, 0).astype(np.int32))
+        found, heights = np.zeros((3, count), np.int64), np.zeros(self._levels, np.int64)
+        controlled("adding grains", self._work * count, partial(pile, seed, found, heights))
+        return found, heights

@@ -1,0 +1,99 @@
+"""The threshold density: how many random grains a closed graph takes before it cannot freeze."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from dfes_algebra import Graph
+from dfes_core.arrays import Array
+from dfes_core.loading import load_graphs
+from dfes_core.running.control import controlled
+from dfes_core.running.runner import Runner
+
+from ..kernels.layouts import links, torus_shape
+from ..statistics import mean_columns, power_sums
+from .experiment import Experiment, Row, Tally, check_edges
+from .result import Sweep
+
+_THINNEST = 8  # on a torus that is longer than this many widths, too few sites topple at once for bit planes
+
+
+class Search:
+    """Finds the most grains that freeze, of the sequence that a seed gives."""
+
+    def __init__(self, graph: Graph) -> None:
+        from ..kernels import bisection, driving
+
+        sides, self._work = torus_shape(graph), graph.edge_count**2
+        if 0 < max(sides) <= _THINNEST * min(sides):
+            self._kernel = partial(bisection.thresholds, *sides)
+        else:  # fewer grains than edges always freeze (Björner, Lovász and Shor, 1991)
+            self._kernel = partial(driving.thresholds, links(graph, sink=False), graph.edge_count - 1)
+
+    def __call__(self, seeds: Array) -> Array:
+        grains = np.zeros(len(seeds), np.int64)
+        controlled("adding grains", self._work * len(seeds), partial(self._kernel, seeds, grains))
+        return grains
+
+
+@dataclass
+class _Threshold(Experiment):
+    kind = "threshold"
+
+    @cached_property
+    def searches(self) -> list[Search]:
+        return [Search(graph) for graph in self.graphs]
+
+    def task_size(self, graph: Graph) -> int:
+        return max(1, min(1024, 2**21 // graph.edge_count))
+
+    def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
+        return {"grains": power_sums(self.searches[index](random.bit_generator.random_raw(count)).tolist())}
+
+    def row(self, graph: Graph, tally: Tally) -> Row:
+        mean, error = mean_columns("grains", tally["grains"]).values()
+        return {
+            "graph": graph.name,
+            "vertices": len(graph),
+            "samples": self.samples,
+            "threshold": mean / len(graph),
+            "threshold_error": error and error / len(graph),
+        }
+
+
+def threshold(
+    graph: Any, *, samples: int = 1000, seed: int = 0, runner: Runner | None = None, **options: Any
+) -> Sweep:
+    """The mean of the last density that freezes, as grains fall on random sites of an empty, closed graph.
+
+    Parameters
+    ----------
+    graph : a graph, or a list of graphs
+        A spec may have a range, as "torus:8..32:8" has.
+    samples : int
+        Independent sequences of grains for each graph.
+    seed : int
+        Seeds the samples, and a random spec.
+    runner : Runner, optional
+        Where the work runs and is saved; by default on all local cores.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> round(threshold("torus:16").rows[0]["threshold"], 2)
+    2.12
+
+    References
+    ----------
+    .. [1] A. Fey, L. Levine and D. B. Wilson, "Driving sandpiles to criticality and beyond", Phys. Rev.
+       Lett. 104 (2010).
+    .. [2] G. Tardos, "Polynomial bound for a chip firing game on graphs", SIAM J. Discrete Math. 1 (1988).
+    """
+    work = _Threshold(load_graphs(graph, seed=seed, **options), samples, seed)
+    for each in work.graphs:
+        check_edges(each)
+    totals = work.tallies([(index, 0) for index in range(len(work.graphs))], runner)
+    return Sweep(work.kind, work.parameters(), [work.row(each, tally) for each, _, tally in totals], {})

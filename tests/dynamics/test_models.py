@@ -1,0 +1,242 @@
+"""Avalanches, thresholds and activity against plain twins, exact chains and published values."""
+
+import json
+import math
+import random
+from collections import Counter
+
+import networkx as nx
+import numpy as np
+import plain_models as plain
+import pytest
+from hypothesis import given, settings
+from oracles import multigraphs
+from plain_models import KITE
+
+from dfes_algebra import InputError, load_graph
+from dfes_dynamics import Runner, Sweep, activity, avalanches, random_states, threshold
+from dfes_dynamics.engine import Engine
+from dfes_dynamics.sweeps.activity import btw_counts, manna_counts
+from dfes_dynamics.sweeps.chains import Chains
+from dfes_dynamics.sweeps.threshold import Search
+
+SEEDS = np.random.PCG64(0).random_raw(3000)
+MEASURES = ("size", "area", "duration")
+SWEEPS = {
+    "avalanches": lambda **run: avalanches(["box:6", "petersen"], sink={1, 2}, samples=999, **run),
+    "threshold": lambda **run: threshold(["torus:4", "petersen"], samples=2500, **run),
+    "manna": lambda **run: activity("torus:4", [0.7, 1], rule="manna", steps=30, samples=2500, **run),
+    "noise": lambda **run: activity("petersen", 1.6, noise=0.1, steps=5000, samples=500, **run),
+}
+
+
+def near(row, name, truth):
+    return (np.abs(np.subtract(row[name], truth)) <= 4 * np.array(row[f"{name}_error"])).all()
+
+
+def assert_avalanches_agree(graph, grains):
+    chains, rows, source = Chains(load_graph(graph), [0]), plain.reduced(graph), plain.SplitMix(SEEDS[1])
+    start = chains.recurrent(SEEDS[0])
+    found, seen = chains.run(start, SEEDS[1], grains)
+    heights, expected = tuple(start[1:].tolist()), Counter()
+    for grain in range(grains):
+        expected.update(heights if grain % len(rows) == 0 else ())
+        heights, measures = plain.relax(rows, plain.added(heights, source.below(len(rows))))
+        assert tuple(found[:, grain]) == measures
+    assert Counter(dict(enumerate(seen))) == expected
+
+
+@settings(max_examples=25)
+@given(multigraphs(least=2))
+def test_the_kernels_agree_with_their_twins_on_multigraphs(graph):
+    assert_avalanches_agree(graph, 30)
+    loaded, rows = load_graph(graph), plain.matrix(graph)
+    assert Search(loaded)(SEEDS[:3]).tolist() == [plain.plain_threshold(rows, seed) for seed in SEEDS[:3]]
+    states = random_states(loaded, loaded.edge_count + 1, 2)
+    for noise in (0, 0.3):
+        twin = [plain.plain_noisy(rows, z, seed, 30, noise) for z, seed in zip(states, SEEDS)]
+        assert btw_counts(Engine(loaded), states, SEEDS, 30, noise).tolist() == twin
+
+
+@pytest.mark.parametrize("graph", ["box:9x7", "box:1x2", "box:3x3x4", "complete:9", "triangular:4"])
+def test_avalanches_agree_with_their_twin(graph):
+    assert_avalanches_agree(graph, 400)
+
+
+@pytest.mark.parametrize(
+    "graph", ["torus:2", "torus:2x5", "torus:7x6", "torus:2x20", "torus:3x3x3", "wheel:9"]
+)
+def test_thresholds_agree_with_grains_added_one_by_one(graph):
+    rows = plain.matrix(graph)
+    assert Search(load_graph(graph))(SEEDS[:8]).tolist() == [
+        plain.plain_threshold(rows, s) for s in SEEDS[:8]
+    ]
+
+
+@pytest.mark.parametrize("graph", ["torus:64", "torus:10x65", "torus:30x128", "torus:70x150"])
+def test_bisection_agrees_with_the_queue_across_words(graph, monkeypatch):
+    bisected = Search(load_graph(graph))(SEEDS[:20])
+    monkeypatch.setattr("dfes_dynamics.sweeps.threshold._THINNEST", 0)
+    assert (Search(load_graph(graph))(SEEDS[:20]) == bisected).all()
+
+
+def test_noise_may_heap_more_grains_than_a_byte_holds():
+    rows, states = plain.matrix("cycle:3"), np.array([[127, 126, 2]])
+    twin = plain.plain_noisy(rows, states[0], SEEDS[0], 300, 1)
+    assert btw_counts(Engine(load_graph("cycle:3")), states, SEEDS, 300, 1).tolist() == [twin]
+
+
+@pytest.mark.parametrize(
+    ("graph", "truth"),
+    [
+        ("cycle:9", (8 + 1 / 9) / 9),  # N grains freeze only in the atom of all ones, one of N
+        ("complete:4", None),
+        ("torus:2", None),
+        (KITE, None),
+        ("torus:64", 2.12496),  # a plain loop, to ± 0.00003
+    ],
+)
+def test_exact_thresholds(graph, truth):
+    (row,) = threshold(graph, samples=3000).rows
+    assert near(row, "threshold", truth or plain.exact_threshold(plain.matrix(graph)))
+
+
+def test_starts_are_uniform_on_the_recurrent_states():
+    chains, states = Chains(load_graph(KITE), [3]), plain.recurrent_states(plain.reduced(KITE, [3]))
+    seen = Counter(tuple(chains.recurrent(seed)[1:].tolist()) for seed in SEEDS)
+    expected = len(SEEDS) / len(states)
+    assert seen.keys() == set(states)
+    assert all(abs(times - expected) < 4 * math.sqrt(expected) for times in seen.values())
+
+
+@pytest.mark.parametrize(
+    ("graph", "sinks"), [("box:20x12", [0]), ("grid:6", [0, 1, 35]), ("wheel:12", [5]), (KITE, [1, 3])]
+)
+def test_the_mean_size_is_that_of_the_inverse_laplacian(graph, sinks):
+    (row,) = avalanches(graph, sink=sinks, samples=30_001).rows
+    assert near(row, "size", np.linalg.inv(plain.reduced(graph, sinks)).sum(axis=1).mean())
+    assert row["size_error"] < 0.03 * row["size"]
+
+
+@pytest.mark.parametrize(("graph", "sinks"), [("box:2", (0,)), (KITE, (3,)), ("complete:5", (1, 4))])
+def test_all_avalanche_statistics_by_brute_force(graph, sinks):
+    (row,) = avalanches(graph, sink=set(sinks), samples=20_000).rows
+    heights, measures = plain.all_avalanches(graph, sinks)
+    assert near(row, "height", heights.mean())
+    assert near(row, "height_probability", [np.mean(heights == height) for height in row["heights"]])
+    for name, values in zip(MEASURES, measures.T):
+        bins = [range(low, high + 1) for low, high in zip(row[f"{name}_from"], row[f"{name}_to"])]
+        assert near(row, f"{name}_moment", [np.mean(values**order) for order in row["order"]])
+        assert near(row, f"{name}_probability", [np.isin(values, each).mean() / len(each) for each in bins])
+        assert np.dot(row[f"{name}_probability"], list(map(len, bins))) == pytest.approx(1)
+
+
+def test_the_bulk_has_density_17_8_and_the_known_share_of_empty_sites():
+    (row,) = avalanches("torus:96", samples=32).rows
+    assert near(row, "height", 17 / 8) and row["height_error"] < 1e-3
+    assert row["height_probability"][0] == pytest.approx(2 / math.pi**2 - 4 / math.pi**3, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("graph", "energy", "rule", "noise"),
+    [(KITE, 4, "manna", 0), ("torus:2", 4, "manna", 0), ("cycle:5", 4, "manna", 0), (KITE, 5, "btw", 0.4)],
+)
+def test_stochastic_rules_follow_their_exact_chains(graph, energy, rule, noise):
+    density, samples = f"{energy}/{len(load_graph(graph))}", 40_000
+    (row,) = activity(
+        graph, density, steps=9, samples=samples, rule=rule, noise=noise, ensemble="deposition"
+    ).rows
+    series, survival = plain.exact_activity(graph, energy, 9, rule, noise)
+    assert row["series"] == pytest.approx(series, abs=1 / math.sqrt(samples))
+    assert row["survival"] == pytest.approx(survival, abs=2 / math.sqrt(samples))
+    assert near(row, "activity", series[4:].mean()) and near(row, "survived", survival[-1])
+
+
+@pytest.mark.parametrize("graph", ["torus:10", "honeycomb:6"])
+def test_manna_agrees_with_its_twin_in_distribution(graph):
+    loaded, edges, source = load_graph(graph), plain.ends(plain.matrix(graph)), random.Random(0)
+    states = np.repeat(random_states(loaded, len(loaded) + 20, ensemble="deposition"), len(SEEDS), axis=0)
+    ours = manna_counts(Engine(loaded), states, SEEDS, 12)
+    twin = np.array([plain.plain_manna(edges, states[0].tolist(), source, 12) for _ in range(400)])
+    assert ours.mean(axis=0) == pytest.approx(twin.mean(axis=0), abs=4 * twin.std(axis=0).max() / 19)
+    assert ours.std(axis=0) == pytest.approx(twin.std(axis=0), rel=0.15)
+
+
+@pytest.mark.parametrize("steps", [1, 2, 101, 20_000])
+def test_the_spectrum_and_windows_against_their_definitions(steps, monkeypatch):
+    counts = np.random.default_rng(0).integers(1, 9, (2, steps))
+    monkeypatch.setattr("dfes_dynamics.sweeps.activity.btw_counts", lambda *_: counts)
+    (row,), shares = activity("cycle:8", 1, steps=steps, samples=2).rows, counts / 8
+    late = shares[:, steps // 2 :]
+    assert row["activity"] == pytest.approx(late.mean()) and sum(row["window"]) == steps
+    assert row["series"] == pytest.approx(
+        [shares[:, t : t + w].mean() for t, w in zip(row["time"], row["window"])]
+    )
+    waves = np.exp(2j * np.pi * np.outer(np.arange(late.shape[1]), row["frequency"][:200]))
+    assert row["spectrum"][:200] == pytest.approx(
+        (np.abs(late @ waves) ** 2).mean(axis=0) / late.shape[1], 1e-5
+    )
+    if steps > 4096:  # white noise has its variance at every frequency
+        assert np.mean(row["spectrum"][-100:]) == pytest.approx(late.var(), rel=0.1)
+
+
+def test_a_long_series_stays_small(tmp_path):
+    sweep = activity("torus:4", 2.5, steps=10**6, samples=2, noise=0.01, runner=Runner(checkpoint="saved"))
+    assert len(json.dumps(sweep.to_dict())) < 200_000 > (tmp_path / "saved").stat().st_size
+
+
+@pytest.mark.parametrize("name", SWEEPS)
+def test_workers_resuming_and_storing_change_nothing(name, tmp_path):
+    alone = SWEEPS[name](runner=Runner(workers=1, checkpoint="saved"))
+    lines = (tmp_path / "saved").read_bytes().splitlines(keepends=True)
+    (tmp_path / "saved").write_bytes(b"".join(lines[:2]))
+    with pytest.warns(UserWarning, match="resuming"):
+        assert len(lines) > 3 and SWEEPS[name](runner=Runner(workers=3, checkpoint="saved")) == alone
+    alone.save("sweep.json")
+    assert Sweep.load("sweep.json") == alone
+
+
+def test_a_checkpoint_knows_where_the_sink_is():
+    avalanches(nx.path_graph("abc"), sink="a", samples=2, runner=Runner(checkpoint="saved"))
+    with pytest.raises(InputError, match="other parameters"):
+        avalanches(nx.path_graph("bac"), sink="a", samples=2, runner=Runner(checkpoint="saved"))
+
+
+def test_arrays_as_matrices_and_long_tables(tmp_path):
+    sweep = avalanches(["box:2", "box:8"], samples=500)
+    small, large = (row["area_probability"] for row in sweep.rows)
+    padded = [[*small, *[np.nan] * (len(large) - len(small))], large]
+    np.testing.assert_equal(sweep.to_numpy("area_probability"), padded)
+    assert sweep.to_pandas("area")["area_probability"].tolist() == [*small, *large]
+    document = sweep.to_dict()
+    document["rows"][1]["area_to"].pop()
+    (tmp_path / "cut.json").write_text(json.dumps(document))
+    with pytest.raises(InputError, match="row 2 has damaged arrays"):
+        Sweep.load("cut.json")
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: avalanches("cycle:3", sink=[0, 1, 2]), "every vertex"),
+        (lambda: avalanches("cycle:3", sink=[]), "at least one"),
+        (lambda: avalanches("cycle:3", sink=7), "no vertex"),
+        (lambda: threshold("path:1"), "no edge"),
+        (lambda: threshold(np.array([[0, 2**40], [2**40, 0]])), "too many edges"),
+        (lambda: activity("cycle:3", 1, rule="oslo"), "unknown rule"),
+        (lambda: activity("cycle:3", 1, noise=math.nan), "probability"),
+        (lambda: activity("cycle:3", 1, steps=0), "steps"),
+        (lambda: activity("cycle:3", 1, steps=10**15), "memory"),
+        (lambda: activity("cycle:3", 1, rule="manna", noise=0.1), "noise"),
+        (lambda: activity("cycle:3", 1, rule="manna", ensemble="uniform"), "deposition"),
+        (lambda: activity("cycle:3", 2**30, rule="manna"), "energy"),
+        (lambda: threshold("cycle:3").to_pandas("series"), "no table"),
+    ],
+)
+def test_refusals(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
+
+
+def test_noise_in_an_empty_pile_moves_nothing():
+    assert activity("cycle:3", 0, noise=1).rows[0]["activity"] == 0

@@ -1,0 +1,72 @@
+"""The commands and figures of avalanches, thresholds and activity."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from oracles import write
+
+from dfes import Sweep, activity, avalanches, plot, threshold
+
+
+def records(done):
+    assert done.code == 0, done.err
+    return list(csv.DictReader(io.StringIO(done.out)))
+
+
+@pytest.mark.parametrize(
+    ("command", "table", "column"),
+    [
+        ("avalanches box:3 box:4 --samples 99", "duration", "duration_probability"),
+        ("avalanches box:3 --samples 1", "moments", "area_moment"),
+        ("activity torus:4 --density 0.8,1 --rule manna --steps 20", "series", "survival"),
+        ("activity torus:4 --density 2.4 --noise 0.5 --steps 20", "spectrum", "spectrum"),
+        ("activity torus:4 --density 2.4 --steps 1", "spectrum", "spectrum"),
+    ],
+)
+def test_long_tables_hold_the_arrays_of_the_json(dfes, command, table, column):
+    rows, words = dfes(*command.split(), "--json").json["rows"], [*command.split(), "--table", table]
+    assert [float(line[column]) for line in records(dfes(*words, "--csv"))] == [
+        value for row in rows for value in row[column]
+    ]
+    assert column.split("_")[-1] in dfes(*words).out and column.split("_")[-1] in dfes(*words, "--latex").out
+
+
+def test_commands_give_what_python_does(dfes):
+    dfes("threshold", "petersen", "--seed", 3, "-o", "saved.json")
+    assert Sweep.load("saved.json") == threshold("petersen", seed=3)
+    dfes("avalanches", "petersen", "--sink", 4, "--sink", 2, "--samples", 50, "-o", "saved.json")
+    assert Sweep.load("saved.json") == avalanches("petersen", sink={2, 4}, samples=50)
+    assert "choose from series, spectrum" in dfes("activity", "cycle:3", "--density", 1, "--table", "x").err
+
+
+def test_the_name_of_a_sink_stays_text(dfes):
+    write("edges.txt", "=a b\nb c\nc =a\n")
+    (line,) = records(dfes("avalanches", "edges.txt", "--sink", "=a", "--samples", 9, "--csv"))
+    assert line["sink"] == "'=a"
+
+
+def test_figures_draw_the_rows():
+    sweep = avalanches(["box:4", "box:8"], samples=2000)
+    size, *_, means, _ = plot(sweep).axes
+    assert size.lines[0].get_ydata()[0] == sweep.rows[0]["size_probability"][1]
+    assert list(means.lines[0].get_ydata()) == sweep.to_numpy("size").tolist()
+    sweep = activity("torus:4", [0.8, 1], rule="manna", steps=40)
+    means, series, spectrum, survival = plot(sweep).axes
+    assert list(means.lines[0].get_ydata()) == sweep.to_numpy("activity").tolist()
+    for axes, name in ((series, "series"), (spectrum, "spectrum"), (survival, "survival")):
+        np.testing.assert_equal(axes.lines[1].get_ydata(), sweep.to_numpy(name)[1])
+    sweep = threshold(["torus:4", "torus:6"], samples=20)
+    assert list(plot(sweep).axes[0].lines[0].get_ydata()) == sweep.to_numpy("threshold").tolist()
+
+
+@pytest.mark.filterwarnings("error", "ignore::dfes_algebra.Notice")
+def test_figures_of_next_to_nothing():
+    for sweep in (
+        avalanches(["path:2", "complete:30"], samples=1),
+        activity("cycle:3", 0, steps=1, samples=1),
+    ):
+        plot(sweep).draw_without_rendering()
+        assert plot(sweep, Figure().add_subplot()).axes[0].lines
