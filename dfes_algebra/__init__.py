@@ -6,7 +6,9 @@ from dfes_core.loading import load_configuration, load_graph, load_matrix
 
 from .divisors.atoms import AtomComparison, isoinvariant, same_atom
 from .divisors.avalanche import Avalanche, avalanche
+from .divisors.classes import Divisor, divisor, rank, weierstrass_points
 from .divisors.flows import Preflows, preflows
+from .divisors.gonalities import Gonality, gonality
 from .divisors.sinks import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
 from .groups.certificates import Verdict, certify, check_certificate
 from .groups.counting import C_TH, complexity
@@ -22,6 +24,8 @@ __all__ = [
     "Avalanche",
     "CriticalGroup",
     "Dependence",
+    "Divisor",
+    "Gonality",
     "Graph",
     "HarmonicFunction",
     "HarmonicModule",
@@ -37,6 +41,8 @@ __all__ = [
     "certify",
     "check_certificate",
     "complexity",
+    "divisor",
+    "gonality",
     "harmonic_function",
     "harmonic_module",
     "has_nonnegative",
@@ -49,9 +55,11 @@ __all__ = [
     "load_graph",
     "load_matrix",
     "preflows",
+    "rank",
     "recurrent",
     "same_atom",
     "smith_form",
     "stabilize",
     "superstable",
+    "weierstrass_points",
 ]

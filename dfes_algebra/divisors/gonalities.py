@@ -1,0 +1,196 @@
+"""Gonality: the least degree of a divisor of a given rank.
+
+The search adds chips to the empty divisor, and only where they are needed. Let P be what it has so far, and
+P + F a divisor of the rank wanted. If P falls short, it is equivalent to R + E, where E is what it could pay
+and R is reduced at a vertex v that it then could not. But R + F can pay v. So either F has a chip on v, or
+R + F is not reduced at v, and some connected set without v can fire. The search tries the chip and each such
+set, and one of them stays below a solution. Few sets have a small boundary, so it has few branches, where the
+divisors of a degree are very many. Each degree that is exhausted is a proven lower bound.
+"""
+
+import numbers
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from math import inf
+from typing import Any
+
+from dfes_core.errors import InputError, shown
+from dfes_core.graphs.graph import Graph, require_undirected
+from dfes_core.integers import at_least
+from dfes_core.loading import GraphLike, load_graph
+from dfes_core.notation import abridged
+from dfes_core.progress import stage
+
+from .burning import Board, Chips, Shortfall
+from .cuts import Cuts
+
+_HIGHEST_RANK = 10_000  # that is searched for
+_REMEMBERED_HEIGHTS = 10**7  # in the record of classes that have been tried, which is then begun afresh
+_SORTED_HEIGHTS = 200_000  # in one batch of branches
+_HARD = 2_000  # divisors tried for one degree, after which a better upper bound is worth looking for
+
+
+@dataclass(frozen=True, repr=False)
+class Gonality:
+    """The proven bounds `lower` ≤ gonality ≤ `upper`, and a `divisor` of degree `upper` and at least `rank`.
+
+    `value` is the gonality, or None if the search was stopped before the bounds met.
+    """
+
+    rank: int
+    lower: int
+    upper: int
+    divisor: tuple[int, ...] = field(compare=False)
+
+    @property
+    def value(self) -> int | None:
+        return self.upper if self.lower == self.upper else None
+
+    def __repr__(self) -> str:
+        bounds = f"unknown, from {abridged(self.lower)} to " * (self.value is None) + abridged(self.upper)
+        return f"<Gonality{f' of rank {abridged(self.rank)}' * (self.rank != 1)}: {bounds}>"
+
+
+class _OutOfTimeError(Exception):
+    pass
+
+
+def _plain_divisor(board: Board, rank: int) -> Chips:
+    """The least of three that need no search: `rank` everywhere, degree g + `rank`, and a vertex cover."""
+    size = len(board.graph)
+    known = [[rank] * size, [board.graph.genus + rank] + [0] * (size - 1)]
+    if rank == 1 and size > 1:
+        cover = [1] * size  # a vertex may go without if it can borrow from its neighbours
+        for vertex in sorted(range(size), key=lambda vertex: len(board.neighbours[vertex])):
+            cover[vertex] = int(any(count > cover[other] for other, count in board.neighbours[vertex]))
+        known.append(cover)
+    return min(known, key=sum)
+
+
+class _Search:
+    """`lower` and `best` are proven at every moment."""
+
+    def __init__(self, graph: Graph, rank: int, deadline: float) -> None:
+        self.rank, self.deadline, self.board = rank, deadline, Board(graph, self._tick)
+        self.best, self.tried = _plain_divisor(self.board, rank), 0
+        # Riemann–Roch gives the rank above degree 2g − 2, and up to there Clifford's theorem halves it.
+        self.lower = rank + min(rank, graph.genus)
+
+    def _tick(self) -> None:
+        if time.monotonic() > self.deadline:
+            raise _OutOfTimeError
+
+    def result(self) -> Gonality:
+        return Gonality(self.rank, self.lower, sum(self.best), tuple(self.best))
+
+    def _branches(self, cuts: Cuts, short: Shortfall, spare: int) -> Iterator[Chips]:
+        """The fullest come first, since they are the quickest to settle."""
+        rest, paid, vertex = short
+
+        def restored(chips: Chips, vertices: tuple[int, ...]) -> Chips:
+            for owner in vertices:
+                chips[owner] += 1
+            return chips
+
+        completions = cuts.completions(rest, vertex, spare)
+        while batch := list(islice(completions, _SORTED_HEIGHTS // len(rest) + 1)):
+            for chips in sorted(batch, key=sum, reverse=True):
+                yield restored(chips, paid)
+        yield restored(rest.copy(), (*paid, vertex))
+
+    def _find(self, cuts: Cuts, degree: int, advance: Callable[[int], None]) -> Chips | None:
+        """A divisor of the rank with at most this degree, if there is one."""
+        size, seen, self.tried = len(self.best), set[tuple[int, ...]](), 0
+        stack = [iter([[0] * size])]
+        while stack:
+            if (chips := next(stack[-1], None)) is None:
+                stack.pop()
+                continue
+            self.tried += 1
+            advance(1)
+            if (short := self.board.shortfall(chips, self.rank)) is None:
+                return chips
+            if (spare := degree - sum(chips)) and (key := (*short.rest, *short.paid)) not in seen:
+                if len(seen) * size > _REMEMBERED_HEIGHTS:
+                    seen.clear()
+                seen.add(key)
+                stack.append(self._branches(cuts, short, spare))
+        return None
+
+    def _trim(self) -> None:
+        """Take from the best divisor each chip that it can do without."""
+        with stage("gonality: an upper bound", len(self.best)) as advance:
+            for vertex in self.board.scattered:
+                while self.board.gather(chips := self.best.copy(), vertex, 1):
+                    chips[vertex] -= 1
+                    if self.board.shortfall(chips, self.rank):
+                        break
+                    self.best = chips
+                advance(1)
+
+    def run(self) -> None:
+        if self.lower == sum(self.best):
+            return
+        if self.rank > _HIGHEST_RANK:
+            raise InputError(
+                f"a gonality of rank {abridged(self.rank)} is out of reach: below the genus, "
+                f"the limit is {_HIGHEST_RANK:,}"
+            )
+        cuts, trimmed = Cuts(self.board, sum(self.best)), False
+        while self.lower < sum(self.best):
+            if self.tried > _HARD and not trimmed:
+                self._trim()
+                trimmed = True
+                continue
+            with stage(f"gonality {self.lower} to {sum(self.best)}: divisors") as advance:
+                found = self._find(cuts, self.lower, advance)
+            if found is None:
+                self.lower += 1
+            else:
+                self.best = found
+
+
+def gonality(graph: GraphLike, rank: int = 1, *, budget: float | None = None, **options: Any) -> Gonality:
+    """The least degree of a divisor of this rank, with such a divisor, as a `Gonality`.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    rank : int
+        Above 1 for the higher gonalities.
+    budget : float, optional
+        Seconds after which to return the proven bounds, with `value` None.
+    **options
+        As for `load_graph`.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        On Ctrl-C. It shows the proven bounds, and holds them as a `Gonality` in its attribute `bounds`.
+
+    Examples
+    --------
+    >>> gonality("petersen").value, gonality("complete:4", rank=2).value
+    (4, 4)
+
+    References
+    ----------
+    .. [1] M. Baker, "Specialization of linear systems from curves to graphs", Algebra Number Theory 2 (2008).
+    """
+    rank = at_least(rank, 1, "the rank")
+    if budget is not None and not (isinstance(budget, numbers.Real) and budget >= 0):
+        raise InputError(f"the budget must be a number of seconds, at least 0, not {shown(budget)}")
+    require_undirected(loaded := load_graph(graph, **options), "the gonality")
+    search = _Search(loaded, rank, inf if budget is None else time.monotonic() + budget)
+    try:
+        with suppress(_OutOfTimeError):
+            search.run()
+    except KeyboardInterrupt as interruption:
+        interruption.bounds = search.result()  # type: ignore[attr-defined]
+        interruption.add_note(f"proven so far: {search.result()}")
+        raise
+    return search.result()
