@@ -1,7 +1,7 @@
 """Dynamics of the deterministic fixed-energy sandpile: orbits, sweeps, atom filling and surveys."""
 
-from dfes_algebra.groups.survey_summary import SurveySummary
-from dfes_algebra.groups.surveys import SurveyRow, survey
+from dfes_algebra.surveys.rows import SurveyRow, survey
+from dfes_algebra.surveys.summary import SurveySummary
 from dfes_core.running.runner import Runner
 
 from .ensembles import atom_states, random_states

@@ -1,1 +1,1 @@
-"""The critical group, and all that is read from it: invariants, counts, certificates and surveys."""
+"""The critical group, and all that is read from it: invariants, counts and certificates."""

@@ -10,7 +10,7 @@ from dfes_core.notation import group_name
 from dfes_core.primes import checked_prime
 from dfes_core.tabular import Table, Tabular
 
-from .surveys import SurveyRow
+from .rows import SurveyRow
 
 _MOST_GROUPS = 200_000
 

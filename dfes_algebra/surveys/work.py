@@ -20,9 +20,9 @@ from dfes_core.loading import load
 from dfes_core.notation import decimal
 from dfes_core.progress import listening
 
+from ..groups.critical_group import invariants
 from ..linalg.conversions import to_fmpz_mat
-from .critical_group import invariants
-from .survey_tasks import Blocks, Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
+from .tasks import Blocks, Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
 
 _FLINT_VERTICES = 30  # up to this size FLINT alone is quicker
 _KERNEL_LINES = 500  # fewer would not repay loading the kernel
@@ -141,7 +141,7 @@ class Work:
     def _lines(self, lines: list[str]) -> Report:
         if len(lines) < _KERNEL_LINES:
             return _report(lines, self._line, [])
-        from .survey_kernel import groups
+        from .kernel import groups
 
         found = groups(np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)).tobytes().decode()
         keys = [numbers or self._line(line) for numbers, line in zip(found.split("\n"), lines)]

@@ -17,8 +17,8 @@ from dfes_core.running.probes import survey_streams
 from dfes_core.running.runner import Runner, run
 from dfes_core.tabular import Table
 
-from .survey_tasks import Blocks, Draws, Given, LineBatch, Task, is_named, tasks
-from .survey_work import Finding, Report, Work, graph_lines, upgraded
+from .tasks import Blocks, Draws, Given, LineBatch, Task, is_named, tasks
+from .work import Finding, Report, Work, graph_lines, upgraded
 
 _SHOWN_GRAPH6 = 80
 
