@@ -29,6 +29,7 @@ _SUBJECTS = {
     "Configurations and atoms": {
         "atoms": ("atom", "preflow"),
         "sink": ("sink",),
+        "divisors": ("divisor", "gonality"),
         "filling": ("filling", "crossover"),
     },
     "Dynamics": {
