@@ -29,6 +29,7 @@ _ARTEFACTS = {
     "virtual": "occupation.virtual_atoms",
     "ranks": "exact.ranks",
     "avalanches": "comparisons.avalanche_distributions",
+    "conservative": "comparisons.conservative",
 }
 
 
