@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -10,12 +10,12 @@ from typing import IO, TYPE_CHECKING, Annotated, Any, ClassVar
 
 from typer import Argument, Option
 
-from dfes_algebra import Graph, InputError, load_graph
+from dfes_algebra import Graph, InputError
 from dfes_core.errors import shown
 from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix
 from dfes_core.formats.numbers import as_integer
 from dfes_core.formats.registry import BY_NAME
-from dfes_core.loading import load_graphs
+from dfes_core.loading import load_any_graph, load_graph, load_graphs
 from dfes_core.tabular import Table
 
 from .overwriting import names_standard_output
@@ -50,6 +50,10 @@ Budget = Annotated[float, Option(metavar="SECONDS", help="The time allowed for f
 Seed = Annotated[int, Option(metavar="N", help="The seed of random graphs and samples.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Local cores to use; by default all.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+GroupSink = Annotated[
+    str | None,
+    Option(metavar="VERTEX", help="With --directed: a vertex that all reach; by default the first."),
+]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw the result to a .png, .pdf or .svg file.")]
 
 
@@ -58,6 +62,17 @@ def integer(text: str, what: str) -> int:
     if (value := as_integer(text.strip())) is None:
         raise InputError(f"{what} must be an integer, not {shown(text)}")
     return value
+
+
+def vertex(graph: Graph, text: str) -> Hashable:
+    """By its name, or failing that by a lattice site's coordinates."""
+    try:
+        return graph.vertices[graph.index(text)]
+    except InputError:
+        parts = [part.strip() for part in text.strip("()").split(",")]
+        if len(parts) < 2 or not all(part.isdecimal() and len(part) < 19 for part in parts):
+            raise
+        return graph.vertices[graph.index(tuple(map(int, parts)))]
 
 
 def check_picture(path: str | None, suffixes: tuple[str, ...] = PLOT_SUFFIXES) -> None:
@@ -84,9 +99,16 @@ class Reading:
         bool, Option("--largest-component", help="Keep only the largest component.")
     ] = False
     undirected: Annotated[bool, Option("--undirected", help="Take each arc as an edge.")] = False
+    directed: Annotated[
+        bool, Option("--directed", help="Read a digraph: for invariants, count, smith and sink.")
+    ] = False
 
     def load(self, source: str) -> Graph:
         return load_graph(source, **asdict(self))
+
+    def load_any(self, source: str) -> Graph:
+        """For a command that also takes a digraph."""
+        return load_any_graph(source, **asdict(self))
 
     def load_all(self, sources: list[str]) -> list[Graph]:
         return load_graphs(sources, **asdict(self))

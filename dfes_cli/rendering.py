@@ -25,7 +25,7 @@ def strings(values: Any) -> list[str]:
 def describe(graph: Graph) -> str:
     read = f"{graph.format}, " if graph.format else ""
     vertices = counted(len(graph), "vertex", "vertices")
-    return f"{graph.name}: {read}{vertices}, {counted(graph.edge_count, 'edge')}"
+    return f"{graph.name}: {read}{vertices}, {counted(graph.edge_count, 'arc' if graph.directed else 'edge')}"
 
 
 def fields(pairs: Sequence[tuple[str, str]], full: bool = False) -> str:

@@ -1,6 +1,7 @@
 """From whatever stands for a graph, a configuration or a matrix to the thing itself."""
 
 import os
+from dataclasses import replace
 from itertools import chain
 from typing import Any, Literal, overload
 
@@ -12,6 +13,7 @@ from .files import PathLike
 from .graphs.admission import RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
+from .graphs.refusal import digraph_refused
 from .graphs.sage_graphs import from_sage, is_sage_graph
 from .graphs.specs import from_spec, is_spec, members
 from .sparse import Entries
@@ -48,7 +50,7 @@ def is_graph_object(source: Any) -> bool:
     return _is_matrix(source) or is_network(source)
 
 
-def load_graph(
+def load_any_graph(
     source: GraphLike,
     *,
     seed: int = 0,
@@ -58,6 +60,7 @@ def load_graph(
     format: str | None = None,
     header: bool | None = None,
     undirected: bool = False,
+    directed: bool = False,
 ) -> Graph:
     """A `Graph`, from anything that stands for one. Every function that takes a graph reads it so.
 
@@ -79,15 +82,43 @@ def load_graph(
         Whether a table starts with a header, in place of what is detected.
     undirected : bool
         Take each arc of a directed graph as an edge, and two opposite arcs as one.
+    directed : bool
+        Read a digraph, with its loops. An edge list is a list of arcs, a matrix has a row for each tail,
+        and an edge gives an arc each way.
 
     Examples
     --------
     >>> load_graph("torus:3x5")
     <Graph torus:3x5: 15 vertices, 30 edges>
     """
-    return load(
-        source, ReadOptions(seed, weight, simple, largest_component, format, header, undirected=undirected)
-    )
+    options = ReadOptions(seed, weight, simple, largest_component, format, header, takes_digraphs=True)
+    return load(source, replace(options, undirected=undirected, directed=directed))
+
+
+def load_graph(source: GraphLike, **options: Any) -> Graph:
+    """`load_any_graph` for code that needs an undirected graph: it refuses a digraph."""
+    if options.get("directed") or (_is_digraph(source) and not options.get("undirected")):
+        raise digraph_refused()
+    return load_any_graph(source, **options)
+
+
+def _is_digraph(source: GraphLike) -> bool:
+    return isinstance(source, Graph) and source.directed
+
+
+def _read_again(graph: Graph, options: ReadOptions) -> Graph:
+    if options.weight is not None:
+        raise InputError(f"{graph.name} has no edge attributes to use as weights")
+    if not graph.directed:
+        if options.directed or (options.simple and (graph.edges.counts > 1).any()):
+            return build(graph.name, RawGraph(graph.vertices, *graph.edges), options)
+        return graph
+    if not (options.takes_digraphs or options.undirected):
+        raise digraph_refused()
+    if options.undirected or options.simple:
+        raw = RawGraph(graph.vertices, *graph.arcs, direction="directed")
+        return build(graph.name, raw, replace(options, directed=not options.undirected))
+    return graph
 
 
 def load_graphs(sources: Any, **options: Any) -> list[Graph]:
@@ -105,12 +136,7 @@ def load(source: GraphLike, options: ReadOptions) -> Graph:
 
         return read_graph(source, options)
     if isinstance(source, str | Graph):
-        graph = from_spec(source, options.seed) if isinstance(source, str) else source
-        if options.weight is not None:
-            raise InputError(f"{graph.name} has no edge attributes to use as weights")
-        if options.simple and (graph.edges.counts > 1).any():
-            return build(graph.name, RawGraph(graph.vertices, *graph.edges), options)
-        return graph
+        return _read_again(from_spec(source, options.seed) if isinstance(source, str) else source, options)
     if hasattr(source, "is_multigraph"):
         name = str(source.name or "the graph")
         return build(name, from_networkx(name, source, options.weight), options)
@@ -141,7 +167,7 @@ def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tupl
     from .formats.configurations import read_configuration
     from .formats.text import Source
 
-    loaded = load_graph(graph, **options)
+    loaded = load_any_graph(graph, **options)
     return read_configuration(Source.read(path), loaded)
 
 

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import FancyArrowPatch, Rectangle
+from matplotlib.transforms import offset_copy
 
 from dfes_algebra import Graph, HarmonicFunction, InputError
 from dfes_core.arrays import Array
+from dfes_core.graphs.edges import Edges
 
 from . import layouts
 from .scales import Scale
@@ -19,6 +21,7 @@ from .style import Picture, frames, literal, short
 TOPPLING = "#E8200C"
 _MOST_LAID_OUT, _MOST_WRITTEN, _WIDEST_WRITTEN = 400, 50, 16
 _MOST_SLICES = 16
+_MOST_ARROWS = 2000
 _MOST_PIXELS = 2048  # up to this side, a saved image has a pixel for each site
 _LONGEST = 8  # the ratio of sides beyond which an image is stretched
 _SIZE = (5.6, 4.3)
@@ -35,6 +38,30 @@ def _points(axes: Any) -> float:
 def _write(axes: Any, place: Any, text: str, room: float, colour: str) -> None:
     size = min(11, 0.6 * room, 0.8 * room / (_DIGIT_WIDTH * max(1, len(text))))
     axes.text(*place, literal(text), ha="center", va="center_baseline", fontsize=size, color=colour)
+
+
+def _links(graph: Graph) -> Edges:
+    return graph.arcs if graph.directed else graph.edges
+
+
+def _arrows(axes: Any, ends: Array, widths: list[float], diameter: float, centre: Array) -> None:
+    """Arcs bend, so that opposite ones part. A loop is a ring on the outer side of its vertex."""
+    if len(ends) > _MOST_ARROWS:
+        axes.add_collection(LineCollection(list(ends), colors="0.65", linewidths=widths, zorder=0))
+        axes.set_xlabel("too many arcs to show their directions")
+        return
+    bent = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=0.12", "mutation_scale": 6 + diameter / 4}
+    style = {"color": "0.55", "zorder": 0, "gid": "arc", "clip_on": False}
+    for (tail, head), width in zip(ends, widths):
+        if (tail == head).all():
+            angle = math.atan2(*(tail - centre)[::-1])
+            x, y = 0.6 * diameter * math.cos(angle), 0.6 * diameter * math.sin(angle)
+            beside = offset_copy(axes.transData, axes.figure.figure, x, y, units="points")
+            ring = {"markersize": 0.8 * diameter, "fillstyle": "none", "markeredgewidth": width}
+            axes.plot(*tail, "o", transform=beside, **ring, **style)
+        else:
+            gaps = {"shrinkA": diameter / 2, "shrinkB": diameter / 2 + 1}
+            axes.add_artist(FancyArrowPatch(tail, head, linewidth=width, **gaps, **bent, **style))
 
 
 class Painter:
@@ -57,7 +84,7 @@ class Painter:
 
     @cached_property
     def _places(self) -> Array:
-        return layouts.places(self.graph)
+        return layouts.places(self.graph.underlying)
 
     def paint(self, axes: Any, values: Array | None, scale: Scale, thresholds: Any = None) -> None:
         """`thresholds` gives the heights at which sites topple; it is called only for a small picture."""
@@ -72,17 +99,20 @@ class Painter:
         (self._network if self.is_network else self._image)(axes, shades, scale, marks)
 
     def _network(self, axes: Any, shades: Array, scale: Scale, marks: Any) -> None:
-        points, shown, (tails, heads, counts) = self._places, self.shown, self.graph.edges
+        points, shown, (tails, heads, counts) = self._places, self.shown, _links(self.graph)
         kept, (texts, toppling) = shown[tails] & shown[heads], marks()
         ends = np.stack([points[tails[kept]], points[heads[kept]]], axis=1)
         widths = [min(count, 4) * 0.8 for count in counts[kept].tolist()]
-        axes.add_collection(LineCollection(list(ends), colors="0.65", linewidths=widths, zorder=0))
         room = _points(axes)
         diameter = room * float(np.clip(0.75 * layouts.spacing(points[shown]), 0.025, 0.11))
         if len(self.graph) <= _MOST_WRITTEN:
             diameter = max(diameter, 0.05 * room)
             for vertex in np.flatnonzero(shown):
                 _write(axes, points[vertex], texts[vertex], diameter, scale.ink(shades[vertex]))
+        if self.graph.directed:
+            _arrows(axes, ends, widths, diameter, points[shown].mean(axis=0))
+        else:
+            axes.add_collection(LineCollection(list(ends), colors="0.65", linewidths=widths, zorder=0))
         colours = {"c": shades[shown], "cmap": scale.cmap, "norm": scale.norm}
         axes.scatter(*points[shown].T, s=diameter**2, edgecolors="0.3", linewidths=0.5, **colours)
         if toppling.any():
@@ -96,7 +126,7 @@ class Painter:
         """The sites as one two-dimensional array."""
         graph, shape = self.graph, self.graph.shape
         if shape is None:
-            if (ring := layouts.ring_order(graph)) is not None:
+            if (ring := layouts.ring_order(graph.underlying)) is not None:
                 return shades[None, ring]
             width = math.isqrt(len(graph) - 1) + 1
             axes.set_xlabel(f"the vertices in order, {width:,} to a row")
@@ -144,11 +174,13 @@ def graph_figure(graph: Graph, values: Any, ax: Any, sink: Any) -> Figure:
     painter = Painter(graph, sink)
     figure, (axes,) = frames(1, ax, _SIZE)
     if values is None and not (painter.is_network or graph.shape):
-        tails, heads, _ = graph.edges
+        tails, heads, _ = _links(graph)
         kept = painter.shown[tails] & painter.shown[heads]
         ends = np.stack([tails[kept], heads[kept]])
-        axes.plot(ends.ravel(), ends[::-1].ravel(), ",", color="black", rasterized=True)
-        axes.set(xlabel="vertex", ylabel="neighbour", aspect="equal", ylim=(len(graph), -1))
+        across, down = ends[::-1] if graph.directed else (ends.ravel(), ends[::-1].ravel())
+        axes.plot(across, down, ",", color="black", rasterized=True)
+        xlabel, ylabel = ("head", "tail") if graph.directed else ("vertex", "neighbour")
+        axes.set(xlabel=xlabel, ylabel=ylabel, aspect="equal", ylim=(len(graph), -1))
     elif values is None:
         blank = Scale(-1, 4, colours="Blues")
         painter.paint(axes, None, blank)

@@ -1,7 +1,8 @@
 """The link to the dissipative sandpile, in which some vertices, the sinks, never topple.
 
 Configurations keep an entry for each sink, which holds the grains that reach it, so every result
-stays in the atom of its argument. The sink is the first vertex unless others are named.
+stays in the atom of its argument. The sink is the first vertex unless others are named. On a digraph
+(`directed=True`) a toppling sends a grain along each outgoing arc, and every vertex must reach a sink.
 """
 
 from collections.abc import Hashable
@@ -11,8 +12,9 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.errors import InputError
+from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, Heights
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.loading import GraphLike, load_any_graph, load_graph
 
 from ..laplacian.stabilising import burns, to_recurrent, to_stable, to_superstable
 
@@ -36,8 +38,11 @@ def sink_positions(graph: Graph, sink: Sink) -> Array:
 def read_pile(
     graph: GraphLike, configuration: Any, sink: Sink, options: dict[str, Any]
 ) -> tuple[Graph, Array, Array]:
-    loaded = load_graph(graph, **options)
-    return loaded, loaded.vector(configuration), sink_positions(loaded, sink)
+    loaded = load_any_graph(graph, **options)
+    sinks = sink_positions(loaded, sink)
+    if loaded.directed:
+        require_reached(loaded, sinks)
+    return loaded, loaded.vector(configuration), sinks
 
 
 def stabilize(
@@ -119,6 +124,9 @@ def superstable(
 ) -> Heights:
     """The one reduced configuration of the atom: non-negative off the sink, where no set of sites can fire.
 
+    On a digraph, as in Sage, no multiset of sites can fire and leave none negative: degree − 1 − z is
+    recurrent.
+
     Parameters
     ----------
     graph : graph
@@ -167,12 +175,14 @@ def identity(graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **opt
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    loaded = load_graph(graph, **options)
+    loaded = load_any_graph(graph, **options)
     return recurrent(loaded, np.zeros(len(loaded), np.int64), sink, shaped=shaped)
 
 
 def is_recurrent(graph: GraphLike, configuration: Any, sink: Sink = None, **options: Any) -> bool:
     """Dhar's burning test: the configuration is stable, and fire from the sink burns every site.
+
+    On a digraph each site must burn as often as the burning script says [2]_.
 
     Parameters
     ----------
@@ -189,6 +199,7 @@ def is_recurrent(graph: GraphLike, configuration: Any, sink: Sink = None, **opti
     ----------
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
+    .. [2] E. R. Speer, "Asymmetric abelian sandpile models", J. Stat. Phys. 71 (1993).
     """
     return burns(*read_pile(graph, configuration, sink, options))
 
@@ -215,7 +226,8 @@ def has_nonnegative(graph: GraphLike, configuration: Any, **options: Any) -> boo
     .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
        (2007).
     """
-    loaded, heights, _ = read_pile(graph, configuration, options.pop("sink", None), options)
+    sink = options.pop("sink", None)
+    loaded, heights, _ = read_pile(load_graph(graph, **options), configuration, sink, {})
     if heights.min() >= 0 or (energy := sum(heights.tolist())) >= loaded.genus:
         return True  # a superstable configuration has at most `genus` grains off the sink
     return energy >= 0 and bool(to_superstable(loaded, heights, 0)[0] >= 0)

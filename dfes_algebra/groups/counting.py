@@ -1,19 +1,20 @@
 """The complexity of a graph: its number of spanning trees, which is its number of atoms (Theorem 6)."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from flint import arb
 
 from dfes_core.errors import InputError, shown
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.integers import product
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.loading import GraphLike
 
 from ..laplacian.blocks import blocks
 from ..linalg.determinant import determinant
 from .critical_group import invariants
+from .directed import arborescences
 from .lattices.group import lattice_group
 from .spectrum import spectral_complexity
 
@@ -40,8 +41,8 @@ _METHODS: dict[str, Callable[[Graph], int]] = {
 }
 
 
-def complexity(graph: GraphLike, *, method: str = "auto", **options: Any) -> int:
-    """The exact number of spanning trees.
+def complexity(graph: GraphLike, *, method: str = "auto", sink: Hashable = None, **options: Any) -> int:
+    """The exact number of spanning trees; of a digraph, those whose arcs all lead towards the sink.
 
     Parameters
     ----------
@@ -50,6 +51,9 @@ def complexity(graph: GraphLike, *, method: str = "auto", **options: Any) -> int
     method : "auto", "determinant", "smith" or "spectrum"
         The fastest; Kirchhoff's determinant; the product of the invariant factors; or that of the non-zero
         eigenvalues over N, which on a torus or grid is the product formula.
+    sink : vertex, optional
+        For a digraph (`directed=True`), a vertex that all reach; by default the first. On a graph it
+        changes nothing.
     **options
         As for `load_graph`.
 
@@ -65,5 +69,9 @@ def complexity(graph: GraphLike, *, method: str = "auto", **options: Any) -> int
     """
     if method != "auto" and method not in _METHODS:
         raise InputError(f"unknown method {shown(method)}; choose auto, {', '.join(_METHODS)}")
-    loaded = load_graph(graph, **options)
-    return _METHODS.get(method, _fastest)(loaded)
+    group = invariants(graph, sink=sink, **options)
+    if not group.graph.directed:
+        return _METHODS.get(method, _fastest)(group.graph)
+    if method == "spectrum":
+        require_undirected(group.graph, "counting by the spectrum")
+    return group.order if method == "smith" else arborescences(group.graph, group.graph.index(group.sink))

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from math import gcd, log2
+from math import gcd, lcm, log2
 from random import Random
 from typing import Any
 
@@ -12,9 +12,10 @@ import numpy as np
 
 from dfes_core.arrays import Array, as_sympy, magnitude, narrowed
 from dfes_core.errors import InputError
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.digraphs import require_reached
+from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.integers import at_least, exact_integer
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.loading import GraphLike, load_any_graph, load_graph
 from dfes_core.notation import abridged, group_name
 from dfes_core.primes import checked_prime
 
@@ -23,6 +24,8 @@ from ..laplacian.stabilising import to_superstable
 from ..linalg.cokernel import cokernel
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.echelon import Echelon
+from ..linalg.kernel import kernel
+from .directed import DirectedSolutions, one_sink
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .lattices.group import LatticeGroup, lattice_group
@@ -36,9 +39,12 @@ class CriticalGroup:
 
     An *atom* is the set of configurations that share an energy and a *label*, the tuple of values of
     the generators. The dynamics never leaves an atom, and every energy has `order` of them.
+
+    The group of a digraph depends on its `sink`, whose own firing may change a label.
     """
 
     graph: Graph
+    sink: Hashable = None
 
     def __getstate__(self) -> dict[str, Any]:
         """What another process receives: the results so far, without the solver's working state."""
@@ -49,12 +55,18 @@ class CriticalGroup:
         return self.graph.vertices
 
     @cached_property
-    def _solutions(self) -> Solutions:
+    def _root(self) -> int:
+        return one_sink(self.graph, self.sink)
+
+    @cached_property
+    def _solutions(self) -> Solutions | DirectedSolutions:
+        if self.graph.directed:
+            return DirectedSolutions(self.graph, self._root, cokernel)
         return Solutions(self.graph, cokernel)
 
     @cached_property
     def _lattice(self) -> LatticeGroup | None:
-        return lattice_group(self.graph)
+        return None if self.graph.directed else lattice_group(self.graph)
 
     @cached_property
     def _echelon(self) -> Echelon:
@@ -73,7 +85,10 @@ class CriticalGroup:
 
     @cached_property
     def generators(self) -> tuple[HarmonicFunction, ...]:
-        """A harmonic function for each invariant factor, 0 at the first vertex: independent and complete."""
+        """A harmonic function for each invariant factor, independent and complete.
+
+        Each is 0 at the first vertex, or at the sink of a digraph.
+        """
         functions = self._solutions.functions(self._echelon.generators, self.invariant_factors)
         return tuple(map(HarmonicFunction, self.invariant_factors, functions))
 
@@ -98,6 +113,10 @@ class CriticalGroup:
             return [common for factor in self.invariant_factors if (common := gcd(factor, modulus)) > 1]
         if self._lattice:
             return self._lattice.orders_modulo(prime, power)
+        if self.graph.directed:
+            return DirectedSolutions(
+                self.graph, self._root, lambda plans: kernel(plans, modulus)
+            ).group.orders
         return orders_modulo(self.graph, modulus)
 
     def p_rank(self, p: int) -> int:
@@ -150,11 +169,14 @@ class CriticalGroup:
     def element_order(self, z: Any) -> int:
         """The least n > 0 such that n·z is in the atom of 0, for a configuration of energy 0.
 
-        It is the denominator of the U with ∇²U = z, so it needs neither the group nor its generators.
+        On a graph it is the denominator of the U with ∇²U = z, which needs no generators.
 
         >>> invariants("cycle:6").element_order([1, 0, -1, 0, 0, 0])
         3
         """
+        if self.graph.directed:
+            values = zip(self.label(self._element(z)), self.invariant_factors)
+            return lcm(*(factor // gcd(value, factor) for value, factor in values))
         numerators, denominator = potential(self.graph, self._element(z))
         return denominator // gcd(denominator, *numerators.tolist())
 
@@ -167,6 +189,7 @@ class CriticalGroup:
         >>> invariants("cycle:5").pairing([1, -1, 0, 0, 0], [1, -1, 0, 0, 0])
         Fraction(4, 5)
         """
+        require_undirected(self.graph, "the monodromy pairing")
         first, (numerators, denominator) = self._element(a), potential(self.graph, self._element(b))
         return Fraction(int(first @ numerators) % denominator, denominator)
 
@@ -185,8 +208,8 @@ class CriticalGroup:
         values = np.array([[exact_integer(value, "each value of a label") for value in label]], object)
         weights = values @ self._echelon.duals % max(self.invariant_factors, default=1)
         heights = self._solutions.configurations(weights)[0]
-        heights[0] += exact_integer(energy, "the energy")
-        return tuple(to_superstable(self.graph, heights, 0).tolist())
+        heights[self._root] += exact_integer(energy, "the energy")
+        return tuple(to_superstable(self.graph, heights, self._root).tolist())
 
     def random_labels(self, count: int, seed: int = 0) -> list[tuple[int, ...]]:
         """The labels of independent, uniformly random atoms."""
@@ -210,13 +233,16 @@ class CriticalGroup:
         return f"${group_name(self.invariant_factors, latex=True)}$"
 
 
-def invariants(graph: GraphLike, **options: Any) -> CriticalGroup:
+def invariants(graph: GraphLike, *, sink: Hashable = None, **options: Any) -> CriticalGroup:
     """The `CriticalGroup` of a connected graph: its complete, independent toppling invariants.
 
     Parameters
     ----------
     graph : graph
         A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    sink : vertex, optional
+        For a digraph (`directed=True`), a vertex that all reach; by default the first. On a graph it
+        changes nothing.
     **options
         As for `load_graph`.
 
@@ -232,13 +258,18 @@ def invariants(graph: GraphLike, **options: Any) -> CriticalGroup:
        fixed-energy sandpile" (2006), Theorems 1 and 6.
     .. [2] N. Biggs, "Chip-firing and the critical group of a graph", J. Algebraic Combin. 9 (1999).
     """
-    return CriticalGroup(load_graph(graph, **options))
+    loaded = load_any_graph(graph, **options)
+    root = one_sink(loaded, sink)
+    if not loaded.directed:
+        return CriticalGroup(loaded)
+    require_reached(loaded, np.array([root]))
+    return CriticalGroup(loaded, loaded.vertices[root])
 
 
 def group_of(graph: GraphLike | CriticalGroup, options: dict[str, Any]) -> CriticalGroup:
-    """The group of a graph, or the group that was passed in its place."""
+    """The group of an undirected graph, or the group that was passed in its place."""
     if not isinstance(graph, CriticalGroup):
-        return invariants(graph, **options)
+        return CriticalGroup(load_graph(graph, **options))
     others = {name: value for name, value in options.items() if name != "weight"}  # read with the graph
     loaded = load_graph(graph.graph, **others)
     return graph if loaded is graph.graph else CriticalGroup(loaded)

@@ -1,7 +1,7 @@
 """The Smith normal form of a Laplacian or of any integer matrix."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -23,6 +23,7 @@ from ..linalg.conversions import to_array
 from ..linalg.diagonal import smith_factors
 from ..linalg.transforms import Smith
 from .critical_group import invariants
+from .directed import one_sink
 
 _KINDS = ("laplacian", "adjacency", "signless")
 
@@ -92,15 +93,30 @@ def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
     return SmithForm(diagonal, entries.shape, lambda: whole().transforms)
 
 
-def _of_graph(graph: Graph, kind: str, transforms: bool) -> SmithForm:
-    def as_any_matrix(transforms: bool) -> SmithForm:
-        matrix = graph.adjacency if kind == "adjacency" else graph.laplacian
-        values = abs(matrix.data) if kind == "signless" else matrix.data
-        return _of_matrix(Entries.summed((size, size), matrix.rows, matrix.indices, values), transforms)
-
+def _entries(graph: Graph, kind: str, sink: int | None) -> Entries:
+    """A matrix of the graph, without the row and column of the sink."""
     size = len(graph)
-    if transforms or kind != "laplacian":
+    if graph.directed:
+        tails, heads, counts = graph.arcs
+    else:
+        tails, heads, counts = graph.adjacency.rows, graph.adjacency.indices, graph.adjacency.data
+    if kind != "adjacency":  # each arc adds to the degree of its tail
+        counts = np.concatenate([-counts if kind == "laplacian" else counts, counts])
+        tails, heads = np.concatenate([tails, tails]), np.concatenate([heads, tails])
+    if sink is not None:
+        kept = (tails != sink) & (heads != sink)
+        tails, heads = (ends[kept] - (ends[kept] > sink) for ends in (tails, heads))
+        size, counts = size - 1, counts[kept]
+    return Entries.summed((size, size), tails, heads, counts)
+
+
+def _of_graph(graph: Graph, kind: str, sink: int | None, transforms: bool) -> SmithForm:
+    def as_any_matrix(transforms: bool) -> SmithForm:
+        return _of_matrix(_entries(graph, kind, sink), transforms)
+
+    if transforms or kind != "laplacian" or graph.directed:
         return as_any_matrix(transforms)
+    size = len(graph) - (sink is not None)
     connected = graph if graph.pattern else _glued(graph)
     factors, rank = invariants(connected).invariant_factors, len(connected) - 1
     diagonal = (1,) * (rank - len(factors)) + factors + (0,) * (size - rank)
@@ -110,11 +126,12 @@ def _of_graph(graph: Graph, kind: str, transforms: bool) -> SmithForm:
 def load_for_smith(source: GraphLike, kind: str, **options: Any) -> Graph:
     if kind not in _KINDS:
         raise InputError(f"unknown kind of matrix {shown(kind)}; choose from {', '.join(_KINDS)}")
-    return load(source, ReadOptions(**options, connected=False, drop_loops=kind == "laplacian"))
+    read = ReadOptions(**options, connected=False, drop_loops=kind == "laplacian", takes_digraphs=True)
+    return load(source, read)
 
 
 def smith_form(
-    matrix: Any, *, transforms: bool = False, kind: str | None = None, **options: Any
+    matrix: Any, *, transforms: bool = False, kind: str | None = None, sink: Hashable = None, **options: Any
 ) -> SmithForm:
     """The Smith normal form of an integer matrix, or of a matrix of a graph.
 
@@ -125,7 +142,9 @@ def smith_form(
     transforms : bool
         Compute `left` and `right` at once; otherwise they are computed when first read.
     kind : "laplacian", "adjacency" or "signless"
-        For a graph: D − A, A or D + A.
+        For a graph: D − A, A or D + A. A digraph has a row for each tail, and its out-degrees in D.
+    sink : vertex, optional
+        For a graph: leave out this row and column, which gives the reduced Laplacian.
     **options
         For a graph, as for `load_graph`.
 
@@ -149,9 +168,11 @@ def smith_form(
     """
     if isinstance(matrix, str | os.PathLike) or is_network(matrix):
         kind = kind or "laplacian"
-        form = _of_graph(load_for_smith(matrix, kind, **options), kind, transforms)
-    elif options or kind:
-        raise InputError(f"{', '.join(options) or 'kind'} applies to a graph, not to a matrix")
+        graph = load_for_smith(matrix, kind, **options)
+        form = _of_graph(graph, kind, None if sink is None else one_sink(graph, sink), transforms)
+    elif options or kind or sink is not None:
+        given = ", ".join(options) or ("kind" if kind else "sink")
+        raise InputError(f"{given} applies to a graph, not to a matrix")
     else:
         form = _of_matrix(Entries.of(matrix), transforms)
     if transforms:

@@ -14,7 +14,8 @@ from ..linalg.plan import Plans
 from .blocks import blocks
 
 
-def _solve_block(plans: Plans, sources: Array) -> tuple[Array, int]:
+def solve_exactly(plans: Plans, sources: Array) -> tuple[Array, int]:
+    """The solution for a nonsingular matrix, as numerators over one denominator."""
     matrix, rhs = plans.matrix, sources[:, None]
     if matrix.size <= 150:
         solved: fmpz_mat = to_fmpz_mat(matrix.dense()).solve(to_fmpz_mat(rhs))
@@ -37,7 +38,7 @@ def potential(graph: Graph, sources: Array) -> tuple[Array, int]:
     for block in reversed(structure.all):
         entering = through[block.members]
         through[block.root] += entering.sum()
-        numerators, denominator = _solve_block(block.plans, entering) if block.plans else (entering, 1)
+        numerators, denominator = solve_exactly(block.plans, entering) if block.plans else (entering, 1)
         solved.append((block, numerators, denominator))
     common = lcm(*{denominator for _, _, denominator in solved})
     values = np.zeros(len(graph), object)

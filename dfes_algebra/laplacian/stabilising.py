@@ -13,6 +13,7 @@ import numpy as np
 from dfes_core.arrays import Array, holding, magnitude, narrowed
 from dfes_core.graphs.graph import Graph
 
+from .directed import DirectedPile
 from .toppling.bisection import approach
 from .toppling.boxes import settle_box
 from .toppling.folding import BoxPile, mirrors_of
@@ -118,10 +119,14 @@ def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool, exact: bo
 
 
 def to_stable(graph: Graph, heights: Array, sink: Sinks) -> Settled:
+    if graph.directed:
+        return Settled(*DirectedPile(graph, np.atleast_1d(sink)).stable(heights))
     return _settle(graph, heights, sink, legal=True)
 
 
 def to_recurrent(graph: Graph, heights: Array, sink: Sinks) -> Array:
+    if graph.directed:
+        return DirectedPile(graph, np.atleast_1d(sink)).recurrent(heights)
     return _settle(graph, heights, sink, legal=False).heights
 
 
@@ -136,6 +141,8 @@ def burns(graph: Graph, heights: Array, sinks: Array) -> bool:
     heights = _zeroed(heights, sinks)
     if heights.min() < 0 or _zeroed(heights >= graph.degrees, sinks).any():
         return False
+    if graph.directed:
+        return DirectedPile(graph, sinks).burns(heights)
     heights = heights.astype(np.int64 if total(graph.degrees) < WORD else object, copy=False)
     if is_open_box(graph, sinks):
         sites = heights[1:].reshape(graph.shape or ())

@@ -10,26 +10,17 @@ import dfes_algebra as algebra
 from dfes_algebra import Graph, InputError
 from dfes_algebra.divisors.sinks import sink_positions
 from dfes_core.errors import shown
+from dfes_core.graphs.digraphs import incoming, require_reached
 from dfes_core.graphs.graph import Heights, json_name
 
 from ..facts import Facts
-from ..options import GraphArgument, OptionalConfig, Output, Reading, check_picture, integer
-
-
-def _vertex(graph: Graph, text: str) -> Hashable:
-    """By its name, or failing that by a lattice site's coordinates."""
-    try:
-        return graph.vertices[graph.index(text)]
-    except InputError:
-        parts = [part.strip() for part in text.strip("()").split(",")]
-        if len(parts) < 2 or not all(part.isdecimal() and len(part) < 19 for part in parts):
-            raise
-        return graph.vertices[graph.index(tuple(map(int, parts)))]
+from ..options import GraphArgument, OptionalConfig, Output, Reading, check_picture, integer, vertex
 
 
 def _farthest(graph: Graph, sinks: list[int]) -> int:
     """The first of the vertices that are most steps away from the sinks."""
-    starts, neighbours = graph.adjacency.indptr.tolist(), graph.adjacency.indices.tolist()
+    rows = incoming(graph) if graph.directed else graph.adjacency
+    starts, neighbours = rows.indptr.tolist(), rows.indices.tolist()
     reached, front = set(sinks), set(sinks)
     while further := {w for v in front for w in neighbours[starts[v] : starts[v + 1]]} - reached:
         reached |= further
@@ -55,7 +46,9 @@ def _avalanche(facts: Facts, found: algebra.Avalanche) -> Heights:
 
 def _pile(facts: Facts, graph: Graph, sinks: list[Hashable], grains: int, at: str | None) -> Heights:
     positions = sink_positions(graph, sinks).tolist()
-    site = _centre(graph, positions) if at is None else graph.index(_vertex(graph, at))
+    if graph.directed:
+        require_reached(graph, np.array(positions))
+    site = _centre(graph, positions) if at is None else graph.index(vertex(graph, at))
     name = json_name(graph.vertices[site])
     if site in positions:
         raise InputError(f"the pile would stand on {shown(name)}, which is a sink")
@@ -69,10 +62,10 @@ def _pile(facts: Facts, graph: Graph, sinks: list[Hashable], grains: int, at: st
 def _forms(facts: Facts, graph: Graph, sinks: list[Hashable], heights: Heights) -> Heights:
     reduced = algebra.superstable(graph, heights, sinks)
     facts.add("is_recurrent", algebra.is_recurrent(graph, heights, sinks))
-    if len(sinks) == 1:
-        facts.add("has_nonnegative", reduced[graph.index(sinks[0])] >= 0)
-    else:
-        facts.add("has_nonnegative", algebra.has_nonnegative(graph, reduced))
+    if not graph.directed:
+        lone = len(sinks) == 1
+        effective = reduced[graph.index(sinks[0])] >= 0 if lone else algebra.has_nonnegative(graph, reduced)
+        facts.add("has_nonnegative", effective)
     stable = _avalanche(facts, algebra.avalanche(graph, heights, sinks))
     facts.heights("recurrent", algebra.recurrent(graph, heights, sinks))
     facts.heights("superstable", reduced)
@@ -120,9 +113,9 @@ def sink(
     if (grains := 0 if pile is None else integer(pile, "--pile")) < 0:
         raise InputError("--pile must not be negative")
     check_picture(draw)
-    loaded = reading.load(graph)
-    sinks = list(dict.fromkeys(_vertex(loaded, text) for text in sink)) if sink else [loaded.vertices[0]]
-    facts, names = Facts(loaded, out), [json_name(vertex) for vertex in sinks]
+    loaded = reading.load_any(graph)
+    sinks = list(dict.fromkeys(vertex(loaded, text) for text in sink)) if sink else [loaded.vertices[0]]
+    facts, names = Facts(loaded, out), [json_name(each) for each in sinks]
     facts.add("sink", names if len(names) > 1 else names[0], " ".join(map(str, names)))
     if pile is not None:
         heights = _pile(facts, loaded, sinks, grains, at)

@@ -48,4 +48,4 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
         found += links
     if len(found) == 2 and len(source.head) == 1 and not _SIGN.search(source.head[0]) and not options.format:
         raise two_readings(source, ["two edges (--format arrows)", OR_EDGES.rival])
-    return from_links(source, options, (), found, "listed")
+    return from_links(source, options, (), found, "listed edges")

@@ -114,6 +114,6 @@ def from_links(
     edges, arcs = Collector(source, options, vertices), any(link.directed for link in links)
     for tail, head, directed, attributes, line in links:
         edges.add(tail, head, line, attributes)
-        if arcs and not directed:
+        if arcs and not directed and tail != head:
             edges.add(head, tail, line, attributes)
     return edges.finish("directed" if arcs else plain)

@@ -37,7 +37,7 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
     if problem is None:
         raise source.error(None, "there is no problem line 'p edge VERTICES EDGES'")
     line, size, count = problem
-    raw, listed = edges.finish(size, "listed"), len(edges.found)
+    raw, listed = edges.finish(size, "listed edges"), len(edges.found)
     # Files in circulation count an edge listed both ways once or twice, and one listed once twice.
     if count not in (listed, 2 * listed) and 2 * count != listed:
         raise source.error(line, f"{shown(count)} edges are declared, and {listed} follow")

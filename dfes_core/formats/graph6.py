@@ -1,9 +1,10 @@
-"""nauty's graph6 and sparse6: one graph a line."""
+"""nauty's graph6, sparse6 and digraph6: one graph a line."""
 
 import re
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError
 from ..graphs.admission import RawGraph, ReadOptions
 from ..graphs.edges import check_size
@@ -48,19 +49,31 @@ def looks_like_graph6(lines: list[str]) -> bool:
     )
 
 
+def _bits(text: str) -> Array:
+    sextets = np.frombuffer(text.encode(), np.uint8) - np.uint8(63)
+    return np.unpackbits(sextets[:, None], axis=1)[:, 2:].ravel()
+
+
+def _digraph(size: int, rest: str) -> RawGraph:
+    """The bits are the adjacency matrix, row by row."""
+    if len(rest) != (length := (size * size + 5) // 6):
+        raise InputError(f"digraph6 on {size} vertices has {length} characters of arcs, not {len(rest)}")
+    tails, heads = np.nonzero(_bits(rest)[: size * size].reshape(size, size))
+    return RawGraph(range(size), tails, heads, None, "directed")
+
+
 def decode(line: str) -> RawGraph:
     if not _LINE.fullmatch(line):
         raise InputError("this is not graph6 or sparse6: only the characters from ? to ~ may occur")
     if line[0] == "&":
-        raise InputError("this is digraph6, a directed graph")
+        return _digraph(*_size(line[1:]))
     size, rest = _size(line.removeprefix(":"))
     check_size("the graph", size)
-    sextets = np.frombuffer(rest.encode(), np.uint8) - np.uint8(63)
     if line[0] != ":" and len(rest) != _length(size):
         raise InputError(
             f"graph6 on {size} vertices has {_length(size)} characters of edges, not {len(rest)}"
         )
-    bits = np.unpackbits(sextets[:, None], axis=1)[:, 2:].ravel()
+    bits = _bits(rest)
     if line[0] != ":":
         found = np.flatnonzero(bits[: size * (size - 1) // 2])
         starts = np.arange(size) * (np.arange(size) - 1) // 2
@@ -96,4 +109,4 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
         raise source.error(lines[0][0], str(error)) from None
     if len(lines) > 1:
         raise source.error(lines[1][0], f"the file holds {len(lines):,} graphs; `dfes survey` takes many")
-    return raw._replace(title="sparse6" if lines[0][1].startswith(":") else "graph6")
+    return raw._replace(title={":": "sparse6", "&": "digraph6"}.get(lines[0][1][0], "graph6"))

@@ -8,6 +8,7 @@ from ..graphs.graph import Graph
 from ..progress import stage
 from .collector import in_file_order
 from .detection import marked_format
+from .konect import says_undirected
 from .long_lists import read_long_list
 from .registry import check_format
 from .rows import rows
@@ -30,6 +31,8 @@ def _raw_graph(source: Source, options: ReadOptions) -> RawGraph:
 def parse_graph(source: Source, options: ReadOptions) -> Graph:
     """The format must have passed `check_format`, which callers do before they read anything."""
     raw = _raw_graph(source, options)
+    if raw.direction == "listed" and says_undirected(source):
+        raw = raw._replace(direction="listed edges")
     return build(source.name, in_file_order(raw), options, raw.title)
 
 

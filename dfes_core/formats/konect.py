@@ -17,6 +17,10 @@ def recognises(source: Source) -> bool:
     return bool((header := _HEADER.match(source.text)) and header[1] != "sym")
 
 
+def says_undirected(source: Source) -> bool:
+    return bool((header := _HEADER.match(source.text)) and header[1] == "sym")
+
+
 def read(source: Source, options: ReadOptions) -> RawGraph:
     if not (header := _HEADER.match(source.text)):
         raise source.error(1, "expected a first line such as '% bip unweighted'")
@@ -35,4 +39,4 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
     edges = Collector(source, options, (f"{side}{n}" for side, used in zip(sides, numbers) for n in used))
     for line, (tail, head), attributes in found:
         edges.add(f"{sides[0]}{tail}", f"{sides[1]}{head}", line, attributes)
-    return edges.finish("directed" if header[1] == "asym" else "listed")
+    return edges.finish("directed" if header[1] == "asym" else "listed edges")

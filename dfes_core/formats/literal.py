@@ -147,12 +147,15 @@ def graph_of(source: Source, value: Any, options: ReadOptions) -> RawGraph:
             raw = from_links(source, options, map(cell, value.vertices), links)
         else:
             raise source.error(None, "expected a list of vertices and a list of edges")
-        return raw._replace(direction="directed") if value.directed else raw
+        if value.directed:
+            return raw._replace(direction="directed")
+        return raw._replace(direction="listed edges") if raw.direction == "listed" else raw
     if isinstance(value, dict):
         return _from_dict(source, value, options)
     if isinstance(value, list | tuple) and any(map(_is_edge, value)):
         links = [_link(source, item) for item in value]
-        return from_links(source, options, (), links, "listed")._replace(title="edge list")
+        plain = "listed edges" if any(isinstance(item, Arrow) for item in value) else "listed"
+        return from_links(source, options, (), links, plain)._replace(title="edge list")
     if not isinstance(value, list | tuple) or not all(
         isinstance(row, list | tuple) and row and all(isinstance(c, str | int | float) for c in row)
         for row in value

@@ -97,7 +97,7 @@ def square_is_matrix(table: Grid) -> bool | None:
     return None if size > 3 or symmetric or hollow else False
 
 
-def is_matrix(source: Source, table: Grid) -> bool:
+def is_matrix(source: Source, table: Grid, directed: bool) -> bool:
     """True also for a damaged matrix, whose reader then names the fault."""
     body, row_names, column_names = table
     if not any(map(is_number, body[-1].cells)):
@@ -113,6 +113,8 @@ def is_matrix(source: Source, table: Grid) -> bool:
         if len(body) < 4 or not is_number(body[0].cells[0]):
             return False
         return 2 * sum(is_number(row.cells[2]) and is_number(row.cells[-1]) for row in body) > len(body)
-    if (verdict := square_is_matrix(table)) is None:
+    verdict = square_is_matrix(table)
+    # Any square can be the matrix of a digraph, so one that is unlike a graph's may still be a matrix.
+    if verdict is None or (directed and not verdict and len(body) > 2):
         raise _both_readings(source, table, "an adjacency matrix")
     return verdict

@@ -43,6 +43,6 @@ class NumberedEdges:
             )
             attributes = {"weight": cells[2]} if weighted else {}
             edges.join(tail, head, line, attributes, cells)
-            if arcs and not directed:
+            if arcs and not directed and tail != head:
                 edges.join(head, tail, line, attributes, cells)
         return edges.finish("directed" if arcs else direction, names or range(base, base + size))

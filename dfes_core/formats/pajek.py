@@ -56,4 +56,4 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
     if missing_rows:
         raise source.error(None, f"the matrix should have {first_mode or size} rows")
     names = [labels[number] for number in sorted(labels)]
-    return edges.finish(size, "listed", names if len(set(names)) == len(names) == size else None)
+    return edges.finish(size, "listed edges", names if len(set(names)) == len(names) == size else None)

@@ -41,7 +41,10 @@ MARKED = (
     Format(("literal",), "literal", "A [pasted](#pasted-literals) list, dict or matrix"),
     Format(("arrows",), "edge list", "Nothing but edges such as `1 -- 2`, `a <-> b`, `1-2` or `a -> b`"),
     Format(
-        ("graph6", "sparse6"), "graph6", "nauty's characters; `dfes survey` takes any number", (".g6", ".s6")
+        ("graph6", "sparse6", "digraph6"),
+        "graph6",
+        "nauty's characters; `dfes survey` takes any number",
+        (".g6", ".s6", ".d6"),
     ),
 )
 TABLES = (

@@ -54,6 +54,6 @@ def read_table(source: Source, found: list[Row], options: ReadOptions) -> RawGra
             source, table if table.is_square else grid(sized.body(found) or found, options.header), options
         )
     edges = weighted or (worded and not table.row_names) or source.suffix in _EDGE_SUFFIXES
-    if unsettled and not edges and matrix.is_matrix(source, table):
+    if unsettled and not edges and matrix.is_matrix(source, table, options.directed):
         return matrix.read(source, table, options)
     return edgelist.read(source, found, options)

@@ -10,8 +10,9 @@ from ..arrays import Array
 from ..errors import InputError, notice, shown
 from ..notation import counted
 from .connectivity import components
-from .edges import Edges, check_size, merged_edges
+from .edges import Edges, check_size, merged_arcs, merged_edges
 from .graph import Graph
+from .refusal import digraph_refused
 
 _FREELY_DECLARED = 100_000  # vertices
 _VERTICES_PER_EDGE = 10
@@ -31,6 +32,14 @@ class ReadOptions:
     connected: bool = True
     drop_loops: bool = True
     undirected: bool = False
+    directed: bool = False
+    takes_digraphs: bool = False  # set by the caller, never by the user
+
+    def __post_init__(self) -> None:
+        if self.directed and not self.takes_digraphs:
+            raise digraph_refused()
+        if self.directed and self.undirected:
+            raise InputError("choose one of --directed (directed=True) and --undirected (undirected=True)")
 
     def recorded(self) -> dict[str, Any]:
         """For a checkpoint, which has only these six unless another is set."""
@@ -48,8 +57,9 @@ class RawGraph(NamedTuple):
     first: Sequence[int] | Array
     second: Sequence[int] | Array
     counts: Array | None = None
-    # "listed" pairs are edges, unless every one of them is also listed the other way round.
-    direction: Literal["undirected", "directed", "listed"] = "undirected"
+    # "listed" pairs are edges, unless every one of them is also listed the other way round; in a digraph
+    # they are arcs. "listed edges" are the same, but their source says that they are no arcs.
+    direction: Literal["undirected", "directed", "listed", "listed edges"] = "undirected"
     hint: str = ""  # another reading of the file, to mention if this one is disconnected
     doubt: str = ""  # what the file more likely is, if this reading is disconnected
     title: str = ""  # of the format that it was read in
@@ -59,7 +69,7 @@ def _one_way(raw: RawGraph, first: Array, second: Array, counts: Array) -> tuple
     """A pair that is not listed equally often in both directions."""
     size = len(raw.vertices)
     # Cheap, and nearly always enough for a plain list: the first pair never occurs the other way round.
-    if raw.direction == "listed" and not ((first == second[0]) & (second == first[0])).any():
+    if raw.direction != "directed" and not ((first == second[0]) & (second == first[0])).any():
         return int(first[0]), int(second[0])
     balance = merged_edges(size, first, second, np.where(first < second, counts, -counts))
     uneven = np.flatnonzero(balance.counts)
@@ -111,9 +121,57 @@ def _connected(graph: Graph, options: ReadOptions, raw: RawGraph) -> Graph:
         f"{len(graph):,} vertices"
     )
     position = np.cumsum(keep) - 1
-    tails, heads, counts = (column[keep[graph.edges.tails]] for column in graph.edges)
+    links = graph.arcs if graph.directed else graph.edges
+    tails, heads, counts = (column[keep[links.tails]] for column in links)
     vertices = tuple(graph.vertices[index] for index in np.flatnonzero(keep).tolist())
-    return Graph(graph.name, vertices, Edges(position[tails], position[heads], counts), graph.format)
+    kept = Edges(position[tails], position[heads], counts)
+    return Graph(graph.name, vertices, kept, graph.format, graph.directed)
+
+
+def _without_loops(pairs: Edges) -> Edges:
+    return Edges(*(column[pairs.tails != pairs.heads] for column in pairs))
+
+
+def _each_edge_once(name: str, raw: RawGraph, pairs: Edges, options: ReadOptions) -> Edges:
+    """The edges that pairs without loops stand for."""
+    if raw.direction == "undirected" or not len(pairs.tails):
+        return pairs
+    if (one_way := _one_way(raw, *pairs)) is None:
+        if raw.direction != "directed":
+            notice(f"{name}: every edge is listed in both directions; each counts once")
+        return Edges(*(column[pairs.tails < pairs.heads] for column in pairs))
+    if raw.direction != "directed":
+        return pairs
+    if not options.undirected:
+        tail, head = (shown(raw.vertices[position]) for position in one_way)
+        raise InputError(
+            f"{name} is directed: {tail} → {head} is not matched by {head} → {tail}. "
+            "--undirected (undirected=True) ignores the directions, and --directed (directed=True) "
+            "keeps them, for the sandpile group and toppling towards a sink"
+        )
+    notice(f"{name}: each arc counts as an edge, and two opposite arcs as one")
+    return _without_direction(len(raw.vertices), *pairs)
+
+
+def _as_edges(name: str, raw: RawGraph, pairs: Edges, options: ReadOptions) -> Edges:
+    if loops := int((pairs.tails == pairs.heads).sum()):
+        if not options.drop_loops:
+            raise InputError(
+                f"{name} has {counted(loops, 'loop')}, which could count 1 or 2 on the diagonal; give the "
+                "matrix itself (--matrix)"
+            )
+        notice(f"{name}: dropped {counted(loops, 'loop')}")
+        pairs = _without_loops(pairs)
+    return _each_edge_once(name, raw, pairs, options)
+
+
+def _as_arcs(name: str, raw: RawGraph, pairs: Edges, options: ReadOptions) -> Edges:
+    """An edge gives an arc each way, and a loop one arc."""
+    if raw.direction in ("directed", "listed"):
+        return pairs
+    tails, heads, counts = edges = _each_edge_once(name, raw, _without_loops(pairs), options)
+    loops = (column[pairs.tails == pairs.heads] for column in pairs)
+    return Edges(*map(np.concatenate, zip(edges, (heads, tails, counts), loops)))
 
 
 def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = None) -> Graph:
@@ -125,34 +183,13 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
         _check_filled(name, size, len(raw.first))
     first, second = np.asarray(raw.first, np.int64), np.asarray(raw.second, np.int64)
     counts = np.ones(len(first), np.int64) if raw.counts is None else raw.counts
-    if loops := int((first == second).sum()):
-        if not options.drop_loops:
-            raise InputError(
-                f"{name} has {counted(loops, 'loop')}, which could count 1 or 2 on the diagonal; give the "
-                "matrix itself (--matrix)"
-            )
-        notice(f"{name}: dropped {counted(loops, 'loop')}")
-        first, second, counts = (column[first != second] for column in (first, second, counts))
-    if raw.direction != "undirected" and len(first):
-        one_way = _one_way(raw, first, second, counts)
-        if one_way is None:
-            if raw.direction == "listed":
-                notice(f"{name}: every edge is listed in both directions; each counts once")
-            first, second, counts = (column[first < second] for column in (first, second, counts))
-        elif raw.direction == "directed" and options.undirected:
-            notice(f"{name}: each arc counts as an edge, and two opposite arcs as one")
-            first, second, counts = _without_direction(size, first, second, counts)
-        elif raw.direction == "directed":
-            tail, head = (shown(raw.vertices[position]) for position in one_way)
-            raise InputError(
-                f"{name} is directed: {tail} → {head} is not matched by {head} → {tail}. "
-                "Toppling invariants need an undirected graph; --undirected (undirected=True) ignores "
-                "the directions"
-            )
-    edges = merged_edges(size, first, second, None if (counts == 1).all() else counts)
+    read, merged = (_as_arcs, merged_arcs) if options.directed else (_as_edges, merged_edges)
+    first, second, counts = read(name, raw, Edges(first, second, counts), options)
+    links = merged(size, first, second, None if (counts == 1).all() else counts)
     if options.simple:
-        edges = edges._replace(counts=np.ones(len(edges.counts), np.int64))
-    elif format and (repeats := len(first) - len(edges.counts)):
-        notice(f"{name}: counted {counted(repeats, 'repeated edge')} as parallel; --simple merges them")
+        links = links._replace(counts=np.ones(len(links.counts), np.int64))
+    elif format and (repeats := len(first) - len(links.counts)):
+        repeated = counted(repeats, "repeated arc" if options.directed else "repeated edge")
+        notice(f"{name}: counted {repeated} as parallel; --simple merges them")
     vertices = raw.vertices if isinstance(raw.vertices, range) else tuple(raw.vertices)
-    return _connected(Graph(name, vertices, edges, format), options, raw)
+    return _connected(Graph(name, vertices, links, format, options.directed), options, raw)

@@ -53,5 +53,5 @@ def depth_first(adjacency: SparseMatrix) -> tuple[Array, Array, Array]:
 
 
 def components(graph: Graph) -> Array:
-    """For each vertex, the first vertex of its component."""
-    return depth_first(graph.adjacency)[1]
+    """For each vertex, the first vertex of its component. The directions of arcs do not count."""
+    return depth_first((graph.underlying if graph.directed else graph).adjacency)[1]

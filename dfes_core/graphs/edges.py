@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, holding, magnitude
 from ..errors import InputError
-from ..sparse import SparseMatrix
+from ..sparse import Entries, SparseMatrix
 
 MAX_VERTICES = 20_000_000
 
@@ -22,7 +22,10 @@ def check_size(name: str, vertices: int, edges: int = 0) -> None:
 
 
 class Edges(NamedTuple):
-    """Distinct pairs tail < head in increasing order, and how many edges join each."""
+    """Distinct pairs tail < head in increasing order, and how many edges join each.
+
+    For a digraph, they are distinct arcs in increasing order, and may be loops.
+    """
 
     tails: Array
     heads: Array
@@ -31,7 +34,12 @@ class Edges(NamedTuple):
 
 def merged_edges(size: int, first: Array, second: Array, counts: Array | None = None) -> Edges:
     """Add up repeated pairs. There must be no loops."""
-    keys: Array = np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
+    return merged_arcs(size, np.minimum(first, second), np.maximum(first, second), counts)
+
+
+def merged_arcs(size: int, first: Array, second: Array, counts: Array | None = None) -> Edges:
+    """Add up repeated arcs from `first` to `second`."""
+    keys: Array = first.astype(np.int64) * size + second
     totals: Array
     if counts is None:
         keys, totals = np.unique(keys, return_counts=True)
@@ -42,6 +50,14 @@ def merged_edges(size: int, first: Array, second: Array, counts: Array | None = 
         np.add.at(totals, which, counts)
     tails, heads = np.divmod(keys, max(size, 1))
     return Edges(tails, heads, totals)
+
+
+def out_laplacian(size: int, arcs: Edges) -> SparseMatrix:
+    """Out-degrees less the adjacency matrix, with a row for each tail. Loops cancel."""
+    tails, heads, counts = arcs
+    rows, columns = np.concatenate([tails, tails]), np.concatenate([tails, heads])
+    entries = Entries.summed((size, size), rows, columns, np.concatenate([counts, -counts]))
+    return SparseMatrix.from_entries(size, entries.rows, entries.columns, entries.values)
 
 
 def laplacian(size: int, edges: Edges, *, reduced: bool = False) -> SparseMatrix:

@@ -12,8 +12,9 @@ import numpy as np
 from ..arrays import Array, integer_array, narrowed
 from ..errors import InputError, shown
 from ..sparse import SparseMatrix
-from .edges import Edges, check_size, laplacian
+from .edges import Edges, check_size, laplacian, merged_edges
 from .lattices import Box, Lattice, Pattern
+from .refusal import digraph_refused
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -31,6 +32,9 @@ class Graph:
     """A connected undirected multigraph without loops, with its vertices in a fixed order.
 
     Make one with `load_graph`. Passing it in place of a spec or a path saves reading it again.
+
+    If `directed`, it has `arcs`, which may be loops, and its `degrees` count the outgoing ones. It has no
+    `edges`, so nothing that is built on them can mistake it for a graph.
     """
 
     name: str
@@ -47,7 +51,8 @@ class Graph:
         return Graph, fields  # without the cached matrices
 
     def __repr__(self) -> str:
-        return f"<Graph {self.name}: {len(self):,} vertices, {shown(self.edge_count)} edges>"
+        links = "arcs" if self.directed else "edges"
+        return f"<Graph {self.name}: {len(self):,} vertices, {shown(self.edge_count)} {links}>"
 
     @property
     def lattice(self) -> Lattice | None:
@@ -75,15 +80,35 @@ class Graph:
 
     @cached_property
     def edges(self) -> Edges:
+        if self.directed:
+            raise digraph_refused()
         return self._structure if isinstance(self._structure, Edges) else self._structure.edges()
+
+    @property
+    def arcs(self) -> Edges:
+        if not (self.directed and isinstance(self._structure, Edges)):
+            raise InputError(f"{self.name} has edges, not arcs; directed=True reads it as a digraph")
+        return self._structure
+
+    @cached_property
+    def underlying(self) -> "Graph":
+        """The graph with an edge for each arc that is no loop."""
+        if not self.directed:
+            return Graph(self.name, self.vertices, self._structure, self.format)
+        proper = (column[self.arcs.tails != self.arcs.heads] for column in self.arcs)
+        return Graph(self.name, self.vertices, merged_edges(len(self), *proper), self.format)
 
     @cached_property
     def edge_count(self) -> int:
-        return self.pattern.edge_count if self.pattern else int(self.edges.counts.sum())
+        """Of a digraph, the number of arcs."""
+        if self.pattern:
+            return self.pattern.edge_count
+        return int((self.arcs if self.directed else self.edges).counts.sum())
 
     @property
     def genus(self) -> int:
         """The number of independent cycles."""
+        require_undirected(self, "the genus")
         return self.edge_count - len(self) + 1
 
     @cached_property
@@ -98,7 +123,8 @@ class Graph:
             degrees = np.full(len(self), 2 * len(box.shape))
             degrees[0] = 2 * box.edge_count - degrees[1:].sum()
         else:
-            degrees = narrowed(self.adjacency @ np.ones(len(self), np.int64))
+            rows = SparseMatrix.from_entries(len(self), *self.arcs) if self.directed else self.adjacency
+            degrees = narrowed(rows @ np.ones(len(self), np.int64))
         degrees.flags.writeable = False
         return degrees
 
@@ -189,13 +215,15 @@ class Graph:
         return self.shaped(values) if shaped else tuple(values.tolist())
 
     def to_networkx(self) -> "nx.Graph":
-        """A networkx Graph, or a MultiGraph if there are parallel edges."""
+        """A networkx Graph or DiGraph, or a MultiGraph or MultiDiGraph if there are parallel edges."""
         import networkx as nx
 
         check_size(self.name, len(self), self.edge_count)
-        result = nx.MultiGraph() if (self.edges.counts > 1).any() else nx.Graph()
+        links = self.arcs if self.directed else self.edges
+        single, multiple = (nx.DiGraph, nx.MultiDiGraph) if self.directed else (nx.Graph, nx.MultiGraph)
+        result = multiple() if (links.counts > 1).any() else single()
         result.add_nodes_from(self.vertices)
-        for tail, head, count in zip(*(column.tolist() for column in self.edges)):
+        for tail, head, count in zip(*(column.tolist() for column in links)):
             result.add_edges_from([(self.vertices[tail], self.vertices[head])] * count)
         return result
 
