@@ -1,4 +1,4 @@
-"""The paper's theorems and lemmas, each as a property checked on random graphs."""
+"""The paper's theorems and lemmas, and Riemann–Roch, each as a property checked on random graphs."""
 
 from .framework import Outcome
 from .verification import verify

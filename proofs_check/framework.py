@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import dfes_algebra as algebra
 from dfes_algebra import Graph, HarmonicFunction
+from dfes_algebra.divisors.ranks import searched_rank
 from dfes_dynamics import Sandpile
 
 from .definitions import plus
@@ -35,6 +36,7 @@ class Ingredients:
     same_atom: Callable[..., Any] = algebra.same_atom
     preflows: Callable[..., Any] = lru_cache(algebra.preflows)
     complexity: Callable[..., Any] = lru_cache(algebra.complexity)
+    rank: Callable[..., Any] = searched_rank
 
 
 class RefutedError(AssertionError):

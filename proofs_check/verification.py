@@ -2,19 +2,21 @@
 
 from typing import Any
 
-from dfes_algebra import InputError, load_graph
 from dfes_core.integers import at_least
+from dfes_core.loading import load_graph
 from dfes_core.progress import listening, stage
 
-from . import lemma1, lemma2, lemma3, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
+from dfes_algebra import InputError
+
+from . import lemma1, lemma2, lemma3, riemann_roch, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
 from .framework import Outcome, run
 
-_MODULES = (theorem1, theorem2, theorem3, theorem4, theorem5, theorem6, lemma1, lemma2, lemma3)
+_MODULES = (theorem1, theorem2, theorem3, theorem4, theorem5, theorem6, lemma1, lemma2, lemma3, riemann_roch)
 _MOST_EDGES = 2500
 
 
 def verify(graph: Any = None, *, examples: int = 100, seed: int = 0, **options: Any) -> list[Outcome]:
-    """Try Theorems 1–6 and Lemmas 1–3 on `examples` cases each, on one graph or on random ones.
+    """Try Theorems 1–6, Lemmas 1–3 and Riemann–Roch on `examples` cases each, on one graph or random ones.
 
     Parameters
     ----------

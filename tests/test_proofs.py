@@ -7,7 +7,18 @@ import pytest
 
 import dfes_algebra as algebra
 from dfes_algebra import HarmonicFunction, Preflows, load_graph
-from proofs_check import lemma1, lemma2, lemma3, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
+from proofs_check import (
+    lemma1,
+    lemma2,
+    lemma3,
+    riemann_roch,
+    theorem1,
+    theorem2,
+    theorem3,
+    theorem4,
+    theorem5,
+    theorem6,
+)
 from proofs_check.framework import Ingredients, run
 
 RIGHT = Ingredients()
@@ -89,11 +100,20 @@ class AllIrrotational(Preflows):
         (lemma2, {"harmonic_module": module_of_constants}, "equally many"),
         (lemma3, {"preflows": AllIrrotational}, "recognised"),
         (lemma3, {"preflows": DoubledCycles}, "every functional"),
+        (riemann_roch, {"rank": lambda graph, z: max(-1, sum(z) - graph.genus)}, "is virtual"),
+        (riemann_roch, {"rank": lambda graph, z: min(0, RIGHT.rank(graph, z))}, "r(D) − r(K − D)"),
     ],
 )
 def test_a_wrong_ingredient_is_caught(module, wrong, claim):
     outcome = run(module.check, graph=load_graph("torus:2x3"), tools=replace(RIGHT, **wrong))
     assert not outcome.holds and claim in outcome.counterexample and outcome.passed < outcome.tried
+
+
+def test_riemann_roch_holds_and_skips_what_is_too_large():
+    outcome = run(riemann_roch.check)
+    assert outcome.holds and outcome.nontrivial >= 5
+    outcome = run(riemann_roch.check, graph=load_graph("complete:70"), examples=5)
+    assert outcome.holds and not outcome.nontrivial
 
 
 def test_theorem_5_as_printed_is_false():

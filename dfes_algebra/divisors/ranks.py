@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from math import comb
 
 from dfes_core.errors import InputError
+from dfes_core.graphs.graph import Graph
 from dfes_core.notation import abridged
 from dfes_core.progress import stage
 
@@ -48,6 +49,11 @@ def obstacle(board: Board, divisor: Sequence[int]) -> Chips:
             board.tick = lambda: None
     removed[poorest] = upper + 1
     return removed
+
+
+def searched_rank(graph: Graph, divisor: Sequence[int]) -> int:
+    """The rank by the search alone, so that Riemann–Roch can be tested on it."""
+    return sum(obstacle(Board(graph), divisor)) - 1
 
 
 def canonical(board: Board) -> Chips:

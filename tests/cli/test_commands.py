@@ -123,7 +123,7 @@ def test_certify_and_check(dfes):
 def test_verify_leaves_nothing_behind(dfes):
     theorems = dfes("verify", "torus:3", "--examples", 4, "--json").json["theorems"]
     assert (
-        len(theorems) == 9
+        len(theorems) == 10
         and all(t["passed"] == t["tried"] > 0 for t in theorems)
         and not list(Path().iterdir())
     )
