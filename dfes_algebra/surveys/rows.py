@@ -27,6 +27,7 @@ class SurveyRow(NamedTuple):
     """One graph. If it could not be used, `error` says why and the numbers are None.
 
     `graph` is its graph6 text, unless that is long; `seed` is the one that drew a random spec.
+    `order` and `gonality` are attributes, and not among the eight fields that unpack.
     """
 
     source: str
@@ -42,12 +43,24 @@ class SurveyRow(NamedTuple):
     def order(self) -> int | None:
         return None if self.invariant_factors is None else prod(self.invariant_factors)
 
+    @property
+    def gonality(self) -> int | None:
+        """None unless the survey was asked for it."""
+        return None
+
+
+class _GonalityRow(SurveyRow):
+    gonality: int | None = None
+
+    def __repr__(self) -> str:
+        return f"{repr(SurveyRow(*self))[:-1]}, gonality={self.gonality})"
+
 
 class Survey(Generator[SurveyRow, None, None]):
     """The rows of a survey. They are computed as they are read, and can be read once."""
 
-    def __init__(self, rows: Generator[SurveyRow, None, None]) -> None:
-        self._rows = rows
+    def __init__(self, rows: Generator[SurveyRow, None, None], gonality: bool) -> None:
+        self._rows, self._attributes = rows, ["order", "gonality"] if gonality else ["order"]
 
     def __iter__(self) -> Generator[SurveyRow, None, None]:
         return self._rows
@@ -60,14 +73,24 @@ class Survey(Generator[SurveyRow, None, None]):
 
     def to_pandas(self) -> Any:
         """The rows that have not been read yet, with their orders, as a pandas `DataFrame`."""
-        return Table([*SurveyRow._fields, "order"], [[*row, row.order] for row in self]).to_pandas()
+        rows = [[*row, *(getattr(row, name) for name in self._attributes)] for row in self]
+        return Table([*SurveyRow._fields, *self._attributes], rows).to_pandas()
 
     def __repr__(self) -> str:
         return "<Survey: iterate over it, or pass it to SurveySummary.of, or call to_pandas()>"
 
 
+def _with_gonality(rows: list[SurveyRow], report: Report) -> Iterator[SurveyRow]:
+    values = [Finding.from_json(fields).gonality for fields in report["findings"]]
+    for row, number in zip(rows, report["which"]):
+        extended = _GonalityRow(*row)
+        extended.gonality = values[number]
+        yield extended
+
+
 def _rows(task: Task, report: Report) -> list[SurveyRow]:
-    found = map(list(map(Finding.from_json, report["findings"])).__getitem__, report["which"])
+    distinct = [Finding.from_json(fields)[:4] for fields in report["findings"]]
+    found = map(distinct.__getitem__, report["which"])
     for message in report["notices"]:
         notice(message)
     if isinstance(task, LineBatch):
@@ -108,24 +131,29 @@ def _all_tiny(task: Task) -> bool:
 
 
 def _stream(
-    sources: Iterable[Any], names: list[Any] | None, samples: int, runner: Runner, options: ReadOptions
+    sources: Iterable[Any], names: list[Any] | None, samples: int, runner: Runner, work: Work
 ) -> Generator[SurveyRow, None, None]:
+    options = work.options
     listed = None if names is None else list(map(display_name, names))
     parameters = {"kind": "survey", "sources": listed, "samples": samples, **options.recorded()}
+    if work.gonality:  # absent otherwise, because a checkpoint is known by its parameters
+        parameters["gonality"] = True
     streams = survey_streams(None if names is None else (name for name in names if not names_a_file(name)))
     with stage("graphs") as advance:
         pending: Iterator[Task] = tasks(sources, samples, options)
         head = list(islice(pending, 1))
-        compiled, pending = any(map(_all_tiny, head)), chain(head, pending)
-        work = Work(options)
+        compiled, pending = not work.gonality and any(map(_all_tiny, head)), chain(head, pending)
         for task, report in run(
             runner, work, pending, parameters, compiled=compiled, streams=streams, upgrade=upgraded
         ):
-            yield from _rows(task, report)
+            rows = _rows(task, report)
+            yield from _with_gonality(rows, report) if work.gonality else rows
             advance(len(report["which"]))
 
 
-def survey(sources: Any, *, samples: int = 1, runner: Runner | None = None, **options: Any) -> Survey:
+def survey(
+    sources: Any, *, samples: int = 1, gonality: bool = False, runner: Runner | None = None, **options: Any
+) -> Survey:
     """The critical groups of many graphs: a row for each, in input order and constant memory.
 
     Parameters
@@ -135,6 +163,8 @@ def survey(sources: Any, *, samples: int = 1, runner: Runner | None = None, **op
         graphs (`-` is standard input). One that cannot be used gives a row with an `error`.
     samples : int
         How often each random spec is drawn, with consecutive seeds.
+    gonality : bool
+        Also find each graph's gonality, as the attribute `gonality` of its row.
     runner : Runner, optional
         Where the work runs and is saved; by default on all local cores.
     **options
@@ -163,4 +193,4 @@ def survey(sources: Any, *, samples: int = 1, runner: Runner | None = None, **op
             _check_lone_source(names[0], read)
         if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):
             raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
-    return Survey(_stream(sources, names, samples, runner or Runner(), read))
+    return Survey(_stream(sources, names, samples, runner or Runner(), Work(read, bool(gonality))), gonality)

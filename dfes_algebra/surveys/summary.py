@@ -20,7 +20,8 @@ class SurveySummary(Tabular):
     """Statistics of the graphs without errors. `p_ranks[p][r]` of them have r factors divisible by p.
 
     `groups` counts graphs by invariant factors. To bound memory it holds the first 200,000 distinct
-    groups, and `unlisted` counts the graphs with any other.
+    groups, and `unlisted` counts the graphs with any other. `gonalities` counts graphs by gonality, if the
+    survey was asked for it.
     """
 
     graphs: int
@@ -29,6 +30,7 @@ class SurveySummary(Tabular):
     unlisted: int
     groups: dict[tuple[int, ...], int] = field(repr=False)
     p_ranks: dict[int, dict[int, int]]
+    gonalities: dict[int, int] = field(default_factory=dict)
 
     def to_table(self) -> Table:
         rows = [
@@ -43,12 +45,15 @@ class SurveySummary(Tabular):
         groups: Counter[tuple[int, ...]] = Counter()
         ranks: dict[int, Counter[int]] = {prime: Counter() for prime in primes}
         totals: Counter[str] = Counter()
-        stream = (row.invariant_factors for row in rows)
+        gonalities: Counter[int] = Counter()
+        stream = ((row.invariant_factors, row.gonality) for row in rows)
         while batch := Counter(islice(stream, 10_000)):
-            for factors, count in batch.items():
+            for (factors, gonality), count in batch.items():
                 totals["errors" if factors is None else "graphs"] += count
                 if factors is None:
                     continue
+                if gonality is not None:
+                    gonalities[gonality] += count
                 totals["cyclic"] += count * (len(factors) <= 1)
                 for prime, counter in ranks.items():
                     counter[sum(factor % prime == 0 for factor in factors)] += count
@@ -64,4 +69,5 @@ class SurveySummary(Tabular):
             totals["unlisted"],
             dict(groups.most_common()),
             by_prime,
+            dict(sorted(gonalities.items())),
         )

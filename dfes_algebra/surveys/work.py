@@ -20,6 +20,7 @@ from dfes_core.loading import load
 from dfes_core.notation import decimal
 from dfes_core.progress import listening
 
+from ..divisors.gonalities import gonality
 from ..groups.critical_group import invariants
 from ..linalg.conversions import to_fmpz_mat
 from .tasks import Blocks, Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
@@ -37,13 +38,15 @@ class Finding(NamedTuple):
     edges: int | None = None
     invariant_factors: tuple[int, ...] | None = None
     error: str | None = None
+    gonality: int | None = None
 
     def as_json(self) -> list[Any]:
         """Long integers go as text, since Python's JSON refuses them."""
+        rest = [self.error] if self.gonality is None else [self.error, self.gonality]
         if self.edges is None or self.invariant_factors is None:
-            return list(self)
+            return [*self[:3], *rest]
         edges, *factors = (n if n < 2**53 else decimal(n) for n in (self.edges, *self.invariant_factors))
-        return [self.vertices, edges, factors, *self[3:]]
+        return [self.vertices, edges, factors, *rest]
 
     @classmethod
     def from_json(cls, fields: list[Any]) -> "Finding":
@@ -98,6 +101,7 @@ def graph_lines(text: str, first: int = 0) -> tuple[Sequence[int], list[str]]:
 @dataclass(frozen=True)
 class Work:
     options: ReadOptions
+    gonality: bool = False
 
     def __call__(self, task: Task) -> Report:
         with listening(None), collecting_notices() as notices:
@@ -113,9 +117,10 @@ class Work:
                 factors = tuple(int(diagonal[i, i]) for i in range(len(graph) - 1) if diagonal[i, i] > 1)
             else:
                 factors = invariants(graph).invariant_factors
+            least_degree = gonality(graph).value if self.gonality else None
         except InputError as error:
             return Finding(error=str(error))
-        return Finding(len(graph), graph.edge_count, factors)
+        return Finding(len(graph), graph.edge_count, factors, None, least_degree)
 
     def _findings(self, task: Draws | Blocks | WholeFile | Given | Listed | Unreadable) -> list[Finding]:
         match task:
@@ -139,7 +144,7 @@ class Work:
         return self._find(lambda: build("the graph", graph6.decode(line), self.options))
 
     def _lines(self, lines: list[str]) -> Report:
-        if len(lines) < _KERNEL_LINES:
+        if self.gonality or len(lines) < _KERNEL_LINES:
             return _report(lines, self._line, [])
         from .kernel import groups
 

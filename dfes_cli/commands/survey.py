@@ -62,6 +62,8 @@ def _json_line(index: int, row: SurveyRow) -> str:
     else:
         count = edges if edges < 2**53 else f'"{decimal(edges)}"'
         found = f'"vertices": {vertices}, "edges": {count}, {_group_forms(factors, "json")}'
+        if row.gonality is not None:
+            found += f', "gonality": {row.gonality}'
     return f"{_opening(source)}{index}{place}{text}, {found}}}\n"
 
 
@@ -73,14 +75,16 @@ def _text_line(row: SurveyRow, full: bool, room: int) -> str:
     else:
         head = f"{name}  {row.vertices} vertices, {abridged(row.edges or 0)} edges"
         rest = _group_forms(row.invariant_factors, "full" if full else "text")
+        if row.gonality is not None:
+            rest = f"gonality {row.gonality}  {rest}"
     if full or len(head) + 2 + len(rest) <= room:
         return f"{head}  {rest}\n"
     return f"{head}\n{hanging('    ', rest)}\n"
 
 
-def _csv_cells(index: int, row: SurveyRow) -> list[Any]:
+def _csv_cells(index: int, row: SurveyRow, gonality: bool) -> list[Any]:
     group = ("", "") if row.invariant_factors is None else _group_forms(row.invariant_factors, "csv")
-    return [index, *map(csv_cell, row[:6]), *group, csv_cell(row.error)]
+    return [index, *map(csv_cell, row[:6]), *group, csv_cell(row.error), *[row.gonality] * gonality]
 
 
 def _csv_lines(rows: Iterable[Iterable[Any]]) -> str:
@@ -88,15 +92,14 @@ def _csv_lines(rows: Iterable[Iterable[Any]]) -> str:
     return buffer.getvalue()
 
 
-def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput) -> None:
+def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput, gonality: bool) -> None:
     numbered, form, room = enumerate(rows, 1), out.form, width()
     if form == "csv":
-        deliver(
-            stream, _csv_lines([["index", *SurveyRow._fields[:6], "order", "invariant_factors", "error"]])
-        )
+        columns = ["index", *SurveyRow._fields[:6], "order", "invariant_factors", "error"]
+        deliver(stream, _csv_lines([columns + ["gonality"] * gonality]))
     while batch := list(islice(numbered, 1 if stream.isatty() else 64)):
         if form == "csv":
-            text = _csv_lines(_csv_cells(*pair) for pair in batch)
+            text = _csv_lines(_csv_cells(*pair, gonality) for pair in batch)
         elif form == "json":
             text = "".join([_json_line(*pair) for pair in batch])
         else:
@@ -114,9 +117,10 @@ def _noting_errors(rows: Iterable[SurveyRow]) -> Iterator[SurveyRow]:
         notice(f"{counted(errors, 'graph')} could not be used")
 
 
-def _emit_summary(summary: SurveySummary, out: TableOutput) -> None:
+def _emit_summary(summary: SurveySummary, out: TableOutput, gonality: bool) -> None:
     share = summary.cyclic / summary.graphs if summary.graphs else None
     counts = {name: getattr(summary, name) for name in ("graphs", "errors", "cyclic", "unlisted")}
+    by_gonality = Table(["gonality", "graphs"], [list(pair) for pair in summary.gonalities.items()])
 
     def text() -> str:
         pairs = [
@@ -132,15 +136,19 @@ def _emit_summary(summary: SurveySummary, out: TableOutput) -> None:
         ranks = sorted({rank for counter in summary.p_ranks.values() for rank in counter})
         rows = [[rank, *(counter.get(rank, 0) for counter in summary.p_ranks.values())] for rank in ranks]
         by_rank = Table(["rank", *(f"p = {prime}" for prime in summary.p_ranks)], rows)
-        return "\n\n".join([show.fields(pairs), table_text(groups), table_text(by_rank)])
+        tables = [groups, by_rank, *[by_gonality] * gonality]
+        return "\n\n".join([show.fields(pairs), *map(table_text, tables)])
 
     def document() -> dict[str, Any]:
         groups = [
             {"invariant_factors": show.strings(factors), "count": n} for factors, n in summary.groups.items()
         ]
-        return counts | {"cyclic_share": share, "groups": groups, "p_ranks": summary.p_ranks}
+        found = {"cyclic_share": share, "groups": groups, "p_ranks": summary.p_ranks}
+        return counts | found | ({"gonalities": summary.gonalities} if gonality else {})
 
     def table() -> Table:
+        if gonality:  # a file holds one table, and this is the one that was asked for
+            return by_gonality
         rows = [[" ".join(show.strings(factors)), prod(factors), n] for factors, n in summary.groups.items()]
         return Table(["invariant_factors", "order", "graphs"], rows)
 
@@ -159,6 +167,7 @@ def survey(
     samples: Annotated[
         int, Option(metavar="N", help="Draws of each random spec, with consecutive seeds.")
     ] = 1,
+    gonality: Annotated[bool, Option("--gonality", help="Also find the gonality of each graph.")] = False,
     summary: Annotated[
         bool, Option("--summary", help="Give the distribution of groups in place of the rows.")
     ] = False,
@@ -176,6 +185,7 @@ def survey(
       nauty-geng -c 7 | dfes survey - --json
       dfes survey torus:2..8 wheel:3..9:2
       dfes survey gnp:12,0.5 --samples 100 --summary
+      dfes survey wheel:3..8 --gonality --csv
     """
     if (out.form == "latex" or plot) and not summary:
         raise InputError("a survey writes LaTeX or a plot only with --summary")
@@ -184,12 +194,16 @@ def survey(
     kept = summary or out.to_file or sys.stdout.seekable()
     resumable = kept and all(is_spec(source) or Path(source).is_file() for source in sources)
     rows = dynamics.survey(
-        sources, samples=samples, runner=running.runner(resumable=resumable), **asdict(reading)
+        sources,
+        samples=samples,
+        gonality=gonality,
+        runner=running.runner(resumable=resumable),
+        **asdict(reading),
     )
     with closing(rows):
         if summary:
             counted_up = SurveySummary.of(rows, [integer(text, "a prime") for text in primes.split(",")])
-            _emit_summary(counted_up, out)
+            _emit_summary(counted_up, out, gonality)
             if plot:
                 write_plot(counted_up, plot)
             return
@@ -197,4 +211,4 @@ def survey(
             out.open() as stream,
             listening(None) if stream is sys.stdout and stream.isatty() else nullcontext(),
         ):
-            _write_rows(_noting_errors(rows), stream, out)
+            _write_rows(_noting_errors(rows), stream, out, gonality)
