@@ -1,0 +1,45 @@
+"""The h-vector: small graphs beside networkx's Tutte polynomial, and the time and memory of large ones."""
+
+import json
+import random
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import networkx as nx
+import sympy
+from harness import DFES, agree, best, heading, ratio, row, whole_process
+
+from dfes import h_vector, load_graph
+
+
+def by_networkx(spec: str) -> tuple[int, ...]:
+    x, y = sympy.symbols("x y")
+    polynomial = nx.tutte_polynomial(load_graph(spec).to_networkx())
+    return tuple(map(int, sympy.Poly(polynomial.subs(x, 1), y).all_coeffs()))
+
+
+def write_shuffled(spec: str, path: Path) -> str:
+    graph, source = load_graph(spec).to_networkx(), random.Random(0)
+    names = dict(zip(graph, source.sample(range(len(graph)), len(graph))))
+    lines = [f"{names[u]} {names[v]}\n" for u, v in graph.edges()]
+    path.write_text("".join(source.sample(lines, len(lines))))
+    return str(path)
+
+
+if __name__ == "__main__":
+    heading("graph", "dfes", "networkx, the whole polynomial", "times faster")
+    for spec in ("petersen", "torus:3"):
+        ours, theirs = best(partial(h_vector, spec)), best(partial(by_networkx, spec), 1)
+        agree(ours.result, theirs.result, spec)
+        row(spec, ours, theirs, *ratio(ours, theirs))
+    heading("`dfes count GRAPH --h-vector`", "whole process", "peak memory")
+    with tempfile.TemporaryDirectory() as folder:
+        for spec in ("grid:8x8", "torus:6"):
+            answers = []
+            sources = {spec: spec, f"{spec}, shuffled": write_shuffled(spec, Path(folder, "graph.edges"))}
+            for name, source in sources.items():
+                whole, peak = whole_process([*DFES, "count", source, "--h-vector", "--json"])
+                answers.append(json.loads(whole.result)["h_vector"])
+                row(name, whole, f"{peak:.2f} GB")
+            agree(answers[0], answers[1], spec)

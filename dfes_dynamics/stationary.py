@@ -1,0 +1,117 @@
+"""Exactly uniform superstable and recurrent configurations.
+
+Wilson's algorithm draws a uniform spanning tree, and the burning bijection carries it to a configuration.
+Several sinks act as one vertex. Each sample's generator is seeded from SHAKE-128 of the user's seed, so the
+samples depend on no library's random streams, and a longer run begins with the samples of a shorter one.
+"""
+
+from hashlib import shake_128
+from typing import Any
+
+import numpy as np
+
+from dfes_algebra.divisors.sinks import Sink, sink_positions
+from dfes_core.arrays import Array
+from dfes_core.errors import InputError
+from dfes_core.graphs.edges import merged_edges
+from dfes_core.graphs.graph import Graph
+from dfes_core.integers import at_least
+from dfes_core.loading import GraphLike, load_graph
+from dfes_core.memory import require_memory
+from dfes_core.notation import decimal
+from dfes_core.progress import stage
+
+from .kernels.layouts import neighbours
+
+
+def _sink_first(graph: Graph, sites: Array) -> Graph:
+    """The graph with these sites numbered from 1, and all other vertices merged into vertex 0."""
+    position = np.zeros(len(graph), np.int64)
+    position[sites] = np.arange(1, len(sites) + 1)
+    tails, heads = position[graph.edges.tails], position[graph.edges.heads]
+    kept = tails != heads
+    edges = merged_edges(len(sites) + 1, tails[kept], heads[kept], graph.edges.counts[kept])
+    return Graph(graph.name, range(len(sites) + 1), edges)
+
+
+def _sample(graph: Graph, count: int, sink: Sink, seed: int, *, recurrent: bool) -> Array:
+    count, seed = at_least(count, 1, "the number of samples"), at_least(seed, 0, "the seed")
+    sites = np.delete(np.arange(len(graph)), sink_positions(graph, sink))
+    if graph.degrees.max() >= 2**32:
+        raise InputError(f"{graph.name} has a degree of 2^32 or more, too large for random walks")
+    require_memory(8 * count * (len(graph) + 1), f"the samples of {graph.name}")
+    from .kernels.sampling import random_superstable
+
+    walks = neighbours(_sink_first(graph, sites), np.int64)
+    fullest = walks.degrees[1:] - 1
+    states = np.frombuffer(shake_128(decimal(seed).encode()).digest(8 * count), "<u8")
+    found, heights = np.zeros((count, len(graph)), np.int64), np.zeros(len(sites) + 1, np.int64)
+    with stage("sampling spanning trees", count) as advance:
+        for row, state in zip(found, states):
+            random_superstable(walks, state, heights)
+            row[sites] = fullest - heights[1:] if recurrent else heights[1:]
+            advance(1)
+    return found
+
+
+def random_superstables(
+    graph: GraphLike,
+    count: int = 1,
+    sink: Sink = None,
+    *,
+    seed: int = 0,
+    shaped: bool = False,
+    **options: Any,
+) -> Array:
+    """Independent, exactly uniform superstable configurations with an empty sink, as rows.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    count : int
+        How many.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex.
+    seed : int
+        Seeds the samples, and a random spec.
+    shaped : bool
+        Give each sample the lattice's shape.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> random_superstables("petersen", 3).shape
+    (3, 10)
+
+    References
+    ----------
+    .. [1] D. B. Wilson, "Generating random spanning trees more quickly than the cover time", STOC (1996).
+    """
+    loaded = load_graph(graph, seed=seed, **options)
+    found = _sample(loaded, count, sink, seed, recurrent=False)
+    return loaded.shaped(found) if shaped else found
+
+
+def random_recurrents(
+    graph: GraphLike,
+    count: int = 1,
+    sink: Sink = None,
+    *,
+    seed: int = 0,
+    shaped: bool = False,
+    **options: Any,
+) -> Array:
+    """Independent, exactly uniform recurrent configurations with an empty sink, as rows.
+
+    This is the stationary state of the driven sandpile. The parameters are those of `random_superstables`.
+
+    Examples
+    --------
+    >>> random_recurrents("box:8", 3, shaped=True).shape
+    (3, 8, 8)
+    """
+    loaded = load_graph(graph, seed=seed, **options)
+    found = _sample(loaded, count, sink, seed, recurrent=True)
+    return loaded.shaped(found) if shaped else found
