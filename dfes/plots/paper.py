@@ -113,8 +113,19 @@ def staircase(rows: Rows) -> Figure:
     return figure
 
 
-def virtual(rows: Rows) -> Figure:
+def virtual(rows: Rows, exact: Rows = ()) -> Figure:
+    """Exact values are rings, in the colour of the sampled curve of the same size if there is one."""
     figure = rows_figure("virtual", rows)
+    sampled, least = list(graph_labels(rows).values()), min(row["density"] for row in rows)
+    for side, own in _split(exact, "L").items():
+        label, shown = f"L = {side}", [row for row in own if row["density"] >= least]
+        style = {"marker": "o", "markersize": 6, "markerfacecolor": "none", "markeredgewidth": 0.7}
+        if label in sampled:
+            style |= {"color": series(sampled.index(label))["color"], "linewidth": 0}
+        else:
+            style |= {"color": "0.45", "linewidth": 0.7}
+        densities, shares = ([row[column] for row in shown] for column in ("density", "virtual_share"))
+        figure.axes[0].plot(densities, shares, label=f"{label}, exact", **style)
     _mark_crossover(figure.axes[0])
     legend(figure.axes[0], loc="lower left")
     return figure

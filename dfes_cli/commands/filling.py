@@ -6,10 +6,11 @@ from typer import Option
 
 import dfes_dynamics as dynamics
 from dfes.plots import write_plot
-from dfes_algebra import C_TH, InputError
+from dfes_algebra import C_TH, Graph, InputError, complexity
 from dfes_core.notation import counted, decimal
 from dfes_core.tabular import Table
 from dfes_dynamics.occupation.fillings import statistics
+from dfes_dynamics.occupation.virtual import virtual_rows
 from dfes_dynamics.ranges import energies_at
 
 from .. import rendering as show
@@ -33,6 +34,25 @@ from ..sweep_output import emit_sweep
 _BARS_SHOWN = 24
 
 
+def _heights(cap: int | None) -> str:
+    return f"heights 0..{'2·degree−1' if cap is None else cap}"
+
+
+def _emit_virtual(graph: Graph, energy: Any, cap: int | None, out: TableOutput) -> None:
+    counts, atoms = dynamics.virtual_atoms(graph, energy, cap=cap), complexity(graph)
+    rows = virtual_rows(graph, counts, atoms)
+
+    def text() -> str:
+        table = table_text(Table.of(rows), full=out.full)
+        return "\n".join([show.describe(graph), f"{counted(atoms, 'atom')}, {_heights(cap)}", "", table])
+
+    def document() -> dict[str, Any]:
+        exact = [row | {"virtual": decimal(row["virtual"])} for row in rows]
+        return {"graph": graph.name, "order": decimal(atoms), "cap": cap, "rows": exact}
+
+    out.emit("virtual-atoms", text, document, lambda: Table.of(rows))
+
+
 def filling(
     graphs: Graphs,
     *,
@@ -50,6 +70,9 @@ def filling(
     estimate: Annotated[
         bool, Option("--estimate", help="Estimate the share of virtual atoms, at any size.")
     ] = False,
+    virtual: Annotated[
+        bool, Option("--virtual", help="Count only the virtual atoms, exactly; by default up to the genus.")
+    ] = False,
     samples: Samples = 10_000,
     plot: Plot = None,
     running: Running,
@@ -61,9 +84,14 @@ def filling(
     Examples:
       dfes filling torus:3 --energy 0..12
       dfes filling torus:5 --energy 4
+      dfes filling grid:6x6 --virtual
       dfes filling torus:8 torus:16 --estimate --density 0.7..1:0.05 --samples 1000
     """
-    if (energy is None) == (density is None):
+    if virtual and (estimate or plot or memory):
+        raise InputError(
+            "--virtual gives a table of exact counts, and takes no --estimate, --plot or --memory"
+        )
+    if (energy is None) == (density is None) and not (virtual and energy is None):
         raise InputError("give either --energy or --density")
     check_picture(plot)
     loaded = reading.load_all(graphs)
@@ -82,13 +110,14 @@ def filling(
         emit_sweep(shares, loaded, out, plot)
         return
     graph = loaded[0]
-    found = dynamics.filling(
-        graph, energy if density is None else energies_at(density, len(graph)), cap=cap, memory=memory
-    )
-    heights = f"heights 0..{'2·degree−1' if cap is None else cap}"
+    energies = energy if density is None else energies_at(density, len(graph))
+    if virtual:
+        _emit_virtual(graph, energies, cap, out)
+        return
+    found = dynamics.filling(graph, energies, cap=cap, memory=memory)
 
     def text() -> str:
-        lines = [show.describe(graph), f"{counted(found[0].atoms, 'atom')}, {heights}", ""]
+        lines = [show.describe(graph), f"{counted(found[0].atoms, 'atom')}, {_heights(cap)}", ""]
         lines.append(table_text(Table.of(map(statistics, found)), full=out.full))
         if out.full or len(found) == 1:
             bars = histogram_table(found)

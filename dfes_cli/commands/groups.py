@@ -8,14 +8,16 @@ from typer import Option
 
 import dfes_algebra as algebra
 from dfes_algebra import InputError
+from dfes_algebra.divisors.tutte.counts import density_from
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
 from dfes_algebra.groups.smith_forms import load_for_smith
+from dfes_core.graphs.graph import json_name
 from dfes_core.notation import decimal, group_name, runs, superscript
 from dfes_core.tabular import Table
 
 from .. import rendering as show
 from ..layout import hanging, table_text
-from ..options import Budget, GraphArgument, OptionalGraph, Output, Reading, TableOutput
+from ..options import Budget, GraphArgument, GroupSink, OptionalGraph, Output, Reading, TableOutput, vertex
 
 
 def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:
@@ -33,6 +35,20 @@ def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:
     return "\n".join(lines)
 
 
+def _group(graph: str, sink: str | None, reading: Reading) -> algebra.CriticalGroup:
+    loaded = reading.load_any(graph)
+    return algebra.invariants(loaded, sink=None if sink is None else vertex(loaded, sink))
+
+
+def _sink(group: algebra.CriticalGroup) -> dict[str, Any]:
+    """A result names its sink if it depends on one."""
+    return {"sink": json_name(group.sink)} if group.graph.directed else {}
+
+
+def _sink_field(group: algebra.CriticalGroup) -> list[tuple[str, str]]:
+    return [(key, str(name)) for key, name in _sink(group).items()]
+
+
 def invariants(
     graph: GraphArgument,
     *,
@@ -43,6 +59,7 @@ def invariants(
         bool, Option("--prime-powers", help="Split the group into prime powers.")
     ] = False,
     budget: Budget = DEFAULT_BUDGET,
+    sink: GroupSink = None,
     reading: Reading,
     out: TableOutput,
 ) -> None:
@@ -53,14 +70,15 @@ def invariants(
       dfes invariants torus:4 --prime-powers --generators
       dfes invariants gnp:30,0.5 --seed 7 --json
     """
-    loaded = reading.load(graph)
-    group = algebra.invariants(loaded)
+    group = _group(graph, sink, reading)
+    loaded = group.graph
     factors = group.invariant_factors
     primary = group.prime_powers(budget) if prime_powers else None
     functions = (primary or group).generators if generators else ()
 
     def text() -> str:
         pairs = [
+            *_sink_field(group),
             ("group", group_name(factors, full=out.full)),
             ("invariants", f"{len(factors):,}"),
             ("atoms", show.number(group.order, out.full)),
@@ -75,6 +93,7 @@ def invariants(
     def document() -> dict[str, Any]:
         found: dict[str, Any] = {
             "graph": loaded.name,
+            **_sink(group),
             "order": decimal(group.order),
             "invariant_factors": show.strings(factors),
         }
@@ -103,6 +122,10 @@ def count(
     method: Annotated[
         str, Option(metavar="NAME", help="auto, determinant, smith, spectrum, or all three to compare.")
     ] = "auto",
+    by_grains: Annotated[
+        bool, Option("--h-vector", help="Also count superstables by grains, and give the stationary density.")
+    ] = False,
+    sink: GroupSink = None,
     reading: Reading,
     out: Output,
 ) -> int:
@@ -111,10 +134,15 @@ def count(
     Examples:
       dfes count torus:100
       dfes count petersen --method all
+      dfes count torus:4 --h-vector
     """
-    loaded = reading.load(graph)
-    methods = ("determinant", "smith", "spectrum") if method == "all" else (method,)
-    found = {name: algebra.complexity(loaded, method=name) for name in methods}
+    group = _group(graph, sink, reading)
+    loaded = group.graph
+    counts = algebra.h_vector(loaded) if by_grains else ()
+    density = density_from(loaded, counts) if by_grains else None
+    every = ("determinant", "smith") if loaded.directed else ("determinant", "smith", "spectrum")
+    methods = every if method == "all" else (method,)
+    found = {name: algebra.complexity(loaded, method=name, sink=group.sink) for name in methods}
     order, agree = found[methods[0]], len(set(found.values())) == 1
     square = bool(loaded.grid_shape and (loaded.lattice or loaded.first_site))
 
@@ -124,17 +152,23 @@ def count(
             for name, n in found.items()
         ]
         limit = f" (tends to c_th = {algebra.C_TH:.6f})" if square else ""
-        return "\n".join(
-            [
-                show.describe(loaded),
-                show.fields([*pairs, ("log per site", f"{log(order) / len(loaded):.6f}{limit}")]),
-            ]
-        )
+        pairs.append(("log per site", f"{log(order) / len(loaded):.6f}{limit}"))
+        if density is not None:
+            exact = "/".join(show.number(part, out.full) for part in density.as_integer_ratio())
+            pairs.append(("h-vector", show.sequence(counts, out.full)))
+            pairs.append(("stationary density", f"{float(density):.6f} = {exact}"))
+        return "\n".join([show.describe(loaded), show.fields([*_sink_field(group), *pairs], out.full)])
 
     def document() -> dict[str, Any]:
-        extra = {"methods": {name: decimal(n) for name, n in found.items()}} if method == "all" else {}
+        extra: dict[str, Any] = {}
+        if method == "all":
+            extra["methods"] = {name: decimal(n) for name, n in found.items()}
+        if density is not None:
+            extra["h_vector"] = show.strings(counts)
+            extra["stationary_density"] = "/".join(map(decimal, density.as_integer_ratio()))
         return {
             "graph": loaded.name,
+            **_sink(group),
             "order": decimal(order),
             "log_per_site": log(order) / len(loaded),
             **extra,
@@ -153,6 +187,9 @@ def smith(
     adjacency: Annotated[bool, Option("--adjacency", help="Take the graph's adjacency matrix A.")] = False,
     signless: Annotated[bool, Option("--signless", help="Take its signless Laplacian D + A.")] = False,
     transforms: Annotated[bool, Option("--transforms", help="Give U and V with U·M·V diagonal.")] = False,
+    sink: Annotated[
+        str | None, Option(metavar="VERTEX", help="Leave out the row and column of this vertex.")
+    ] = None,
     reading: Reading,
     out: TableOutput,
 ) -> None:
@@ -169,11 +206,14 @@ def smith(
         raise InputError("give either a GRAPH or --matrix FILE")
     if adjacency + signless + (matrix is not None) > 1:
         raise InputError("choose one of --adjacency, --signless and --matrix")
+    if matrix is not None and (sink is not None or reading.directed):
+        raise InputError("--directed and --sink apply to a GRAPH, not to --matrix")
     subject: Any
     if matrix is None:
         kind = "adjacency" if adjacency else "signless" if signless else "laplacian"
         subject = load_for_smith(graph, kind, **asdict(reading))
-        form = algebra.smith_form(subject, transforms=transforms, kind=kind)
+        left_out = None if sink is None else vertex(subject, sink)
+        form = algebra.smith_form(subject, transforms=transforms, kind=kind, sink=left_out)
     else:
         subject = algebra.load_matrix(matrix, format=reading.format, sparse=True)
         form = algebra.smith_form(subject, transforms=transforms)

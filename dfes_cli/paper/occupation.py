@@ -1,7 +1,9 @@
 """Atom filling (Section 7), and virtual atoms beyond the paper's sizes."""
 
+from dfes_algebra import complexity, load_graph
 from dfes_core.tabular import Table
 from dfes_dynamics import Filling, filling, virtual_share
+from dfes_dynamics.occupation import virtual
 from dfes_dynamics.occupation.fillings import statistics
 
 from ..filling_output import histogram_table
@@ -35,8 +37,17 @@ def shape(study: Study) -> Artefact:
     )
 
 
+def _exact_virtual(sides: tuple[int, ...]) -> Table:
+    rows = []
+    for side in sides:
+        graph = load_graph(f"torus:{side}")
+        counts, atoms = virtual.virtual_atoms(graph), complexity(graph)
+        rows += [{"L": side, "atoms": atoms} | row for row in virtual.virtual_rows(graph, counts, atoms)]
+    return Table.of(rows)
+
+
 def virtual_atoms(study: Study) -> Artefact:
-    sides = (4, 6, 8, 12, 16, 24, 32)
+    sides, exact_sides = (4, 6, 8, 12, 16, 24, 32), study.scale((4, 5, 6), (3, 4))
     densities = "0.5..1.125:1/256"
     sweep = study.sweep(
         "virtual",
@@ -50,5 +61,7 @@ def virtual_atoms(study: Study) -> Artefact:
         "density": densities,
         "bars": "95% intervals",
         **settings(sweep),
+        "exact L": " ".join(map(str, exact_sides)),
     }
-    return Artefact("The share of virtual atoms against density", parameters, {"": sweep_table(sweep)})
+    tables = {"": sweep_table(sweep), "-exact": _exact_virtual(exact_sides)}
+    return Artefact("The share of virtual atoms against density", parameters, tables)

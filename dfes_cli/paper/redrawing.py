@@ -22,7 +22,8 @@ CAPTIONS = {
     "staircase": "(a) The mean activity on the final cycle, (b) its first rise enlarged, and (c) the mean "
     "period. At the onset (dotted), half the samples stay active. On a plateau all samples agree, "
     "and the band bounds the effect of an outcome too rare to have come up.",
-    "virtual": "The share of atoms of the L×L torus that hold no allowed configuration.",
+    "virtual": "The share of atoms of the L×L torus that hold no allowed configuration. Rings are "
+    "exact counts, from the h-vector; the rest is sampled.",
     "ranks": "(a) How far the number of independent invariants falls short of 2L. (b) The p-rank, which is "
     "the number of invariant factors that the prime p divides, over L; ranks of 0 are not drawn.",
     "threshold": "The mean of the last density that freezes, as random grains fill the empty L×L torus.",
