@@ -30,7 +30,7 @@ from .cuts import Cuts
 _HIGHEST_RANK = 10_000  # that is searched for
 _REMEMBERED_HEIGHTS = 10**7  # in the record of classes that have been tried, which is then begun afresh
 _SORTED_HEIGHTS = 200_000  # in one batch of branches
-_HARD = 2_000  # divisors tried for one degree, after which a better upper bound is worth looking for
+_HARD = 200  # divisors tried for one degree, after which a better upper bound is worth looking for
 
 
 @dataclass(frozen=True, repr=False)
