@@ -119,7 +119,7 @@ def virtual(rows: Rows, exact: Rows = ()) -> Figure:
     sampled, least = list(graph_labels(rows).values()), min(row["density"] for row in rows)
     for side, own in _split(exact, "L").items():
         label, shown = f"L = {side}", [row for row in own if row["density"] >= least]
-        style = {"marker": "o", "markersize": 6, "markerfacecolor": "none", "markeredgewidth": 0.7}
+        style: dict[str, Any] = {"marker": "o", "markersize": 6, "fillstyle": "none", "markeredgewidth": 0.7}
         if label in sampled:
             style |= {"color": series(sampled.index(label))["color"], "linewidth": 0}
         else:
