@@ -105,7 +105,22 @@ def random_recurrents(
 ) -> Array:
     """Independent, exactly uniform recurrent configurations with an empty sink, as rows.
 
-    This is the stationary state of the driven sandpile. The parameters are those of `random_superstables`.
+    This is the stationary state of the driven sandpile.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    count : int
+        How many.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex.
+    seed : int
+        Seeds the samples, and a random spec.
+    shaped : bool
+        Give each sample the lattice's shape.
+    **options
+        As for `load_graph`.
 
     Examples
     --------
