@@ -7,21 +7,20 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyArrowPatch, Rectangle
-from matplotlib.transforms import offset_copy
+from matplotlib.patches import Rectangle
 
 from dfes_algebra import Graph, HarmonicFunction, InputError
 from dfes_core.arrays import Array
 from dfes_core.graphs.edges import Edges
 
 from . import layouts
+from .arcs import draw_arcs
 from .scales import Scale
 from .style import Picture, frames, literal, short
 
 TOPPLING = "#E8200C"
 _MOST_LAID_OUT, _MOST_WRITTEN, _WIDEST_WRITTEN = 400, 50, 16
 _MOST_SLICES = 16
-_MOST_ARROWS = 2000
 _MOST_PIXELS = 2048  # up to this side, a saved image has a pixel for each site
 _LONGEST = 8  # the ratio of sides beyond which an image is stretched
 _SIZE = (5.6, 4.3)
@@ -44,24 +43,9 @@ def _links(graph: Graph) -> Edges:
     return graph.arcs if graph.directed else graph.edges
 
 
-def _arrows(axes: Any, ends: Array, widths: list[float], diameter: float, centre: Array) -> None:
-    """Arcs bend, so that opposite ones part. A loop is a ring on the outer side of its vertex."""
-    if len(ends) > _MOST_ARROWS:
-        axes.add_collection(LineCollection(list(ends), colors="0.65", linewidths=widths, zorder=0))
-        axes.set_xlabel("too many arcs to show their directions")
-        return
-    bent = {"arrowstyle": "-|>", "connectionstyle": "arc3,rad=0.12", "mutation_scale": 6 + diameter / 4}
-    style = {"color": "0.55", "zorder": 0, "gid": "arc", "clip_on": False}
-    for (tail, head), width in zip(ends, widths):
-        if (tail == head).all():
-            angle = math.atan2(*(tail - centre)[::-1])
-            x, y = 0.6 * diameter * math.cos(angle), 0.6 * diameter * math.sin(angle)
-            beside = offset_copy(axes.transData, axes.figure.figure, x, y, units="points")
-            ring = {"markersize": 0.8 * diameter, "fillstyle": "none", "markeredgewidth": width}
-            axes.plot(*tail, "o", transform=beside, **ring, **style)
-        else:
-            gaps = {"shrinkA": diameter / 2, "shrinkB": diameter / 2 + 1}
-            axes.add_artist(FancyArrowPatch(tail, head, linewidth=width, **gaps, **bent, **style))
+def _thresholds(graph: Graph) -> Array:
+    """A vertex that no arc leaves never topples."""
+    return np.where(graph.degrees == 0, math.inf, graph.degrees.astype(object))
 
 
 class Painter:
@@ -110,7 +94,7 @@ class Painter:
             for vertex in np.flatnonzero(shown):
                 _write(axes, points[vertex], texts[vertex], diameter, scale.ink(shades[vertex]))
         if self.graph.directed:
-            _arrows(axes, ends, widths, diameter, points[shown].mean(axis=0))
+            draw_arcs(axes, ends, widths, diameter, points[shown].mean(axis=0))
         else:
             axes.add_collection(LineCollection(list(ends), colors="0.65", linewidths=widths, zorder=0))
         colours = {"c": shades[shown], "cmap": scale.cmap, "norm": scale.norm}
@@ -191,7 +175,7 @@ def graph_figure(graph: Graph, values: Any, ax: Any, sink: Any) -> Figure:
     else:
         heights = graph.vector(values)
         scale = Scale.of(heights[painter.shown])
-        painter.paint(axes, heights, scale, lambda: graph.degrees)
+        painter.paint(axes, heights, scale, lambda: _thresholds(graph))
         scale.bar(axes)
     if ax is None and isinstance(figure, Picture):
         # Constrained layout can misjudge the colour bar of Axes with a fixed aspect, so leave it a margin.

@@ -21,6 +21,12 @@ def _raw_graph(source: Source, options: ReadOptions) -> RawGraph:
     if format := marked_format(source, options.format):
         raw: RawGraph = format.module.read(source, options)
         return raw._replace(title=raw.title or format.title)
+    raw = _unmarked(source, options)
+    stated = raw.direction == "listed" and says_undirected(source)
+    return raw._replace(direction="listed edges") if stated else raw
+
+
+def _unmarked(source: Source, options: ReadOptions) -> RawGraph:
     if long_list := read_long_list(source, options):
         return long_list
     if options.format != "edgelist":
@@ -31,8 +37,6 @@ def _raw_graph(source: Source, options: ReadOptions) -> RawGraph:
 def parse_graph(source: Source, options: ReadOptions) -> Graph:
     """The format must have passed `check_format`, which callers do before they read anything."""
     raw = _raw_graph(source, options)
-    if raw.direction == "listed" and says_undirected(source):
-        raw = raw._replace(direction="listed edges")
     return build(source.name, in_file_order(raw), options, raw.title)
 
 

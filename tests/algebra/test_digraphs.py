@@ -13,6 +13,8 @@ from sympy.matrices.normalforms import invariant_factors
 
 import dfes
 from dfes import InputError
+from dfes_algebra.laplacian.toppling.lower_bound import lower_bound
+from dfes_core.sparse import SparseMatrix
 
 
 def random_digraph(seed, size, extra):
@@ -144,6 +146,20 @@ def test_huge_heights_and_holes(size):
     stable, group = dfes.stabilize(loaded, tall, sink), dfes.invariants(loaded, sink=sink)
     assert dfes.is_recurrent(loaded, stable, sink) and group.label(stable) == group.label(tall)
     assert dfes.recurrent(loaded, tall, sink) == stable
+
+
+@pytest.mark.parametrize("away", [1, 3])
+def test_the_lower_bound_where_floats_serve_and_where_they_fail(away):
+    """On a path whose arcs lead away from the sink, the inverse has entries near away^size."""
+    size, rng = 160, random.Random(away)
+    matrix = (
+        (away + 1) * np.eye(size, dtype=int)
+        - np.eye(size, k=1, dtype=int)
+        - away * np.eye(size, k=-1, dtype=int)
+    )
+    matrix[-1, -1] = 1
+    script = np.array([rng.randrange(10**60) for _ in range(size)], object)
+    assert set(script - lower_bound(SparseMatrix.from_dense(matrix), matrix @ script)) <= {0, 1}
 
 
 def test_huge_weights_and_loops():
