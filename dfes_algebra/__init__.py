@@ -2,7 +2,8 @@
 
 from dfes_core.errors import InputError, Notice, RunError
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import load_configuration, load_graph, load_matrix
+from dfes_core.loading import load_any_graph as load_graph
+from dfes_core.loading import load_configuration, load_matrix
 
 from .divisors.atoms import AtomComparison, isoinvariant, same_atom
 from .divisors.avalanche import Avalanche, avalanche
@@ -10,6 +11,8 @@ from .divisors.classes import Divisor, divisor, rank, weierstrass_points
 from .divisors.flows import Preflows, preflows
 from .divisors.gonalities import Gonality, gonality
 from .divisors.sinks import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
+from .divisors.trees import from_spanning_tree, recurrents, superstables, to_spanning_tree
+from .divisors.tutte.counts import h_vector, stationary_density
 from .groups.certificates import Verdict, certify, check_certificate
 from .groups.counting import C_TH, complexity
 from .groups.critical_group import CriticalGroup, invariants
@@ -42,7 +45,9 @@ __all__ = [
     "check_certificate",
     "complexity",
     "divisor",
+    "from_spanning_tree",
     "gonality",
+    "h_vector",
     "harmonic_function",
     "harmonic_module",
     "has_nonnegative",
@@ -57,9 +62,13 @@ __all__ = [
     "preflows",
     "rank",
     "recurrent",
+    "recurrents",
     "same_atom",
     "smith_form",
     "stabilize",
+    "stationary_density",
     "superstable",
+    "superstables",
+    "to_spanning_tree",
     "weierstrass_points",
 ]

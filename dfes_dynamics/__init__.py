@@ -9,7 +9,9 @@ from .occupation.counts import Crossover, configuration_count, crossover
 from .occupation.distribution import filling
 from .occupation.entropy import entropy
 from .occupation.fillings import Filling
+from .occupation.virtual import virtual_atoms
 from .pile import Orbit, Sandpile
+from .stationary import random_recurrents, random_superstables
 from .sweeps.activity import activity
 from .sweeps.avalanches import avalanches
 from .sweeps.basins import basins
@@ -37,9 +39,12 @@ __all__ = [
     "entropy",
     "filling",
     "halting",
+    "random_recurrents",
     "random_states",
+    "random_superstables",
     "staircase",
     "survey",
     "threshold",
+    "virtual_atoms",
     "virtual_share",
 ]

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from dfes_algebra import Graph, InputError, load_graph
+from dfes_algebra import Graph, InputError
 from dfes_core.arrays import Array, holding, magnitude
 from dfes_core.errors import shown
 from dfes_core.integers import at_least
-from dfes_core.loading import GraphLike
+from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.running.streams import generator
 

@@ -1,10 +1,10 @@
 """Hypothesis strategies for connected graphs. They shrink towards few vertices and few edges."""
 
 import networkx as nx
-from dfes_core.loading import load_graph
 from hypothesis import strategies as st
 
 from dfes_algebra import Graph
+from dfes_core.loading import load_graph
 
 
 @st.composite

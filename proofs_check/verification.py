@@ -2,11 +2,10 @@
 
 from typing import Any
 
+from dfes_algebra import InputError
 from dfes_core.integers import at_least
 from dfes_core.loading import load_graph
 from dfes_core.progress import listening, stage
-
-from dfes_algebra import InputError
 
 from . import lemma1, lemma2, lemma3, riemann_roch, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
 from .framework import Outcome, run

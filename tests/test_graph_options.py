@@ -19,7 +19,16 @@ TAKING_A_GRAPH = [
     if (inspect.isfunction(value) or name == "Sandpile") and "graph" in inspect.signature(value).parameters
 ]
 HEIGHTS = [1, 1, 1]
-ARGUMENTS = {"modulus": 3, "energy": 2, "density": 1, "samples": 2, "atoms": 1, "states": 1, "examples": 1}
+ARGUMENTS = {
+    "tree": [(0, 1), (1, 2)],
+    "modulus": 3,
+    "energy": 2,
+    "density": 1,
+    "samples": 2,
+    "atoms": 1,
+    "states": 1,
+    "examples": 1,
+}
 
 
 def sage_grid():

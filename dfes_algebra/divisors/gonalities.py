@@ -18,7 +18,7 @@ from math import inf
 from typing import Any
 
 from dfes_core.errors import InputError, shown
-from dfes_core.graphs.graph import Graph, require_undirected
+from dfes_core.graphs.graph import Graph
 from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import abridged
@@ -184,7 +184,7 @@ def gonality(graph: GraphLike, rank: int = 1, *, budget: float | None = None, **
     rank = at_least(rank, 1, "the rank")
     if budget is not None and not (isinstance(budget, numbers.Real) and budget >= 0):
         raise InputError(f"the budget must be a number of seconds, at least 0, not {shown(budget)}")
-    require_undirected(loaded := load_graph(graph, **options), "the gonality")
+    loaded = load_graph(graph, **options)
     search = _Search(loaded, rank, inf if budget is None else time.monotonic() + budget)
     try:
         with suppress(_OutOfTimeError):

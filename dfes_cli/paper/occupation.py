@@ -1,6 +1,7 @@
 """Atom filling (Section 7), and virtual atoms beyond the paper's sizes."""
 
-from dfes_algebra import complexity, load_graph
+from dfes_algebra import complexity
+from dfes_core.loading import load_graph
 from dfes_core.tabular import Table
 from dfes_dynamics import Filling, filling, virtual_share
 from dfes_dynamics.occupation import virtual

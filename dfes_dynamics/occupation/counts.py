@@ -9,11 +9,11 @@ from typing import Any
 
 from flint import fmpz, fmpz_poly
 
-from dfes_algebra import C_TH, Graph, InputError, complexity, load_graph
+from dfes_algebra import C_TH, Graph, InputError, complexity
 from dfes_core.arrays import Array
 from dfes_core.errors import shown
 from dfes_core.integers import at_least
-from dfes_core.loading import GraphLike
+from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
