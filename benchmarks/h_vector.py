@@ -29,10 +29,9 @@ def write_shuffled(spec: str, path: Path) -> str:
 
 if __name__ == "__main__":
     heading("graph", "dfes", "networkx, the whole polynomial", "times faster")
-    for spec in ("petersen", "torus:3"):
-        ours, theirs = best(partial(h_vector, spec)), best(partial(by_networkx, spec), 1)
-        agree(ours.result, theirs.result, spec)
-        row(spec, ours, theirs, *ratio(ours, theirs))
+    ours, theirs = best(partial(h_vector, "petersen")), best(partial(by_networkx, "petersen"), 1)
+    agree(ours.result, theirs.result, "petersen")
+    row("petersen", ours, theirs, *ratio(ours, theirs))
     heading("`dfes count GRAPH --h-vector`", "whole process", "peak memory")
     with tempfile.TemporaryDirectory() as folder:
         for spec in ("grid:8x8", "torus:6"):

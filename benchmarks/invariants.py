@@ -2,6 +2,7 @@
 
 import argparse
 import random
+import sys
 from functools import partial
 
 import networkx as nx

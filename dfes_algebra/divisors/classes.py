@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from dfes_core.errors import InputError
-from dfes_core.graphs.graph import Graph, require_undirected
+from dfes_core.graphs.graph import Graph
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import abridged
 from dfes_core.progress import stage
@@ -107,8 +107,8 @@ class Divisor:
         return tuple(points)
 
 
-def _read(what: str, graph: GraphLike, z: Any, options: dict[str, Any]) -> Divisor:
-    require_undirected(loaded := load_graph(graph, **options), what)
+def _read(graph: GraphLike, z: Any, options: dict[str, Any]) -> Divisor:
+    loaded = load_graph(graph, **options)
     return Divisor(loaded, tuple((loaded.degrees - 2 if z is None else loaded.vector(z)).tolist()))
 
 
@@ -131,7 +131,7 @@ def divisor(graph: GraphLike, z: Any = None, **options: Any) -> Divisor:
     >>> divisor("cycle:4", [2, 0, 0, 0]).gaps(0), divisor("complete:4").heights
     ((1, 3), (1, 1, 1, 1))
     """
-    return _read("the theory of divisors", graph, z, options)
+    return _read(graph, z, options)
 
 
 def rank(graph: GraphLike, z: Any, **options: Any) -> int:
@@ -158,7 +158,7 @@ def rank(graph: GraphLike, z: Any, **options: Any) -> int:
     """
     if z is None:
         raise InputError("the rank needs a configuration; `divisor(graph)` is the canonical one")
-    return _read("the rank", graph, z, options).rank
+    return _read(graph, z, options).rank
 
 
 def weierstrass_points(graph: GraphLike, z: Any = None, **options: Any) -> tuple[Hashable, ...]:
@@ -182,4 +182,4 @@ def weierstrass_points(graph: GraphLike, z: Any = None, **options: Any) -> tuple
     ----------
     .. [1] M. Baker, "Specialization of linear systems from curves to graphs", Algebra Number Theory 2 (2008).
     """
-    return _read("a Weierstrass point", graph, z, options).weierstrass_points
+    return _read(graph, z, options).weierstrass_points
