@@ -1,5 +1,6 @@
 """The Smith form of a dense matrix modulo a prime power: unit pivots, then division by the prime, in turn."""
 
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +11,7 @@ from dfes_core.progress import Advance, stage
 
 WORD = 1 << 31  # below this, a product of two residues fits in a machine word
 _COMPILED_FROM = 420  # rows; NumPy eliminates fewer in less time than Numba takes to load
+_COMPILED_ONCE_LOADED = 100
 _BATCH = 32  # pivot rows that stay in the cache together
 _WORK_BETWEEN_CHECKS = 2**29  # multiplications before Python may heed Ctrl-C again
 
@@ -70,7 +72,7 @@ def _ranks_binary(matrix: Array, prime: int, power: int, advance: Advance) -> It
 def valuations(matrix: Array, prime: int, power: int) -> list[int]:
     """The exponents, ascending and capped at `power`, of the prime on the diagonal. The matrix is used up."""
     size = len(matrix)
-    if size < _COMPILED_FROM or prime**power >= WORD:
+    if size < (_COMPILED_ONCE_LOADED if "numba" in sys.modules else _COMPILED_FROM) or prime**power >= WORD:
         ranks = _ranks_in_numpy
     else:
         ranks = _ranks_binary if prime == 2 else _ranks_compiled
