@@ -28,6 +28,7 @@ _ARTEFACTS = {
     "staircase": "simulated.devils_staircase",
     "virtual": "occupation.virtual_atoms",
     "ranks": "exact.ranks",
+    "threshold": "comparisons.thresholds",
     "avalanches": "comparisons.avalanche_distributions",
     "conservative": "comparisons.conservative",
 }

@@ -8,8 +8,8 @@ from dfes_dynamics.sweeps.result import MEASURES
 from ..sweep_output import sweep_table
 from .artefact import Artefact, Study
 
-# By side, enough samples for an error below 2·10⁻⁵.
-_THRESHOLD_SAMPLES = {64: 105_000, 128: 26_500, 256: 6700, 512: 1700}
+# By side, the samples for an error near 2·10⁻⁵.
+_THRESHOLD_SAMPLES = {64: 105_000, 128: 26_500, 256: 6700, 512: 736}
 _NOISES = (0.0, 0.01, 1.0)
 
 
