@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST := .venv-oldest
 
 .PHONY: run test test-oldest lint
 
@@ -8,11 +9,15 @@ run: $(VENV)/.installed
 	$(BIN)/dfes invariants torus:8
 
 test: $(VENV)/.installed-dev
-	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -q -n 2
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -q -n 2 $(SELECT)
 
 # The same tests, with each dependency at the floor that pyproject.toml declares.
-test-oldest:
-	$(MAKE) test VENV=.venv-oldest PINS="$$(grep -oE '[a-z-]+(\[[a-z]+\])?>=[0-9.]+' pyproject.toml | grep -v setuptools | sed 's/>=/==/' | xargs)"
+test-oldest: $(OLDEST)/floors.txt
+	$(MAKE) test VENV=$(OLDEST) PINS="--constraint $<"
+
+$(OLDEST)/floors.txt: pyproject.toml
+	test -d $(OLDEST) || $(PYTHON) -m venv $(OLDEST)
+	grep -oE '[a-z-]+(\[[a-z]+\])?>=[0-9.]+' $< | grep -v setuptools | sed -E 's/(\[.*\])?>=/==/' > $@
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -28,5 +33,5 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]' $(foreach pin,$(PINS),'$(pin)')
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[dev]' $(PINS)
 	touch $@ $(VENV)/.installed

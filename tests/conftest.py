@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import sys
 from dataclasses import dataclass
 
@@ -17,6 +18,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_font_cache():
+    """Or matplotlib would build one in each test's own cache folder, and say so."""
+    import matplotlib.font_manager
+
+    os.environ["MPLCONFIGDIR"] = matplotlib.get_cachedir()
 
 
 @pytest.fixture(autouse=True)

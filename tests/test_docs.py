@@ -38,6 +38,7 @@ def test_python_examples(page):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_shell_examples(page):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
@@ -49,6 +50,7 @@ def test_shell_examples(page):
 
 
 @pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.slow
 def test_help_examples(dfes, name):
     for file, content in {
         "heights.txt": "0 1 0 1",

@@ -55,7 +55,7 @@ def virtual_atoms(study: Study) -> Artefact:
         virtual_share,
         [f"torus:{side}" for side in sides],
         density=densities,
-        samples=study.scale(100_000, 2000),
+        samples=study.scale(100_000, 1000),
     )
     parameters = {
         "L": " ".join(map(str, sides)),

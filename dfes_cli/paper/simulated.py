@@ -55,14 +55,14 @@ def _halting(study: Study, side: int, ensemble: str) -> Sweep:
 
 
 def halting_times(study: Study) -> Artefact:
-    side = study.scale(800, 200)
+    side = study.scale(800, 100)
     sweeps = [_halting(study, side, ensemble) for ensemble in ENSEMBLES]
     parameters = {"L": side, "density": _FROZEN, **settings(sweeps[0]), "ensemble": " and ".join(ENSEMBLES)}
     return Artefact("The halting time and its variance (Figure 5)", parameters, {"": sweep_table(*sweeps)})
 
 
 def halting_sizes(study: Study) -> Artefact:
-    sides = study.scale((100, 200, 400, 800), (50, 100, 200))
+    sides = study.scale((100, 200, 400, 800), (25, 50, 100))
     sweeps = [_halting(study, side, ensemble) for ensemble in ENSEMBLES for side in sides]
     parameters = {
         "L": " ".join(map(str, sides)),

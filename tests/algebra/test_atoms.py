@@ -37,6 +37,7 @@ def test_labels_and_proofs(case):
     assert key(group.configuration(sum(first), group.label(first))) == key(first)
 
 
+@pytest.mark.slow
 def test_scripts_on_a_large_graph():
     graph = load_graph("torus:20")
     script = [(i * i % 17) * 10**25 for i in range(400)]

@@ -88,6 +88,7 @@ def test_weights_of_any_size(weights, seed, either_path):
 
 @pytest.mark.parametrize("spec", ["gnp:70,0.3", "regular:3,260", "regular:6,90", "paley:49", "paley:81"])
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.slow
 def test_larger_graphs_agree_with_flint(spec, seed):
     graph = load_graph(spec, seed=seed)
     rows, group = laplacian(graph.to_networkx()), invariants(graph)
@@ -97,6 +98,7 @@ def test_larger_graphs_agree_with_flint(spec, seed):
 
 
 @pytest.mark.parametrize("spec", ["torus:23", "torus:32", "hypercube:8", "grid:40x40", "torus:6x6x6"])
+@pytest.mark.slow
 def test_large_generators_pass_the_independent_checker(spec):
     assert check_certificate(certify(spec))
 

@@ -86,6 +86,7 @@ def test_virtual_atoms_of_the_4x4_torus():
 
 
 @pytest.mark.parametrize("cap", [None, 1, 2, 4, 7, 9])
+@pytest.mark.slow
 def test_virtual_atoms_agree_with_the_filling_or_are_refused(cap):
     graph = load_graph(nx.MultiGraph([(0, 1), (0, 1), (1, 2), (2, 0), (2, 3), (3, 1), (3, 4), (4, 0)]))
     full = 27 if cap is None else 5 * cap

@@ -27,6 +27,7 @@ def test_the_basis_gives_each_harmonic_function_once(graph, modulus):
     "modulus", [2, 12, 19**2, 2**40, 2**31 + 11, 2**61 - 1, 2**63, 90379028138638800, 30**50, 2**127 - 1]
 )
 @pytest.mark.parametrize("spec", ["torus:20", "torus:8"])
+@pytest.mark.slow
 def test_any_modulus_against_paris_factors(spec, modulus):
     shared = [math.gcd(int(d), modulus) for d in reference("invariant-factors.json")[spec]]
     module, rows = harmonic_module(spec, modulus), laplacian(load_graph(spec).to_networkx())

@@ -45,6 +45,7 @@ def check(spec):
 
 
 @pytest.mark.parametrize("family", ["torus", "grid", "box", "triangular", "honeycomb", "rook"])
+@pytest.mark.slow
 def test_every_family_in_many_shapes(family):
     shapes = PLANES if family in ("triangular", "honeycomb") else PLANES + SOLIDS
     for shape in shapes:

@@ -40,6 +40,7 @@ def primary(orders):
 
 
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.slow
 def test_the_module_modulo_a_coprime_product_is_the_sum_of_the_modules(seed):
     draw, graph = random.Random(seed), load_graph("torus:23")
     primes = [2, 23, 47, 137, 28657, 74521, 79349, 83077, nextprime(draw.getrandbits(30))]

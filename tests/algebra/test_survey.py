@@ -21,6 +21,7 @@ def expected(graph):
     return flint_factors(laplacian(graph)) if nx.is_connected(graph) else None
 
 
+@pytest.mark.slow
 def test_every_graph_up_to_seven_vertices():
     rows = list(survey(write("atlas.g6.gz", gzip.compress(graph6(ATLAS) * 20))))
     assert [row.invariant_factors for row in rows] == list(map(expected, ATLAS)) * 20

@@ -62,6 +62,7 @@ def test_no_output_lands_on_an_input_or_another_output(dfes, command):
     assert Path("h.txt").read_text() == TRIANGLE and sorted(os.listdir()) == before
 
 
+@pytest.mark.slow
 def test_redirected_streams_count_as_files():
     write("h.txt", TRIANGLE)
     one_line(shell("dfes count - -o h.txt < h.txt"), 2, "the same file")
@@ -102,6 +103,7 @@ def test_the_draft_of_a_killed_writer_goes_and_that_of_a_live_one_stays():
     assert os.listdir() == ["r.txt"] and Path("r.txt").read_text() == "slow"
 
 
+@pytest.mark.slow
 def test_a_reader_that_leaves_changes_no_exit_code_and_loses_no_figure():
     write("bad.json", json.dumps(certify("petersen") | {"order": "7"})), write("z.txt", "0 1 1 0")
     assert shell("dfes check bad.json | true").returncode == 1
@@ -113,6 +115,7 @@ def test_a_reader_that_leaves_changes_no_exit_code_and_loses_no_figure():
     assert Path("f.png").exists()
 
 
+@pytest.mark.slow
 def test_closed_and_full_streams():
     one_line(shell("dfes count - <&-"), 2, "standard input: it is closed")
     one_line(shell("dfes count petersen >&-"), 2, "standard output: it is closed")
@@ -123,6 +126,7 @@ def test_closed_and_full_streams():
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+@pytest.mark.slow
 def test_a_console_without_unicode(encoding):
     write("g.txt", "α β\nβ γ\nγ α\n")
     run = lambda command: shell(f"dfes {command}", PYTHONIOENCODING=encoding).stdout  # noqa: E731

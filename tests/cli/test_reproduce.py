@@ -56,6 +56,7 @@ def test_the_committed_ranks_are_current_and_agree_with_the_prime_powers(dfes):
         assert list(map(int, committed[side])) == [side, max(own.values()), *(own[c] for c in header[2:])]
 
 
+@pytest.mark.slow
 def test_a_quick_run_makes_everything_and_says_so(dfes):
     files = dfes("reproduce", "--quick", "-o", "q", "--json").json["files"]
     committed = json.loads((TABLES / "manifest.json").read_text())["artefacts"]
@@ -70,6 +71,7 @@ def test_a_quick_run_makes_everything_and_says_so(dfes):
     assert sum(path.stat().st_size for path in TABLES.iterdir()) < 10**7
 
 
+@pytest.mark.slow
 def test_redrawing_reads_the_tables_and_computes_nothing(dfes, monkeypatch, saved):
     shutil.copytree(TABLES, "t", ignore=shutil.ignore_patterns("*.png", "*.pdf", "*.md"))
     monkeypatch.delattr(Study, "sweep")

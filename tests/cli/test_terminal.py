@@ -25,6 +25,7 @@ def heed_ctrl_c():
         ("staircase torus:1000 --density 2.13 --workers 2", b"staircase"),
     ],
 )
+@pytest.mark.slow
 def test_long_work_shows_progress_and_ctrl_c_stops_it(command, label):
     ours, theirs = pty.openpty()
     with subprocess.Popen(

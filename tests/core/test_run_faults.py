@@ -86,6 +86,7 @@ def test_threads_that_cannot_start(monkeypatch, allowed):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not enforce the limit")
+@pytest.mark.slow
 def test_many_workers_under_ulimit(dfes):
     arguments = ["halting", "torus:8", "--density", "1", "--samples", "100000", "--json", "--workers"]
     expected = dfes(*arguments, 1).out

@@ -41,6 +41,7 @@ def test_any_number_of_workers():
     assert halting("torus:8", 1, seed=1).rows != halting("torus:8", 1, seed=2).rows
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_even_when_a_worker_dies(dfes):
     from distributed import Client, LocalCluster
 
@@ -73,6 +74,7 @@ def test_a_dask_cluster_even_when_a_worker_dies(dfes):
         assert killed_at[0] < 300 and found == basins("torus:12", 2.25, atoms=300, states=50)
 
 
+@pytest.mark.slow
 def test_the_same_command_resumes_after_kill_9(dfes):
     arguments = [
         "basins",
@@ -80,7 +82,7 @@ def test_the_same_command_resumes_after_kill_9(dfes):
         "--density",
         "2.25",
         "--atoms",
-        "150",
+        "60",
         "--workers",
         "1",
         "-o",

@@ -13,6 +13,8 @@ from dfes_dynamics import Runner, activity, avalanches, basins, halting, stairca
 from dfes_dynamics.statistics import mean_columns, power_sums, variance_columns, wilson_interval
 from dfes_dynamics.sweeps.onset import onset
 
+pytestmark = pytest.mark.slow
+
 ALONE = Runner(workers=1)
 
 

@@ -57,6 +57,7 @@ def test_default_caps_and_moments():
     assert found[4].gaussian(2) == pytest.approx(16 * stats.norm.pdf(2, np.mean(sample), np.std(sample)))
 
 
+@pytest.mark.slow
 def test_the_4x4_torus_against_the_plain_programme():
     expected = reference("filling-torus4.json")
     for found in filling("torus:4", list(map(int, expected)), memory="4GB"):

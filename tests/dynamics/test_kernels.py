@@ -60,6 +60,7 @@ def test_steps(spec, bounds):
 
 @pytest.mark.parametrize("spec", SPECS)
 @pytest.mark.parametrize("bounds", [(0, 1), (0, 1.5), (-1, 2.4), (1, 3)])
+@pytest.mark.slow
 def test_orbits_alone_and_side_by_side(spec, bounds):
     graph = load_graph(spec)
     rows, pile, batch = laplacian(graph.to_networkx()), Sandpile(graph), states(graph, 84, *bounds)
@@ -81,6 +82,7 @@ def test_any_heights_and_thresholds(graph, data):
 
 
 @pytest.mark.parametrize("top", [126, 127, 128, 32767, 2**63 - 1, 10**40])
+@pytest.mark.slow
 def test_no_overflow_at_the_edge_of_each_type(top):
     rows, pile = laplacian(nx.cycle_graph(4)), Sandpile("cycle:4")
     heights = expected = (top, 1, -top - 1, 2)

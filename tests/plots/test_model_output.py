@@ -63,6 +63,7 @@ def test_figures_draw_the_rows():
 
 
 @pytest.mark.filterwarnings("error", "ignore::dfes_algebra.Notice")
+@pytest.mark.slow
 def test_figures_of_next_to_nothing():
     for sweep in (
         avalanches(["path:2", "complete:30"], samples=1),

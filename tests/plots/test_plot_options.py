@@ -26,6 +26,7 @@ def test_orbit_pictures(dfes, spec):
         "filling --estimate --energy 0..3",
     ],
 )
+@pytest.mark.slow
 def test_plots_take_any_name_and_degenerate_data(dfes, command):
     assert dfes(*command.split(), write(r"_a$\bad{$.txt", "0 1\n1 2\n2 0"), "--plot", "p.svg").code == 0
     assert r"_a$\bad{$.txt" in Path("p.svg").read_text()

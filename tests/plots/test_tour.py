@@ -1,6 +1,7 @@
 import runpy
 
 import nbformat
+import pytest
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
@@ -20,6 +21,7 @@ def shown(cell):
     ]
 
 
+@pytest.mark.slow
 def test_the_tour_runs_and_shows_each_picture_once():
     stored, notebook = nbformat.read(TOUR, 4), nbformat.read(TOUR, 4)
     notebook.cells += map(nbformat.v4.new_code_cell, ["%matplotlib inline", "dfes.draw('cycle:3')"])

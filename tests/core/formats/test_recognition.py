@@ -224,6 +224,7 @@ def test_the_same_graph_or_a_refusal(kind):
 
 
 @pytest.mark.parametrize("kind", READ | READ_UNLESS_A_CYCLE)
+@pytest.mark.slow
 def test_damaged_files_give_an_answer_or_a_clean_error(kind):
     content = (READ | READ_UNLESS_A_CYCLE)[kind](nx.wheel_graph(5))
     data = content.encode() if isinstance(content, str) else content

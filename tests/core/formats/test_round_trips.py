@@ -99,6 +99,7 @@ def assert_survives(read, data, count=300):
 
 
 @pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.slow
 def test_mutated_graphs_give_an_answer_or_a_clean_error(kind):
     data = encoded(kind, nx.wheel_graph(5))
     assert_survives(load_graph, data)
@@ -108,12 +109,14 @@ def test_mutated_graphs_give_an_answer_or_a_clean_error(kind):
 @pytest.mark.parametrize(
     "kind", ["adjacency", "named matrix", "json matrix", "npy", "mtx", "mtx array", "printed matrix"]
 )
+@pytest.mark.slow
 def test_mutated_matrices_and_configurations(kind):
     assert_survives(load_matrix, data := encoded(kind, nx.wheel_graph(4)))
     if "mtx" not in kind:
         assert_survives(lambda path: load_configuration(path, "torus:4"), data)
 
 
+@pytest.mark.slow
 def test_mutated_vertex_heights_and_certificates():
     assert_survives(lambda path: load_configuration(path, "cycle:3"), b"vertex,height\n0,1\n2,5\n1,-3\n")
     assert_survives(check_certificate, json.dumps(certify("complete:4")).encode(), 1000)
