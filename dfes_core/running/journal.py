@@ -6,7 +6,6 @@ at worst one torn line, which the next run drops.
 
 import json
 import os
-import sys
 import time
 import zlib
 from collections.abc import Iterator, Mapping
@@ -14,7 +13,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..errors import InputError, shown
-from ..files import PathLike, check_writable
+from ..files import PathLike, check_writable, claim
 from .streams import Streams
 
 FORMAT, VERSION = "dfes-checkpoint", 2
@@ -55,15 +54,8 @@ class Journal:
             raise
 
     def _lock(self) -> None:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise CheckpointBusyError(f"the checkpoint {self.path} is in use by another run") from None
-            except OSError:  # a network file system without locks
-                return
+        if not claim(self._file):
+            raise CheckpointBusyError(f"the checkpoint {self.path} is in use by another run")
 
     def refusal(self, reason: str) -> InputError:
         return InputError(f"the checkpoint {self.path} {reason}. It is untouched; delete it or name another")
