@@ -39,8 +39,9 @@ def test_the_bijection_exhaustively(graph, data):
     trees = [t for t in subgraphs if len(g := nx.MultiGraph([*t, *roots])) > len(graph) and nx.is_tree(g)]
     found = [from_spanning_tree(loaded, tree, sinks) for tree in trees]
     assert sorted(found) == expected
+    script = [3 * (vertex not in sinks) * position for position, vertex in enumerate(graph, 1)]
     for tree, heights in zip(trees, found):
-        toppled = np.array(heights) - 3 * np.array(laplacian(graph)[-1])
+        toppled = np.array(heights) - np.array(laplacian(graph)) @ script
         assert unordered(to_spanning_tree(loaded, toppled, sinks)) == unordered(tree)
     listed = set(recurrents(loaded, sinks))
     assert len(listed) == len(trees) and all(is_recurrent(loaded, z, sinks) for z in listed)
