@@ -1,7 +1,7 @@
 """Help pages, with commands and options under headings."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
 
 from typer.core import TyperCommand, TyperGroup
 
@@ -33,7 +33,9 @@ def grouped_options(headings: Mapping[str, str]) -> type[TyperCommand]:
             parameter: Any
             for parameter in self.get_params(ctx):
                 if parameter.param_type_name == "argument":
-                    sections["Arguments"].append((parameter.metavar.strip("[].").strip("]"), parameter.help))
+                    # Some pairs of Typer and Click lose an argument's help, so read it at its source.
+                    declared = get_args(self.callback.__annotations__[parameter.name])[1]
+                    sections["Arguments"].append((parameter.metavar.strip("[]."), declared.help))
                 elif record := parameter.get_help_record(ctx):
                     sections.setdefault(headings.get(parameter.name, "Options"), []).append(record)
             for heading, records in sections.items():
