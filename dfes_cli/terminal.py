@@ -118,6 +118,7 @@ def terminal() -> Iterator[None]:
     display = _Display()
     with warnings.catch_warnings(), listening(display):
         warnings.simplefilter("always", Notice)
+        warnings.filterwarnings("ignore", module="openpyxl")  # on styles and the like, which are never read
         warnings.showwarning = lambda message, *_args, **_keywords: say(f"note: {message}")
         try:
             yield

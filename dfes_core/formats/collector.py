@@ -1,11 +1,8 @@
-"""What every graph reader shares: vertex names, their order, and weights."""
+"""What every graph reader shares: collecting the edges, with their weights."""
 
-import unicodedata
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import takewhile
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ..arrays import integer_array
 from ..errors import InputError, notice, shown
@@ -14,40 +11,23 @@ from ..integers import at_least
 from .numbers import as_integer
 from .text import Source
 
-WEIGHT_NAMES = ("weight", "weights", "w", "value", "count", "multiplicity", "capacity")
+_WEIGHT_NAME = re.compile(r"(?i).*weight.*|w|value|count|multiplicity|(edge)?capacity")
 
 
-def _number(name: Hashable) -> int | None:
-    return name if type(name) is int else as_integer(name) if isinstance(name, str) else None
-
-
-def in_file_order(raw: RawGraph) -> RawGraph:
-    """Names that are all integers become ints, in numeric order; others keep their order of appearance."""
-    if isinstance(raw.vertices, range):
-        return raw
-    numbers = list(takewhile(lambda n: n is not None and abs(n) < 10**100, map(_number, raw.vertices)))
-    keys: list[Any]
-    if len(numbers) == len(raw.vertices):
-        keys, names = numbers, sorted(set(numbers))  # type: ignore[type-var]
-    else:
-        keys = [unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in raw.vertices]
-        names = list(dict.fromkeys(keys))
-    if names == keys:
-        return raw._replace(vertices=names)
-    position = {name: index for index, name in enumerate(names)}
-    moved = np.array([position[key] for key in keys], np.int64)
-    first, second = (moved[np.asarray(ends, np.int64)] for ends in (raw.first, raw.second))
-    return raw._replace(vertices=names, first=first, second=second)
+def names_a_weight(name: object) -> bool:
+    return bool(_WEIGHT_NAME.fullmatch(str(name)))
 
 
 class Collector:
     def __init__(self, source: Source, options: ReadOptions, vertices: Iterable[Hashable] = ()) -> None:
         self._source, self._weight = source, options.weight
         self.positions = {vertex: index for index, vertex in enumerate(dict.fromkeys(vertices))}
+        self._declared = len(self.positions)
         self._first: list[int] = []
         self._second: list[int] = []
         self._counts: list[int] = []
-        self._unused: str | None = None
+        self._unused: str | None = None  # an attribute that seems to be a weight
+        self._seen: set[str] = set()
 
     def add(self, tail: Hashable, head: Hashable, line: int | None, attributes: Mapping[str, Any]) -> None:
         positions = self.positions
@@ -63,8 +43,9 @@ class Collector:
             self._counts.append(
                 self._count(line, attributes, f"the edge {shown(names[0])}–{shown(names[1])}")
             )
-        elif attributes and self._unused is None:
-            self._unused = next((name for name in attributes if str(name).lower() in WEIGHT_NAMES), None)
+        elif attributes and self._unused is None and not self._seen.issuperset(attributes):
+            self._seen.update(attributes)
+            self._unused = next(filter(names_a_weight, attributes), None)
 
     def _count(self, line: int | None, attributes: Mapping[str, Any], edge: str) -> int:
         wanted = str(self._weight)
@@ -80,7 +61,7 @@ class Collector:
         if isinstance(value, str) and (number := as_integer(value.strip())) is not None:
             value = number
         try:
-            return at_least(value, 1, f"the weight of {edge}")
+            return at_least(value, 0, f"the weight of {edge}")
         except InputError as error:
             raise self._source.error(line, str(error)) from None
 
@@ -92,7 +73,8 @@ class Collector:
             )
         counts = None if self._weight is None else integer_array(self._counts, "a weight")
         names = list(self.positions) if vertices is None else vertices
-        return RawGraph(names, self._first, self._second, counts, direction, hint)
+        undeclared = len(names) - self._declared if vertices is None else 0
+        return RawGraph(names, self._first, self._second, counts, direction, hint, undeclared=undeclared)
 
 
 class Link(NamedTuple):

@@ -1,15 +1,13 @@
 """A graph file, from its bytes to its text, its format and its graph."""
 
-import gc
-
 from ..files import PathLike
 from ..graphs.admission import RawGraph, ReadOptions, build
 from ..graphs.graph import Graph
 from ..progress import stage
-from .collector import in_file_order
 from .detection import marked_format
-from .konect import says_undirected
+from .konect import check_whole, says_undirected
 from .long_lists import read_long_list
+from .names import in_file_order
 from .registry import check_format
 from .rows import rows
 from .several import check_single
@@ -22,6 +20,7 @@ def _raw_graph(source: Source, options: ReadOptions) -> RawGraph:
         raw: RawGraph = format.module.read(source, options)
         return raw._replace(title=raw.title or format.title)
     raw = _unmarked(source, options)
+    check_whole(source, len(raw.first))
     stated = raw.direction == "listed" and says_undirected(source)
     return raw._replace(direction="listed edges") if stated else raw
 
@@ -37,17 +36,11 @@ def _unmarked(source: Source, options: ReadOptions) -> RawGraph:
 def parse_graph(source: Source, options: ReadOptions) -> Graph:
     """The format must have passed `check_format`, which callers do before they read anything."""
     raw = _raw_graph(source, options)
-    return build(source.name, in_file_order(raw), options, raw.title)
+    return build(source.name, in_file_order(source, raw, options), options, raw.title)
 
 
 def read_graph(path: PathLike, options: ReadOptions) -> Graph:
     check_format(options.format)
     source = Source.read(path)
-    collecting = gc.isenabled()
-    gc.disable()  # millions of rows hold no cycles, and searching them for some would double the time
-    try:
-        with stage(f"reading {source.name}"):
-            return parse_graph(source, options)
-    finally:
-        if collecting:
-            gc.enable()
+    with stage(f"reading {source.name}"):
+        return parse_graph(source, options)

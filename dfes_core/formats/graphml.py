@@ -4,12 +4,12 @@ from ..errors import notice
 from ..graphs.admission import RawGraph, ReadOptions
 from ..notation import counted
 from .collector import Link, from_links
-from .libraries import required, xml_graph
+from .libraries import declared_nodes, required, xml_graph
 from .text import Source
 
 
 def recognises(source: Source) -> bool:
-    return source.begins(r"<(\?xml|graphml|!--|!DOCTYPE|html|svg)")
+    return source.begins(r"<(\?xml|(\w+:)?graphml|!--|!DOCTYPE|html|svg)")
 
 
 def read(source: Source, options: ReadOptions) -> RawGraph:
@@ -30,7 +30,7 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
             links.append(
                 Link(tail, head, edge.get("directed", str(arcs)).lower() in ("true", "1"), defaults | data)
             )
-    nodes = {required(source, node, "id"): node for node in top.iter("node")}
+    nodes = declared_nodes(source, top)
     groups = {name for name, node in nodes.items() if node.find("graph") is not None}
     if groups := groups - {end for link in links for end in link[:2]}:
         notice(f"{source.name}: left out {counted(len(groups), 'node')} that only group others")

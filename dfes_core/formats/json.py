@@ -1,6 +1,7 @@
 """JSON: node-link data as networkx and d3 have it, or a list or object that reads as a literal does."""
 
 import json
+from collections import Counter
 from collections.abc import Hashable
 from typing import Any
 
@@ -26,9 +27,7 @@ def values(source: Source) -> Any:
             raise error from None
 
 
-def _name(source: Source, value: Any, key: str = "id") -> Hashable:
-    if isinstance(value, dict) and key in value:  # d3 replaces an edge's ends by the nodes themselves
-        value = value[key]
+def _name(source: Source, value: Any) -> Hashable:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if value is None or (isinstance(value, int) and abs(value) >= 10**100):
@@ -47,21 +46,29 @@ def _naming_key(nodes: list[Any], links: list[Any]) -> str:
     return next((key for key in ("id", "name", "key", "label") if any(key in n for n in described)), "id")
 
 
-def _node_link(source: Source, document: Any, options: ReadOptions) -> RawGraph:
-    links = document.get("edges", document.get("links")) if isinstance(document, dict) else None
+def _node_link(source: Source, document: dict[str, Any], options: ReadOptions) -> RawGraph:
+    if document.get("edges") and document.get("links") and document["edges"] != document["links"]:
+        raise source.error(None, "it has both 'edges' and 'links', and they differ; keep one")
+    links = document.get("edges") or document.get("links", document.get("edges"))
     if not isinstance(links, list) or not isinstance(nodes := document.get("nodes", []), list):
         raise InputError(f"{source.name}: node-link JSON needs a list 'nodes' and a list 'edges' or 'links'")
     key = _naming_key(nodes, links)
-    names = [
-        _name(source, node.get(key, i) if isinstance(node, dict) else node) for i, node in enumerate(nodes)
-    ]
-    edges = Collector(source, options, names)
+    ids = [node.get(key, i) if isinstance(node, dict) else node for i, node in enumerate(nodes)]
+    typed = len({_name(source, each) for each in ids}) < len(ids)  # such as 1 beside "1"
+
+    def name(value: Any) -> Hashable:
+        value = value.get(key, value) if isinstance(value, dict) else value  # d3 has the nodes themselves
+        return f'"{value}"' if typed and isinstance(value, str) else _name(source, value)
+
+    edges = Collector(source, options, names := list(map(name, ids)))
+    if len(edges.positions) < len(names):
+        raise source.error(None, f"two nodes have the {key} {shown(Counter(names).most_common(1)[0][0])}")
     for number, link in enumerate(links, 1):
         if isinstance(link, list) and len(link) in (2, 3):
             link = dict(zip(("source", "target", "weight"), link))
         if not isinstance(link, dict) or "source" not in link or "target" not in link:
             raise source.error(None, f"edge number {number} needs a 'source' and a 'target'")
-        ends = [_name(source, link[end], key) for end in ("source", "target")]
+        ends = [name(link[end]) for end in ("source", "target")]
         if names and (unknown := [end for end in ends if end not in edges.positions]):
             raise source.error(None, f"edge number {number} names {shown(unknown[0])}, which is not a node")
         edges.add(ends[0], ends[1], None, link)

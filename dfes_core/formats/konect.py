@@ -7,8 +7,11 @@ from .collector import Collector
 from .numbers import integer
 from .text import Source
 
-_HEADER = re.compile(
-    r"\s*%[ \t]*(bip|asym|sym)(?:[ \t]+[a-z]+)?[ \t]*\n(?:%[ \t]*(\d{1,12})[ \t]+\d+[ \t]+\d+)?"
+_HEADER = re.compile(r"\s*%[ \t]*(bip|asym|sym)(?:[ \t]+[a-z]+)?[ \t]*\n")
+# The number of edges, as KONECT has it in its second line, and as SNAP has it among its first comments.
+_COUNT = re.compile(
+    rf"{_HEADER.pattern}%[ \t]*(?P<konect>\d{{1,12}})(?:[ \t]+\d+){{0,2}}[ \t]*\n"
+    r"|(?:#.*\n){0,9}?# Nodes: \d+ Edges: (?P<snap>\d{1,12})\b"
 )
 
 
@@ -19,6 +22,20 @@ def recognises(source: Source) -> bool:
 
 def says_undirected(source: Source) -> bool:
     return bool((header := _HEADER.match(source.text)) and header[1] == "sym")
+
+
+def check_whole(source: Source, listed: int) -> None:
+    """Refuse a list of edges that is shorter than its comments say. They may count each edge both ways."""
+    if not (stated := _COUNT.match(source.text)):
+        return
+    if (count := int(stated["konect"] or stated["snap"])) > listed and (
+        stated["konect"] or count != 2 * listed
+    ):
+        raise source.error(
+            source.text.count("\n", 0, stated.end() - 1) + 1,
+            f"{count:,} edges are declared, and {listed:,} follow. If the file is short on purpose, delete "
+            "this line",
+        )
 
 
 def read(source: Source, options: ReadOptions) -> RawGraph:
@@ -32,8 +49,7 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
         if max(map(abs, ends)) >= 2**63:
             raise source.error(line, "a vertex number is too large")
         found.append((line, ends, {"weight": cells[2]} if cells[2:] else {}))
-    if header[2] and int(header[2]) > len(found):
-        raise source.error(2, f"{header[2]} edges are declared, and {len(found)} follow")
+    check_whole(source, len(found))
     sides = ("L", "R") if header[1] == "bip" else ("", "")
     numbers = (sorted({ends[column] for _, ends, _ in found}) for column in (0, 1))
     edges = Collector(source, options, (f"{side}{n}" for side, used in zip(sides, numbers) for n in used))

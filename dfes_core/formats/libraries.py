@@ -1,22 +1,31 @@
 """Other libraries' parsers, with their failures as ours."""
 
 import re
+import sys
+import threading
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
+from importlib import import_module
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, shown
 from .text import Source
 
 NO_ENTITIES = "XML entity declarations are refused, because they can expand without bound"
+_importing = threading.Lock()  # two `catch_warnings` that overlap restore each other's filters
+
+
+def imported(module: str) -> Any:
+    """A library that adds warning filters as it is imported, which reading a file must not leave behind."""
+    with _importing, nullcontext() if module in sys.modules else warnings.catch_warnings():
+        return import_module(module)
 
 
 def parsed(source: Source, kind: str, parse: Callable[[], Any]) -> Any:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return parse()
-    except InputError:
+        return parse()
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # they report malformed files with whatever exception occurs
         place = re.search(r"line (\d+)|at \((\d+), \d+\)", str(error))
@@ -44,3 +53,12 @@ def required(source: Source, element: Any, attribute: str) -> str:
     if (value := element.get(attribute)) is None:
         raise source.error(None, f"an element <{element.tag}> lacks its {attribute}")
     return str(value)
+
+
+def declared_nodes(source: Source, graph: Any) -> dict[str, Any]:
+    """The `node` elements by their ids, which must differ."""
+    nodes: dict[str, Any] = {}
+    for node in graph.iter("node"):
+        if nodes.setdefault(name := required(source, node, "id"), node) is not node:
+            raise source.error(None, f"two nodes have the id {shown(name)}")
+    return nodes

@@ -2,10 +2,12 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from itertools import count
 
 import numpy as np
 
+from ..arrays import Array
 from ..graphs.admission import RawGraph, ReadOptions
 from .edgelist import check_names
 from .headers import named_ends
@@ -15,7 +17,7 @@ from .text import Source
 _FEWEST_ROWS = 1000
 _COMMENTS = re.compile(r"(?:[ \t]*(?:[#%](?![A-Z/0]+[!?]|N/A)[^\n]*)?\n)*+")
 _NOT_SEPARATORS = bytes(set(range(256)) - set(b" \t,\n"))
-_INTEGERS = re.compile(r"(?:[0-9]{1,18}+\n)*+")
+_INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17}+)\n)*+")  # each has one spelling
 _WORD = r"\w[\w.@/]*+(?:-[\w.@/]++)*+"
 
 
@@ -28,6 +30,10 @@ def _one_name_a_line(text: str, mark: str) -> str | None:
     if mark != "," and not _is_paired(text, mark):
         text, mark = re.sub(r"[ \t]+", " ", text), " "
     return text.replace(mark, "\n") if _is_paired(text, mark) else None
+
+
+def _listed(names: Sequence[Hashable], ends: Array) -> RawGraph:
+    return RawGraph(names, ends[::2], ends[1::2], None, "listed", title="edge list", undeclared=len(names))
 
 
 def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
@@ -47,7 +53,7 @@ def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
         return None
     if _INTEGERS.fullmatch(column):
         numbers, ends = np.unique(np.fromstring(column, np.int64, sep=" "), return_inverse=True)
-        return RawGraph(numbers.tolist(), ends[::2], ends[1::2], None, "listed", title="edge list")
+        return _listed(numbers.tolist(), ends)
     positions: dict[str, int] = defaultdict(count().__next__)
     ends = np.fromiter(map(positions.__getitem__, column[:-1].split("\n")), np.int64)
     names, reused = list(positions), np.isin(ends[:2], ends[2:])
@@ -61,4 +67,4 @@ def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
     check_names(
         source, names, lambda name: next(n for n, line in source.lines() if name in re.split(r"[\s,]", line))
     )
-    return RawGraph(names, ends[::2], ends[1::2], None, "listed", title="edge list")
+    return _listed(names, ends)

@@ -9,7 +9,7 @@ from ..graphs.edges import check_size
 from ..sparse import Entries
 from . import npy
 from .containers import ZIP_MAGIC, members
-from .libraries import parsed
+from .libraries import imported, parsed
 from .matrix import from_array
 from .text import Source
 
@@ -18,7 +18,7 @@ def recognises(source: Source) -> bool:
     return source.data.startswith(ZIP_MAGIC)
 
 
-def checked(source: Source, matrix: Any) -> Any:
+def _checked(source: Source, matrix: Any) -> Any:
     """SciPy trusts the indices of a sparse matrix unless it is asked to check them."""
     if not hasattr(matrix, "tocoo"):
         return matrix
@@ -35,7 +35,7 @@ def only_matrix(source: Source, arrays: dict[str, Any]) -> Any:
     if len(arrays) != 1:
         names = ", ".join(map(shown, list(arrays)[:5])) or "none"
         raise source.error(None, f"expected one matrix, found {names}; save the one to read by itself")
-    return checked(source, *arrays.values())
+    return _checked(source, *arrays.values())
 
 
 def exact(source: Source, matrix: Any) -> Any:
@@ -45,20 +45,19 @@ def exact(source: Source, matrix: Any) -> Any:
         raise source.error(None, str(error)) from None
 
 
-def _matrix(source: Source) -> Any:
+def matrix(source: Source) -> Any:
     if npy.recognises(source):  # an archive of one array is unpacked like any other
         return npy.values(source)
     parts = members(source.name, source.data)
     if "format.npy" not in parts:
         return only_matrix(source, {n: npy.values(Source(source.name, data)) for n, data in parts.items()})
-    from scipy.sparse import load_npz
-
-    return checked(source, parsed(source, ".npz file", lambda: load_npz(io.BytesIO(source.data))))
+    load_npz = imported("scipy.sparse").load_npz
+    return _checked(source, parsed(source, ".npz file", lambda: load_npz(io.BytesIO(source.data))))
 
 
 def values(source: Source) -> Any:
-    return exact(source, _matrix(source))
+    return exact(source, matrix(source))
 
 
 def read(source: Source, options: ReadOptions) -> RawGraph:
-    return from_array(source, _matrix(source), options)
+    return from_array(source, matrix(source), options)

@@ -4,6 +4,7 @@ import codecs
 import json
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from typing import IO, Any
 
 from flint import fmpz
 
-from ..errors import InputError, notice
+from ..errors import InputError, notice, shown
 from ..files import PathLike
 from .containers import MAX_BYTES, display_name, open_bytes, read_at_most, too_large
 
@@ -135,9 +136,17 @@ class Source:
         """Whether the text after any comments matches, in either case."""
         return bool(re.match(pattern, "\n".join(line[:500] for line in self.head), re.IGNORECASE))
 
+    def _object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(found := dict(pairs)) < len(pairs):
+            repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise self.error(None, f"a JSON object has the key {shown(repeated)} twice")
+        return found
+
     def json(self) -> Any:
         try:
-            return json.loads(self.text, parse_int=lambda digits: int(fmpz(digits)))
+            return json.loads(
+                self.text, parse_int=lambda text: int(fmpz(text)), object_pairs_hook=self._object
+            )
         except json.JSONDecodeError as error:
             cut = error.pos >= len(self.text.rstrip()) or error.msg.startswith("Unterminated")
             cause = "the JSON is truncated" if cut else f"invalid JSON ({error.msg})"

@@ -63,6 +63,8 @@ class RawGraph(NamedTuple):
     hint: str = ""  # another reading of the file, to mention if this one is disconnected
     doubt: str = ""  # what the file more likely is, if this reading is disconnected
     title: str = ""  # of the format that it was read in
+    undeclared: int = 0  # how many of the vertices, the last, are named by edges alone
+    tabular: bool = False  # whether it came from a table, which can have a header and columns
 
 
 def _one_way(raw: RawGraph, first: Array, second: Array, counts: Array) -> tuple[int, int] | None:
@@ -183,6 +185,9 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
         _check_filled(name, size, len(raw.first))
     first, second = np.asarray(raw.first, np.int64), np.asarray(raw.second, np.int64)
     counts = np.ones(len(first), np.int64) if raw.counts is None else raw.counts
+    if absent := int((counts == 0).sum()):
+        notice(f"{name}: left out {counted(absent, 'edge')} of weight 0")
+        first, second, counts = (column[counts != 0] for column in (first, second, counts))
     read, merged = (_as_arcs, merged_arcs) if options.directed else (_as_edges, merged_edges)
     first, second, counts = read(name, raw, Edges(first, second, counts), options)
     links = merged(size, first, second, None if (counts == 1).all() else counts)

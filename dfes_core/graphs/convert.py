@@ -42,7 +42,7 @@ def from_networkx(name: str, graph: Any, weight: str | None) -> RawGraph:
             edge = f"edge {shown(u)}–{shown(v)}"
             if weight not in data:
                 raise InputError(f"{name}: {edge} has no attribute {shown(weight)}")
-            values.append(at_least(data[weight], 1, f"{name}: the weight of {edge}"))
+            values.append(at_least(data[weight], 0, f"{name}: the weight of {edge}"))
         counts = integer_array(values, "a weight")
     return RawGraph(
         vertices, [position[e[0]] for e in edges], [position[e[1]] for e in edges], counts, direction

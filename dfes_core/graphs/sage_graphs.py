@@ -32,7 +32,7 @@ def from_sage(name: str, graph: Any, weight: str | None) -> RawGraph:
     counts = None
     if weight or graph.weighted():
         values = [
-            1 if label is None else at_least(label, 1, f"{name}: the weight of edge {shown(u)}–{shown(v)}")
+            1 if label is None else at_least(label, 0, f"{name}: the weight of edge {shown(u)}–{shown(v)}")
             for u, v, label in edges
         ]
         counts = integer_array(values, "a weight")
