@@ -15,6 +15,7 @@ from dfes_core.graphs.specs import EXAMPLES
 
 from . import streams
 from .failures import guarded
+from .given import check_unrepeated
 from .help import grouped_commands, grouped_options
 from .overwriting import check_files
 from .terminal import terminal
@@ -70,6 +71,7 @@ def _add_command(app: typer.Typer, name: str, function: Callable[..., Any]) -> N
     def command(**arguments: Any) -> None:
         @terminal()
         def call() -> Any:
+            check_unrepeated()
             check_files(arguments, command.__annotations__)
             for key, (group, fields) in groups.items():
                 arguments[key] = group(**{field: arguments.pop(field) for field in fields})  # type: ignore[operator]

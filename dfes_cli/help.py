@@ -5,6 +5,8 @@ from typing import Any, get_args
 
 from typer.core import TyperCommand, TyperGroup
 
+from . import given
+
 
 def grouped_commands(subjects: Mapping[str, Sequence[str]]) -> type[TyperGroup]:
     class Grouped(TyperGroup):
@@ -24,6 +26,10 @@ def grouped_options(headings: Mapping[str, str]) -> type[TyperCommand]:
     """`headings` has one for each option that commands share."""
 
     class Grouped(TyperCommand):
+        def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+            given.record(self, ctx, args)
+            return super().parse_args(ctx, args)
+
         def collect_usage_pieces(self, ctx: Any) -> list[str]:
             arguments = (each for each in self.params if each.param_type_name == "argument")
             return ["[OPTIONS]", *(str(argument.metavar) for argument in arguments)]

@@ -28,7 +28,7 @@ OUTPUT_VERSION = 1
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 _GRAPH = "A file, - for standard input, or a spec such as torus:8."
-_CONFIG = "A file of heights: a row, a column, a grid, vertex,height rows, a list, a dict or .npy."
+_CONFIG = "A file of heights: a row, a column, a grid, vertex,height rows, a list, a dict, .npy or a picture."
 _FORMATS = ", ".join(BY_NAME)
 
 GraphArgument = Annotated[str, Argument(metavar="GRAPH", help=_GRAPH)]
@@ -91,6 +91,10 @@ class Reading:
         bool | None,
         Option("--header/--no-header", help="Whether a table starts with a header.", show_default=False),
     ] = None
+    columns: Annotated[
+        str | None, Option(metavar="A,B", help="The two end columns of a table, by name or by number from 1.")
+    ] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
     weight: Annotated[
         str | None, Option(metavar="NAME", help="Count this column or attribute as parallel edges.")
     ] = None

@@ -47,3 +47,12 @@ def shown(value: object, limit: int = 40) -> str:
     except (ValueError, RecursionError):  # it holds an integer that Python will not print, or nests deeply
         return f"a very long {type(value).__name__}"
     return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def flag(keyword: str) -> str:
+    """An option, for a message that the shell and Python share.
+
+    >>> flag("largest_component")
+    '--largest-component (largest_component=)'
+    """
+    return f"--{keyword.replace('_', '-')} ({keyword}=)"

@@ -1,6 +1,7 @@
 """From whatever stands for a graph, a configuration or a matrix to the thing itself."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any, Literal, overload
@@ -8,14 +9,16 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from .arrays import Array
-from .errors import InputError
+from .errors import InputError, flag, notice
 from .files import PathLike
-from .graphs.admission import RawGraph, ReadOptions, build
+from .formats.registry import MATRIX_NAMES
+from .graphs.admission import Columns, RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
 from .graphs.refusal import digraph_refused
 from .graphs.sage_graphs import from_sage, is_sage_graph
-from .graphs.specs import from_spec, is_spec, members
+from .graphs.specs import from_spec, is_spec, loops, members
+from .notation import counted
 from .sparse import Entries
 
 GraphLike = Any  # a spec, a path, a networkx graph, a NumPy or SciPy matrix, or a Graph
@@ -61,6 +64,8 @@ def load_any_graph(
     header: bool | None = None,
     undirected: bool = False,
     directed: bool = False,
+    columns: Columns | None = None,
+    sheet: str | None = None,
 ) -> Graph:
     """A `Graph`, from anything that stands for one. Every function that takes a graph reads it so.
 
@@ -71,7 +76,7 @@ def load_any_graph(
     seed : int
         Draws a random spec.
     weight : str, optional
-        The attribute or column whose positive integers count as parallel edges.
+        The attribute or column whose integers count as parallel edges; 0 is no edge.
     simple : bool
         Merge parallel edges.
     largest_component : bool
@@ -85,6 +90,10 @@ def load_any_graph(
     directed : bool
         Read a digraph, with its loops. An edge list is a list of arcs, a matrix has a row for each tail,
         and an edge gives an arc each way.
+    columns : two names or numbers, optional
+        The columns of a table that hold the ends of its edges. The first column is number 1.
+    sheet : str, optional
+        The sheet of a workbook.
 
     Examples
     --------
@@ -92,7 +101,9 @@ def load_any_graph(
     <Graph torus:3x5: 15 vertices, 30 edges>
     """
     options = ReadOptions(seed, weight, simple, largest_component, format, header, takes_digraphs=True)
-    return load(source, replace(options, undirected=undirected, directed=directed))
+    return load(
+        source, replace(options, undirected=undirected, directed=directed, columns=columns, sheet=sheet)
+    )
 
 
 def load_graph(source: GraphLike, **options: Any) -> Graph:
@@ -121,13 +132,39 @@ def _read_again(graph: Graph, options: ReadOptions) -> Graph:
     return graph
 
 
+def _from_spec(spec: str, options: ReadOptions) -> Graph:
+    graph = from_spec(spec, options.seed)
+    if not len(looped := loops(spec, graph)):
+        return _read_again(graph, options)
+    if options.weight is not None or (options.drop_loops and not options.directed):
+        notice(f"{spec}: dropped {counted(len(looped), 'loop')}")
+        return _read_again(graph, options)
+    columns = map(np.concatenate, zip(graph.edges, (looped, looped, np.ones_like(looped))))
+    return build(spec, RawGraph(graph.vertices, *columns), options)
+
+
+def options_for_each(sources: Sequence[Any], options: ReadOptions) -> list[ReadOptions]:
+    """Where there are files among the sources, what is said about files is said about those alone."""
+    if not any(map(names_a_file, sources)):
+        return [options] * len(sources)
+    return [options if names_a_file(source) else options.without_file() for source in sources]
+
+
 def load_graphs(sources: Any, **options: Any) -> list[Graph]:
     """One graph or a list of them, in which a spec with a range stands for all its members."""
     listed = sources if isinstance(sources, list | tuple) else [sources]
     if not listed:
         raise InputError("no graph was given")
-    every = (members(source) if isinstance(source, str) else [source] for source in listed)
-    return [load_graph(source, **options) for source in chain.from_iterable(every)]
+    every = list(chain.from_iterable(members(each) if isinstance(each, str) else [each] for each in listed))
+    return list(map(load, every, options_for_each(every, ReadOptions(**options))))
+
+
+def check_applicable(source: GraphLike, options: ReadOptions) -> None:
+    """Refuse what is said about a file, for a source that is none. A matrix may be told its `format`."""
+    for name in options.about_a_file:
+        if not (name == "format" and options.format in MATRIX_NAMES and _is_matrix(source)):
+            what = f"{source} is a spec" if isinstance(source, str) else "this graph is no file"
+            raise InputError(f"{flag(name)} says how to read a file, and {what}")
 
 
 def load(source: GraphLike, options: ReadOptions) -> Graph:
@@ -135,8 +172,12 @@ def load(source: GraphLike, options: ReadOptions) -> Graph:
         from .formats.graph_files import read_graph
 
         return read_graph(source, options)
-    if isinstance(source, str | Graph):
-        return _read_again(from_spec(source, options.seed) if isinstance(source, str) else source, options)
+    if not isinstance(source, str) or is_spec(source):  # any other text has a better message below
+        check_applicable(source, options)
+    if isinstance(source, str):
+        return _from_spec(source, options)
+    if isinstance(source, Graph):
+        return _read_again(source, options)
     if hasattr(source, "is_multigraph"):
         name = str(source.name or "the graph")
         return build(name, from_networkx(name, source, options.weight), options)
@@ -145,7 +186,7 @@ def load(source: GraphLike, options: ReadOptions) -> Graph:
         return build(name, from_sage(name, source, options.weight), options)
     if isinstance(source, np.ndarray) or _is_matrix(source):
         matrix = source if isinstance(source, np.ndarray) or hasattr(source, "tocoo") else Entries.of(source)
-        return build("the matrix", from_matrix("the matrix", matrix), options)
+        return build("the matrix", from_matrix("the matrix", matrix, options), options)
     raise InputError(
         f"cannot use an object of type {type(source).__name__} as a graph; pass a spec, a path, "
         "a graph of networkx or Sage, or an adjacency matrix of NumPy, SciPy, SymPy, FLINT or Sage"
@@ -172,10 +213,31 @@ def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tupl
 
 
 @overload
-def load_matrix(path: PathLike, *, format: str | None = ..., sparse: Literal[False] = ...) -> Array: ...
+def load_matrix(
+    path: PathLike,
+    *,
+    format: str | None = ...,
+    sparse: Literal[False] = ...,
+    header: bool | None = ...,
+    sheet: str | None = ...,
+) -> Array: ...
 @overload
-def load_matrix(path: PathLike, *, format: str | None = ..., sparse: Literal[True]) -> Entries: ...
-def load_matrix(path: PathLike, *, format: str | None = None, sparse: bool = False) -> Array | Entries:
+def load_matrix(
+    path: PathLike,
+    *,
+    format: str | None = ...,
+    sparse: Literal[True],
+    header: bool | None = ...,
+    sheet: str | None = ...,
+) -> Entries: ...
+def load_matrix(
+    path: PathLike,
+    *,
+    format: str | None = None,
+    sparse: bool = False,
+    header: bool | None = None,
+    sheet: str | None = None,
+) -> Array | Entries:
     """An integer matrix, as an array of Python ints, from a table, a pasted literal or a matrix file.
 
     Parameters
@@ -187,11 +249,15 @@ def load_matrix(path: PathLike, *, format: str | None = None, sparse: bool = Fal
     sparse : bool
         Return its `shape` and the `rows`, `columns` and `values` of its non-zero entries, which
         `smith_form` takes. A sparse file is then never made dense.
+    header : bool, optional
+        Whether a table starts with a header, in place of what is detected.
+    sheet : str, optional
+        The sheet of a workbook.
     """
     from .formats.text import Source
     from .formats.values import read_matrix
 
-    matrix = read_matrix(Source.read(path), format)
+    matrix = read_matrix(Source.read(path), ReadOptions(format=format, header=header, sheet=sheet))
     if sparse:
         return Entries.of(matrix)
     return (matrix.dense() if isinstance(matrix, Entries) else matrix).astype(object)

@@ -11,7 +11,7 @@ from dfes_core.formats.registry import check_format
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.specs import is_random_spec, members, parsed
 from dfes_core.integers import at_least
-from dfes_core.loading import is_graph_object, load, names_a_file
+from dfes_core.loading import check_applicable, is_graph_object, load, names_a_file
 from dfes_core.progress import stage
 from dfes_core.running.probes import survey_streams
 from dfes_core.running.runner import Runner, run
@@ -189,6 +189,8 @@ def survey(
     names = None  # unknown until an iterator has run
     if isinstance(sources, list | tuple):
         names = list(filter(is_named, sources))
+        for source in () if any(map(names_a_file, names)) else sources:
+            check_applicable(source, read)
         if len(names) == len(sources) == 1:
             _check_lone_source(names[0], read)
         if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):

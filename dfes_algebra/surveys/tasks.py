@@ -129,11 +129,14 @@ def _listed(number: int, source: Any, options: ReadOptions) -> Listed | Unreadab
 
 
 def tasks(sources: Iterable[Any], samples: int, options: ReadOptions) -> Iterator[Task]:
+    """What `options` say about files is held against an object only if no file is known to be there."""
+    has_files = isinstance(sources, list | tuple) and any(map(names_a_file, sources))
     for named, run in groupby(enumerate(sources, 1), lambda numbered: is_named(numbered[1])):
         if named:
             for _, source in run:
                 yield from _named_tasks(source, samples, options)
         else:
-            listed = (_listed(number, source, options) for number, source in run)
+            own = options.without_file() if has_files else options
+            listed = (_listed(number, source, own) for number, source in run)
             while batch := list(islice(listed, _GRAPHS_PER_TASK)):
                 yield Given("graphs", batch)

@@ -125,7 +125,9 @@ class Work:
     def _findings(self, task: Draws | Blocks | WholeFile | Given | Listed | Unreadable) -> list[Finding]:
         match task:
             case Draws(_, spec, first, count):
-                seeded = (replace(self.options, seed=seed) for seed in range(first, first + count))
+                seeded = (
+                    replace(self.options.without_file(), seed=seed) for seed in range(first, first + count)
+                )
                 return [self._find(partial(load, spec, options)) for options in seeded]
             case WholeFile(_, name, encoded):
                 return [

@@ -70,8 +70,8 @@ def atom(
     if (
         building == (config is not None)
         or building != (energy is not None)
-        or (label and samples)
-        or (building and script)
+        or (label is not None and samples is not None)
+        or (building and script is not None)
     ):
         raise InputError("give a CONFIG, or else --energy with one of --label and --samples")
     loaded = reading.load(graph)

@@ -1,5 +1,6 @@
 """filling and crossover."""
 
+from dataclasses import asdict
 from typing import Annotated, Any
 
 from typer import Option
@@ -16,6 +17,7 @@ from dfes_dynamics.ranges import energies_at
 from .. import rendering as show
 from ..facts import Facts
 from ..filling_output import filling_json, histogram_table
+from ..given import only_with
 from ..layout import table_text
 from ..options import (
     Cap,
@@ -93,6 +95,10 @@ def filling(
         )
     if (energy is None) == (density is None) and not (virtual and energy is None):
         raise InputError("give either --energy or --density")
+    if estimate:
+        only_with("an exact filling, not with --estimate", "memory")
+    else:
+        only_with("--estimate", "samples", *asdict(running))
     check_picture(plot)
     loaded = reading.load_all(graphs)
     if len(loaded) > 1 and not estimate:
@@ -170,6 +176,8 @@ def crossover(
     """
     if (graph is None and energy is not None) or (graph is not None and density is not None):
         raise InputError("--energy goes with a GRAPH, and --density with none")
+    if graph is None:
+        only_with("a GRAPH", *asdict(reading))
     loaded = None if graph is None else reading.load(graph)
     found, facts = dynamics.crossover(loaded, cap), Facts(loaded, out)
     facts.add("density", found.density, f"{found.density:.6f}")

@@ -16,6 +16,7 @@ from dfes_core.notation import decimal, group_name, runs, superscript
 from dfes_core.tabular import Table
 
 from .. import rendering as show
+from ..given import only_with
 from ..layout import hanging, table_text
 from ..options import Budget, GraphArgument, GroupSink, OptionalGraph, Output, Reading, TableOutput, vertex
 
@@ -70,6 +71,8 @@ def invariants(
       dfes invariants torus:4 --prime-powers --generators
       dfes invariants gnp:30,0.5 --seed 7 --json
     """
+    if not prime_powers:
+        only_with("--prime-powers", "budget")
     group = _group(graph, sink, reading)
     loaded = group.graph
     factors = group.invariant_factors
@@ -206,8 +209,10 @@ def smith(
         raise InputError("give either a GRAPH or --matrix FILE")
     if adjacency + signless + (matrix is not None) > 1:
         raise InputError("choose one of --adjacency, --signless and --matrix")
-    if matrix is not None and (sink is not None or reading.directed):
-        raise InputError("--directed and --sink apply to a GRAPH, not to --matrix")
+    if matrix is not None:
+        only_with(
+            "a GRAPH, not with --matrix", "sink", *asdict(reading).keys() - {"format", "header", "sheet"}
+        )
     subject: Any
     if matrix is None:
         kind = "adjacency" if adjacency else "signless" if signless else "laplacian"
@@ -215,7 +220,9 @@ def smith(
         left_out = None if sink is None else vertex(subject, sink)
         form = algebra.smith_form(subject, transforms=transforms, kind=kind, sink=left_out)
     else:
-        subject = algebra.load_matrix(matrix, format=reading.format, sparse=True)
+        subject = algebra.load_matrix(
+            matrix, format=reading.format, sparse=True, header=reading.header, sheet=reading.sheet
+        )
         form = algebra.smith_form(subject, transforms=transforms)
     sides = {"left": form.left.tolist(), "right": form.right.tolist()} if transforms else {}
 

@@ -10,6 +10,7 @@ from dfes_algebra.groups.factoring import DEFAULT_BUDGET
 from dfes_core.notation import decimal, group_name
 
 from .. import rendering as show
+from ..given import only_with
 from ..options import Budget, GraphArgument, Reading, TableOutput, integer
 
 
@@ -84,11 +85,13 @@ def harmonic(
       dfes harmonic torus:4 --mod 3
       dfes harmonic cycle:4 --mod 2 --function heights.txt --given ramp.txt:4
     """
+    if function is None:
+        only_with("--function", "given", "budget")
+    if out.form in ("csv", "latex"):
+        only_with("text or JSON: a table holds the parts alone", "given")
     modulus, loaded = integer(mod, "the modulus"), reading.load(graph)
     if function is not None:
         return _examine(loaded, function, modulus, given or [], budget, out)
-    if given:
-        raise InputError("--given needs --function")
     module = algebra.harmonic_module(loaded, modulus)
     generators = module.generators
 

@@ -12,6 +12,7 @@ from dfes_dynamics.engine import MAX_STEPS
 from dfes_dynamics.ranges import energies_at
 
 from ..facts import Facts
+from ..given import only_with
 from ..options import (
     PLOT_SUFFIXES,
     Ensemble,
@@ -54,12 +55,15 @@ def orbit(
     """
     if (config is None) == (density is None):
         raise InputError("give either a CONFIG or --density")
+    if config is not None:
+        only_with("--density", "ensemble")
     check_picture(plot)
     check_picture(draw, (*PLOT_SUFFIXES, ".gif"))
     loaded = reading.load(graph)
     common = None if thresholds is None else as_integer(thresholds)
     pile = Sandpile(
-        loaded, load_configuration(thresholds, loaded) if thresholds and common is None else common
+        loaded,
+        load_configuration(thresholds, loaded) if thresholds is not None and common is None else common,
     )
     facts = Facts(loaded, out)
     if config is not None:

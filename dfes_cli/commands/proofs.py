@@ -14,6 +14,7 @@ from dfes_core.tabular import Table
 
 from .. import rendering as show
 from ..facts import Facts
+from ..given import only_with
 from ..layout import table_text
 from ..options import GraphArgument, OptionalGraph, Output, Reading, TableOutput
 from ..overwriting import names_standard_output
@@ -83,6 +84,8 @@ def verify(
     """
     from hypothesis.configuration import set_hypothesis_home_dir
 
+    if graph is None:
+        only_with("a GRAPH", *asdict(reading).keys() - {"seed"})
     loaded = None if graph is None else reading.load(graph)
     with tempfile.TemporaryDirectory() as scratch:
         set_hypothesis_home_dir(scratch)  # or Hypothesis leaves a folder in the user's

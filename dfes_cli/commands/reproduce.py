@@ -11,6 +11,7 @@ from dfes_core.integers import at_least
 from dfes_core.progress import stage
 from dfes_dynamics import Runner
 
+from ..given import only_with
 from ..options import Output, Scheduler, Seed, Workers
 from ..paper.artefact import Study
 from ..paper.folder import Folder
@@ -81,6 +82,8 @@ def reproduce(
         raise InputError(f"there is nothing named {shown(unknown[0])}; choose from {', '.join(_ARTEFACTS)}")
     if redraw and quick:
         raise InputError("--redraw computes nothing, so it takes no --quick")
+    if redraw:
+        only_with("computing, not with --redraw", "seed", "workers", "scheduler")
     out, folder = Output(json=as_json), Folder(output, list(_ARTEFACTS))
     if redraw:
         written = folder.redraw(chosen if names else [])

@@ -27,6 +27,7 @@ from dfes_core.tabular import Table, csv_cell
 from dfes_dynamics import SurveyRow, SurveySummary
 
 from .. import rendering as show
+from ..given import only_with
 from ..layout import hanging, table_text, width
 from ..options import OUTPUT_VERSION, Plot, Reading, Running, TableOutput, check_picture, integer
 from ..streams import deliver, printable
@@ -189,6 +190,8 @@ def survey(
     """
     if (out.form == "latex" or plot) and not summary:
         raise InputError("a survey writes LaTeX or a plot only with --summary")
+    if not summary or (out.form in ("csv", "latex") and not plot):
+        only_with("--summary, as text, JSON or a plot", "primes")
     check_picture(plot)
     # A pipe in may differ next time, and a pipe out may be closed on purpose: those save only if asked.
     kept = summary or out.to_file or sys.stdout.seekable()

@@ -33,7 +33,7 @@ def _after_colons(source: Source, found: list[Row]) -> list[Row] | None:
     if ":" not in "".join(found[-1].cells[:2]) or not found[-1].line:
         return None
     lists = []
-    for index, (number, line) in enumerate(source.lines()):
+    for index, (number, line) in enumerate(pair for pair in source.lines() if pair[0] >= found[0].line):
         if match := COLON_ROW.fullmatch(line):
             lists.append(Row(number, words(match[1]) + words(re.sub(r"[,;\[\]{}]|\.\s*$", " ", match[2]))))
         elif index or ":" in line:  # the first line may be a title or a count

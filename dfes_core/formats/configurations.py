@@ -1,19 +1,34 @@
 """Files of heights."""
 
+from collections.abc import Hashable
 from typing import Any
 
-from ..errors import InputError, shown
+from ..arrays import Array
+from ..errors import InputError, notice, shown
 from ..graphs.graph import Graph
 from ..notation import decimal
 from ..sparse import Entries
-from . import bits
+from . import bits, pictures
+from .columns import plain
 from .detection import marked_format
 from .grammar import Wrapped
-from .grids import grid
+from .grids import are_numbered, grid
 from .numbers import as_integer, integer, is_number
 from .rows import Row
 from .text import Source
 from .values import contents, is_table
+
+_MOST_TITLES = 5  # rows
+_HEIGHT_WORDS = ("height", "heights", "z", "grains", "chips", "sand", "value", "count")
+_COORDINATES = (
+    ["x", "y"],
+    ["i", "j"],
+    ["row", "col"],
+    ["row", "column"],
+    ["r", "c"],
+    ["x", "y", "z"],
+    ["i", "j", "k"],
+)
 
 
 def _position(graph: Graph, name: str) -> int | None:
@@ -66,7 +81,7 @@ def _pairs(source: Source, graph: Graph, found: list[Row]) -> list[Row] | None:
         start += 1
     body, header = found[start:], [cell.lower() for cell in found[start - 1].cells] if start else []
     name = next((i for i, cell in enumerate(header) if cell in ("vertex", "node", "site")), None)
-    height = next((i for i, cell in enumerate(header) if cell in ("height", "z", "grains", "chips")), None)
+    height = next((i for i, cell in enumerate(header) if cell in _HEIGHT_WORDS), None)
     if name is not None and height is not None:
         return [
             row._replace(cells=row.cells[name : name + 1] + row.cells[height : height + 1]) for row in body
@@ -76,6 +91,10 @@ def _pairs(source: Source, graph: Graph, found: list[Row]) -> list[Row] | None:
     if len(body[-1].cells) < 2 or (len(body) != len(graph) and len(body[-1].cells) != 2):
         return None
     if 2 * len(body) != len(graph) or graph.grid_shape == (len(body), 2) or len(body) == 1:
+        if 2 * len(body) != len(graph) and any(map(is_number, body[-1].cells[2:])):
+            notice(
+                f"{source.name}: the second column was taken as the heights; a heading 'height' says which"
+            )
         return None if 2 * len(body) == len(graph) else body
     positions = {_position(graph, row.cells[0]) for row in body}
     if None not in positions and len(positions) == len(body) > 2:
@@ -91,18 +110,96 @@ def _is_pair(item: Any) -> bool:
     return isinstance(item, list) and list(map(type, item)) == [int, int]
 
 
-def _heights(source: Source, graph: Graph) -> Any:
-    format, sizes = marked_format(source, None), (len(graph), len(graph) - graph.first_site)
-    if (
-        format
-        and format.module is bits
-        and sum(1 for _, line in source.lines() if is_number(line.strip())) in sizes
+def _by_coordinates(source: Source, graph: Graph, found: list[Row]) -> dict[Hashable, int] | None:
+    """Rows under a header such as `x,y,grains`, which may leave out empty sites. None for another table."""
+    top = next((row for row in reversed(found[:_MOST_TITLES]) if not any(map(is_number, row.cells))), None)
+    if top is None or len(top.cells) < 3:
+        return None
+    names = list(map(plain, top.cells))
+    numbered = not names[0]  # pandas writes the numbers of the rows first
+    *axes, last = names[numbered:]
+    if {"vertex", "node", "site"} & set(names) or not (
+        set(names) & {*_HEIGHT_WORDS} or sorted(axes) in map(sorted, _COORDINATES)
     ):
-        format = None  # a column of heights such as 100 and 101
+        return None
+    if axes not in _COORDINATES or len(axes) != len(graph.shape or ()) or last in axes:
+        raise source.error(
+            top.line,
+            f"the columns {shown(','.join(top.cells))} are neither a grid of heights nor the sites of "
+            f"{graph.name}. Head them vertex,height, or on a plane lattice row,column,height",
+        )
+    heights: dict[Hashable, int] = {}
+    for row in found[found.index(top) + 1 :]:
+        if len(row.cells) != len(names):
+            raise source.error(row.line, f"expected {len(names)} values, found {len(row.cells)}")
+        *site, height = (integer(source, row.line, cell, "each value") for cell in row.cells[numbered:])
+        if not all(0 <= x < side for x, side in zip(site, graph.shape or ())):
+            raise source.error(
+                row.line, f"{graph.name} has no site {shown(tuple(site))}; coordinates start at 0"
+            )
+        if tuple(site) in heights:
+            raise source.error(row.line, f"the site {tuple(site)} already has a height")
+        heights[tuple(site)] = height
+    if axes[0] == "x":
+        notice(f"{source.name}: x was taken as the row and y as the column, both from 0")
+    return heights
+
+
+def _digits(source: Source, graph: Graph, found: list[Row]) -> list[int] | None:
+    """Rows with a digit for each site and no separator, if the lattice has their shape, or there is one."""
+    lines = [row.cells[0] for row in found if row.cells[0].isdigit() or row is not found[0]]  # less a title
+    if any(len(row.cells) > 1 for row in found[1:]) or not all(map(str.isdecimal, lines)) or not lines:
+        return None
+    sizes, widths = (len(graph), len(graph) - graph.first_site), set(map(len, lines))
+    fits = (len(lines), *widths) == graph.grid_shape or (
+        len(found[0].cells) == len(lines) == 1 and len(lines[0]) in sizes
+    )
+    if not fits or len(lines) in sizes or (len(found[0].cells) > 1 and len(lines) == len(found)):
+        return None
+    if not any(line.startswith("0") for line in lines):
+        notice(f"{source.name}: each digit was taken as a height")
+    return [int(digit) for line in lines for digit in line]
+
+
+def _from_table(source: Source, graph: Graph, found: list[Row]) -> Any:
+    if (sites := _by_coordinates(source, graph, found)) is not None:
+        return sites
+    if digits := _digits(source, graph, found):
+        return digits
+    if (len(found) - 1, len(found[0].cells)) == graph.grid_shape and are_numbered(found[0].cells):
+        notice(f"{source.name}: line {found[0].line} was taken as the numbers of the columns")
+        return grid(found, header=True).values(source, "a height")
+    pairs = _pairs(source, graph, found)
+    return _by_vertex(source, graph, pairs) if pairs else grid(found).values(source, "a height")
+
+
+def _from_picture(source: Source, graph: Graph) -> Array:
+    rows, columns = pictures.shape(source)
+    if rows * columns not in (len(graph), len(graph) - graph.first_site):
+        raise source.error(
+            None,
+            f"the picture has {rows:,}×{columns:,} pixels, and needs one for each of the "
+            f"{len(graph) - graph.first_site:,} sites of {graph.name}",
+        )
+    heights = pictures.values(source)
+    if heights.max() >= 2 * graph.degrees[graph.first_site :].max():
+        notice(
+            f"{source.name}: its levels, which reach {heights.max()}, were taken as heights without scaling"
+        )
+    return heights
+
+
+def _heights(source: Source, graph: Graph) -> Any:
+    if pictures.recognises(source):
+        return _from_picture(source, graph)
+    format, sizes = marked_format(source, None), (len(graph), len(graph) - graph.first_site)
+    if format and format.module is bits:
+        numbers = [line.strip() for _, line in source.lines() if is_number(line.strip())]
+        if len(numbers) in sizes or not all(map(bits.is_bit_row, numbers)):
+            format = None  # a column of heights such as 100 and 101, or rows that have other digits too
     found = contents(source, format)
     if is_table(found):
-        pairs = _pairs(source, graph, found)
-        return _by_vertex(source, graph, pairs) if pairs else grid(found).values(source, "a height")
+        return _from_table(source, graph, found)
     if isinstance(found, dict):
         named = {_vertex(graph, name): height for name, height in found.items()}
         if len(named) < len(found):

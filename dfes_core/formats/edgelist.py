@@ -8,8 +8,9 @@ from functools import partial
 from ..errors import notice, shown
 from ..graphs.admission import RawGraph, ReadOptions
 from .collector import Collector
+from .columns import named_ends
 from .grids import Grid
-from .headers import layout, named_ends
+from .headers import layout
 from .matrix import resembles_a_cut_matrix
 from .numbers import as_integer, is_number
 from .rows import Row, usual_width
@@ -17,6 +18,7 @@ from .text import SPREADSHEET_ERRORS, Source
 
 _MISSING = ("nan", "inf", "-inf", "na", "n/a", "null", "none", "-", "?")
 _OPERATOR = re.compile(r"-+>|<-|=>|[→←↔⟷]|^[-–—=:|~&<>\\]+$|^\d+(--|[=:;,]$)|^</?\w+>|\\\\$")
+_TAG = re.compile(r"(?i)(edge|arc|link)s?:")
 _PLACE = re.compile(r"\(\d+, \d+\)|\(np\.int\d+\(\d+\), np\.int\d+\(\d+\)\)")
 _ATTRIBUTE = re.compile(r"""['"]([^'"]{1,100})['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
 
@@ -53,7 +55,8 @@ def _check_syntax(source: Source, names: list[str], body: list[Row]) -> None:
         raise source.error(
             _line_of(body, name),
             f"this is in no format that dfes knows: it seems to be code or a formula, since {shown(name)} "
-            "is unlike a vertex name. If it is one, pass --format edgelist",
+            "is unlike a vertex name. An edge a line, as in 'a b', is read. If it is a name, pass "
+            "--format edgelist",
         )
     if body and all(_PLACE.fullmatch(row.cells[0]) and is_number(row.cells[1]) for row in body):
         raise source.error(
@@ -61,18 +64,29 @@ def _check_syntax(source: Source, names: list[str], body: list[Row]) -> None:
             "this seems to be SciPy's print of a sparse matrix; save it with save_npz. If the rows are "
             "edges, pass --format edgelist",
         )
-    tags = {row.cells[0].lower() if len(row.cells) > 2 else "" for row in body}
-    if len(tags) == 1 and tags <= {"e", "a", "edge", "arc"} and is_number(body[0].cells[1]):
-        raise source.error(
-            body[0].line,
-            "this seems to be DIMACS without its line 'p edge VERTICES EDGES'. If the first column is a "
-            "vertex, pass --format edgelist",
-        )
     if len(body) == 1 and len(body[0].cells) > 3:
         raise source.error(
             body[0].line,
             f"this seems to be one row of {len(body[0].cells)} values, not a graph. To take the first two as "
             "an edge, pass --format edgelist",
+        )
+
+
+def _check_tags(source: Source, body: list[Row]) -> None:
+    """Rows that all begin with one word, such as `e 1 2` or `EDGE: p, q`, are no star around that word."""
+    tags = {row.cells[0].lower() if len(row.cells) > 2 else "" for row in body}
+    if len(tags) == 1 and tags <= {"e", "a", "edge", "arc"} and is_number(body[0].cells[1]):
+        raise source.error(
+            body[0].line,
+            "this seems to be DIMACS without its line 'p edge VERTICES EDGES'; --columns 2,3 reads it. "
+            "If the first column is a vertex, pass --format edgelist",
+        )
+    if body and all(_TAG.match(row.cells[0]) for row in body):
+        tag = body[0].cells[0].partition(":")[0]
+        raise source.error(
+            body[0].line,
+            f"the rows begin with a tag such as '{tag}:', which is no part of an edge list. Leave only the "
+            "edges, as in 'a,b'. If the tag is part of a name, pass --format edgelist",
         )
 
 
@@ -85,7 +99,7 @@ def _doubt(names: list[str], body: list[Row]) -> str:
         and len({row.cells[0] for row in body}) == len(body)
         and {row.cells[1] for row in body} & {row.cells[2] for row in body}
     ):
-        return "a list of edges with their own names first, which needs a header 'id source target'"
+        return "a list of edges with their own names first, which needs --columns 2,3"
     numeric = all(len(row.cells) > 3 and all(cell.isdigit() for cell in row.cells) for row in body)
     if (
         body
@@ -124,6 +138,8 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
             raise source.error(row.line, "an edge needs two vertex names, and this row has not got them")
     if body and not header and options.format != "edgelist":
         _check_widths(source, body)
+    if options.format != "edgelist" and not options.columns:
+        _check_tags(source, body)
     edges = Collector(source, options)
     names = header or []
     for row in body:
@@ -131,15 +147,16 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
         if len(cells) > 2:
             extra = [(i, cell) for i, cell in enumerate(cells) if cell and i not in (tail, head)]
             attributes = {names[i] if i < len(names) else str(i + 1): cell for i, cell in extra}
-            if not header and (is_number(cells[2]) or options.weight):
-                attributes["weight"] = cells[2]
+            bare = cells[max(tail, head) + 1 :]  # the column after the ends
+            if not header and bare and (is_number(bare[0]) or options.weight):
+                attributes["weight"] = bare[0]
         if row.attributes:
             attributes |= dict(_ATTRIBUTE.findall(row.attributes))
         edges.add(cells[tail], cells[head], row.line, attributes)
     vertices = list(map(str, edges.positions))
     check_names(source, vertices, partial(_line_of, body))
     raw = edges.finish("listed", hint=hint)._replace(title="edge list")
-    if options.format == "edgelist" or (header and named_ends(header, len(header))):
+    if options.format == "edgelist" or options.columns or (header and named_ends(header, len(header))):
         return raw
     _check_syntax(source, vertices, body)
     if body and options.weight is None and resembles_a_cut_matrix(Grid(body, None, None)):

@@ -1,11 +1,12 @@
-"""One grammar for the literals of Python, Sage, NumPy, SymPy, Mathematica, MATLAB, PARI, GAP and Magma.
+"""One grammar for the literals of Python, Sage, NumPy, SymPy, Mathematica, MATLAB, PARI, GAP and others.
 
-    value = term [sign term]
+    value = term (sign term)* | option
     term  = atom | group | constructor group
     group = "(" items ")" | "[" items "]" | "{" items "}"
     items = values, or `key: value` pairs, apart by commas or spaces; semicolons end rows
 
-Nothing is evaluated. Atoms stay text, and groups become lists, tuples and dicts.
+Nothing is evaluated. Atoms stay text, and groups become lists, tuples and dicts. An option follows the
+first argument of a graph, as in `VertexLabels -> "Name"`; one that only styles it is passed over unread.
 """
 
 import re
@@ -19,20 +20,30 @@ from .text import Source
 
 ARCS = ("->", "-->", "→", "\\[DirectedEdge]", "\uf3d5")
 SIGNS = r"<->|-->|->|---?|[↔→\uf3d4\uf3d5]|\\\[(?:Und|D)irectedEdge\]"
+_ENTRY_TYPES = r"ZZ|QQ|ZZRingElem|fmpz|BigInt|Int\d*"  # Julia writes one before a list
 CONSTRUCTORS = (
     r"(?:\w+\.)?(?:(?:Immutable|Mutable)?(?:Dense)?[Mm]atrix|MatrixForm|Mat|fmpz_mat|array|[Vv]ector|Vec(?:small)?"
     r"|(?:Multi)?(?:Di)?Graph|AdjacencyGraph|(?:Out)?(?:Multi)?Edge(?:Data)?View|(?:Und|D)irectedEdge|List"
     r"|(?:Multi)?AdjacencyView"
-    r"|u?int\d+|float\d+|Integer|Integers|IntegerRing|Rationals|RationalField)"
+    r"|(?:frozen)?set|list|tuple|u?int\d+|float\d+|Integer|Integers|IntegerRing|Rationals|RationalField"
+    rf"|(?:{_ENTRY_TYPES})(?=\[))"
 )
+BLOCK_COMMENT = r"\(\*(?s:.*?)\*\)|/\*(?s:.*?)\*/"
+_OPTION = re.compile(
+    r"(?:(?:Vertex|Edge|Graph|Plot|Image|Frame|Base|Label|Format|Aspect|Directed|Performance|Annotation)"
+    r"[A-Z][a-z]{2,}\w*|Properties|Background|Frame|Axes|Epilog|Prolog)\s*[-:]>"
+)
+_OPTIONS_THAT_COUNT = ("EdgeWeight", "EdgeCapacity", "EdgeCost", "DirectedEdges")
 _TOKEN = re.compile(
-    rf"""(?P<skip>[^\S\n]+|(?:\#|%|//|```)[^\n]*)|(?P<sign>{SIGNS})|(?P<call>{CONSTRUCTORS}(?=[(\[]))"""
+    rf"""(?P<skip>[^\S\n]+|(?:\#(?!\d*\s*&)|%|//|```)[^\n]*|{BLOCK_COMMENT})|(?P<sign>{SIGNS})"""
+    rf"""|(?P<call>{CONSTRUCTORS}(?=[(\[])|matrix(?= ?\{{))"""
     r"""|(?P<text>"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')"""
     r"""|(?P<atom>(?:[^-\s,;:=()\[\]{}<>"'\\↔→\uf3d4\uf3d5]|-(?![->]))+)|(?P<mark>(?s:.))"""
 )
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _RINGS = ("ZZ", "QQ", "Integers", "IntegerRing", "Rationals", "RationalField")
 _HARMLESS_KEYWORDS = ("dtype", "shape", "sparse", "multiedges", "loops", "immutable", "name")
+_WRITTEN_OUT = {"SparseArray": "EdgeList does for a graph, and Normal for a matrix"}
 _DEEPEST = 20
 
 
@@ -50,6 +61,13 @@ class Described:
     vertices: Any
     edges: Any
     directed: bool
+    options: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Option:
+    name: str
+    value: Any
 
 
 class Wrapped(list[Any]):
@@ -67,6 +85,7 @@ class Parser:
     def __init__(self, source: Source, text: str) -> None:
         self._source, self._text, self._tokens = source, text, _TOKEN.finditer(text)
         self._kind, self._token, self._at = "", "", 0
+        self._options_may_follow = False
         self._advance()
 
     def _advance(self) -> str:
@@ -86,6 +105,8 @@ class Parser:
     def document(self) -> Any:
         """One value; or several, which are rows, as Sage and PARI print them."""
         values: list[Any] = []
+        self._skip_lines()
+        constructed = self._kind == "call"
         while self._kind != "end":
             if self._token in ("\n", ",", ";"):
                 self._advance()
@@ -93,22 +114,46 @@ class Parser:
                 values.append(self._value(0))
             else:
                 raise self._error(
-                    f"expected one list, dict or matrix, and found {shown(self._token)} beside it"
+                    f"expected one list, dict or matrix, and found {shown(self._token)} beside it; "
+                    "leave only the value, as in [[1, 2], [3, 4]]"
                 )
+        if constructed and values[1:] in (values[0], values[:1]):
+            return values[0]  # a command, and its echo
         return values[0] if len(values) == 1 else list(filter(None, values))  # SymPy spaces with `[  ]`
 
     def _value(self, depth: int) -> Any:
+        if self._options_may_follow and self._kind == "atom" and _OPTION.match(self._text, self._at):
+            return self._option(depth)
         value = self._term(depth)
-        if self._kind != "sign":
-            return value
-        directed = self._advance() in ARCS
-        self._skip_lines()
-        return Arrow(value, self._term(depth), directed)
+        for _ in range(2):  # the second is a rule about an edge, as in `1 <-> 2 -> 5`
+            if self._kind == "sign":
+                directed = self._advance() in ARCS
+                self._skip_lines()
+                value = Arrow(value, self._term(depth), directed)
+        return value
+
+    def _option(self, depth: int) -> _Option:
+        name = self._advance()
+        while self._token in ("->", ":", ">", "\n"):
+            self._advance()
+        if name in _OPTIONS_THAT_COUNT:
+            return _Option(name, self._value(depth))
+        open_brackets = 0
+        while self._kind != "end" and (open_brackets or self._token not in (",", *_CLOSING.values())):
+            if self._token in _OPTIONS_THAT_COUNT and name in ("Properties", "AnnotationRules"):
+                raise self._error(
+                    f"cannot read {self._token} within {name}; write {self._token} -> {{…}} beside it"
+                )
+            open_brackets += (self._token in _CLOSING) - (self._token in _CLOSING.values())
+            self._advance()
+        return _Option(name, None)
 
     def _term(self, depth: int) -> Any:
         if self._kind == "call":
             name = self._advance().rpartition(".")[2]
-            return self._constructed(name, list(self._group(depth + 1)))
+            if self._token == "{" or re.fullmatch(_ENTRY_TYPES, name):  # its brackets are the list's own
+                return self._group(depth + 1)
+            return self._constructed(name, list(self._group(depth + 1, name.endswith("Graph"))))
         if self._token in _CLOSING:
             return self._group(depth + 1)
         if self._kind == "end":
@@ -121,10 +166,13 @@ class Parser:
             raise self._error("the print is abridged with '...'; print it in full, as with .tolist()")
         atom = self._advance()
         if self._token in _CLOSING and self._text[self._at - 1] == atom[-1]:
-            raise self._error(f"{shown(atom)} is a function, and nothing is evaluated; write out its value")
+            raise self._error(
+                f"{shown(atom)} is a function, and nothing is evaluated; write out its value, as "
+                f"{_WRITTEN_OUT.get(atom, 'in [[1, 2], [3, 4]]')}"
+            )
         return {"True": True, "False": False, "true": True, "false": False}.get(atom, atom)
 
-    def _group(self, depth: int) -> Any:
+    def _group(self, depth: int, of_a_graph: bool = False) -> Any:
         if depth > _DEEPEST:
             raise self._error("the lists are nested too deeply")
         opening, pairs = self._advance(), {}
@@ -141,6 +189,7 @@ class Parser:
                 previous = self._advance()
                 continue
             value, previous = self._value(depth), ""
+            self._options_may_follow |= of_a_graph
             if self._token not in (":", "="):
                 rows[-1][-1].append(value)
                 continue
@@ -168,14 +217,14 @@ class Parser:
     def _constructed(self, name: str, arguments: list[Any]) -> Any:
         if name in _RINGS and not arguments:
             return name
-        if name == "List":
+        if name == "List" or (name in ("set", "frozenset", "list", "tuple") and not arguments):
             return arguments
         if name.endswith("irectedEdge") and len(arguments) == 2:
             return Arrow(arguments[0], arguments[1], name == "DirectedEdge")
         if name.endswith("Graph"):
-            plain = [a for a in arguments if not isinstance(a, Arrow)]  # Mathematica's options are arrows
-            if len(plain) in (1, 2):
-                return Described(plain[0] if plain[1:] else [], plain[-1], name.endswith("DiGraph"))
+            if described := _described(name, arguments):
+                return described
+            raise self._error(f"{name} must be given its edges, or its vertices and its edges")
         *sizes, entries = [argument for argument in arguments if argument not in _RINGS] or [None]
         if name not in _RINGS and entries is not None:
             if not sizes:
@@ -183,6 +232,20 @@ class Parser:
             if (matrix := _shaped(sizes, entries)) is not None:
                 return matrix
         raise self._error(f"{name} must be given integer entries, and only sizes that fit them")
+
+
+def _described(name: str, arguments: list[Any]) -> Described | None:
+    """Mathematica's options stand after the edges, by themselves or in a list."""
+    plain, options = [], {}
+    for argument in arguments:
+        listed = argument if isinstance(argument, list) else [argument]
+        if found := [item for item in listed if isinstance(item, _Option)]:
+            options |= {item.name: item.value for item in found if item.name in _OPTIONS_THAT_COUNT}
+        elif not isinstance(argument, Arrow) and (argument != {} or len(plain) < 2):
+            plain.append(argument)
+    if not 1 <= len(plain) <= (1 if name == "AdjacencyGraph" else 2):
+        return None
+    return Described(plain[0] if plain[1:] else [], plain[-1], name.endswith("DiGraph"), options)
 
 
 def _shaped(sizes: list[Any], entries: Any) -> list[Any] | None:

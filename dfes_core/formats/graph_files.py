@@ -4,38 +4,46 @@ from ..files import PathLike
 from ..graphs.admission import RawGraph, ReadOptions, build
 from ..graphs.graph import Graph
 from ..progress import stage
-from .detection import marked_format
+from .detection import ARRAYS, check_honoured, marked_format
 from .konect import check_whole, says_undirected
 from .long_lists import read_long_list
 from .names import in_file_order
-from .registry import check_format
+from .registry import BY_NAME, Format, check_format
 from .rows import rows
-from .several import check_single
+from .several import check_single, without_properties
 from .tables import read_table
 from .text import Source
 
 
-def _raw_graph(source: Source, options: ReadOptions) -> RawGraph:
-    if format := marked_format(source, options.format):
-        raw: RawGraph = format.module.read(source, options)
-        return raw._replace(title=raw.title or format.title)
-    raw = _unmarked(source, options)
-    check_whole(source, len(raw.first))
-    stated = raw.direction == "listed" and says_undirected(source)
-    return raw._replace(direction="listed edges") if stated else raw
+def _marked(source: Source, format: Format, options: ReadOptions) -> RawGraph:
+    raw: RawGraph = format.module.read(source, options)
+    named = BY_NAME[options.format] if options.format else format
+    held = "matrix" if format.names[0] in ARRAYS else raw.title or "edge list"
+    if named != format and not raw.tabular and named.title != held:
+        raise source.error(
+            None, f"--format {options.format} does not fit this {format.title}: it holds {held} data"
+        )
+    return raw._replace(title=raw.title or format.title)
 
 
 def _unmarked(source: Source, options: ReadOptions) -> RawGraph:
-    if long_list := read_long_list(source, options):
-        return long_list
-    if options.format != "edgelist":
-        check_single(source)
-    return read_table(source, rows(source), options)
+    if not (raw := read_long_list(source, options)):
+        if options.format != "edgelist" and not options.columns:
+            check_single(source := without_properties(source))
+        raw = read_table(source, rows(source), options)
+    check_whole(source, len(raw.first))
+    return (
+        raw._replace(direction="listed edges")
+        if raw.direction == "listed" and says_undirected(source)
+        else raw
+    )
 
 
 def parse_graph(source: Source, options: ReadOptions) -> Graph:
     """The format must have passed `check_format`, which callers do before they read anything."""
-    raw = _raw_graph(source, options)
+    format = marked_format(source, options.format)
+    raw = _marked(source, format, options) if format else _unmarked(source, options)
+    check_honoured(source, options, format, raw.tabular)
     return build(source.name, in_file_order(source, raw, options), options, raw.title)
 
 

@@ -38,14 +38,20 @@ class Grid(NamedTuple):
         )
 
 
+def are_numbered(cells: list[str]) -> bool:
+    """Whether the cells count up from 0 or from 1."""
+    return cells in ([str(i + base) for i in range(len(cells))] for base in (0, 1))
+
+
 def _has_text(cells: list[str]) -> bool:
     return not all(map(is_number, cells))
 
 
 def _is_header(cells: list[str], width: int) -> bool:
     """Words, or an empty corner followed by the numbers of the columns."""
-    counting = (["", *map(str, range(base, base + width - 1))] for base in (0, 1))
-    return not any(map(is_number, cells)) or cells in counting
+    return not any(map(is_number, cells)) or (
+        len(cells) == width and not cells[0] and are_numbered(cells[1:])
+    )
 
 
 def _by_names(top: list[str], body: list[Row]) -> Grid | None:
@@ -65,20 +71,32 @@ def _by_names(top: list[str], body: list[Row]) -> Grid | None:
     return None
 
 
-def grid(found: list[Row], header: bool | None = None) -> Grid:
-    """Separate the numbers from a title, a row of column names and a column of row names."""
-    width, start = len(found[-1].cells), 0
-    while start < min(len(found) - 1, _MOST_TITLE_ROWS):
+def _rows_above(found: list[Row], header: bool | None) -> int:
+    """How many rows are titles or a header. One that is asked for may be made of numbers."""
+    width, start, headed = len(found[-1].cells), 0, False
+    while header is not False and start < min(len(found) - 1, _MOST_TITLE_ROWS):
         cells = found[start].cells
         title = (
             bool(cells[0]) and _has_text(cells[:1]) and (len(cells) != width or not found[start].delimited)
         )
         if not (title or _is_header(cells, width) or (header and not start)):
             break
+        headed = headed or not title
         start += 1
+    numbers_follow = header and not headed and start < len(found) - 1 and are_numbered(found[start].cells)
+    return start + bool(numbers_follow)
+
+
+def grid(found: list[Row], header: bool | None = None) -> Grid:
+    """Separate the numbers from a title, a row of column names and a column of row names."""
+    width, start = len(found[-1].cells), _rows_above(found, header)
     body, top = found[start:], found[start - 1].cells if start else []
     heading = body[0].cells[1:] if _has_text(body[0].cells[:1]) else body[0].cells
-    if len(set(heading)) == width - 1 > 1 and heading == [row.cells[0] for row in body[1:]]:
+    if (
+        header is not False
+        and len(set(heading)) == width - 1 > 1
+        and heading == [row.cells[0] for row in body[1:]]
+    ):
         top, body = body[0].cells, body[1:]  # numbers as names, beside a word in the corner or nothing
     if square := _by_names(top, body):
         return square

@@ -9,6 +9,7 @@ from ..errors import InputError, shown
 from ..graphs.admission import RawGraph, ReadOptions
 from . import literal
 from .collector import Collector
+from .columns import plain
 from .text import Source
 
 
@@ -46,12 +47,21 @@ def _naming_key(nodes: list[Any], links: list[Any]) -> str:
     return next((key for key in ("id", "name", "key", "label") if any(key in n for n in described)), "id")
 
 
+def _record(item: Any) -> Any:
+    """Cytoscape has the fields of each node and edge under `data`."""
+    wrapped = (
+        isinstance(item, dict) and isinstance(item.get("data"), dict) and not {"id", "source"} & set(item)
+    )
+    return item["data"] if wrapped else item
+
+
 def _node_link(source: Source, document: dict[str, Any], options: ReadOptions) -> RawGraph:
     if document.get("edges") and document.get("links") and document["edges"] != document["links"]:
         raise source.error(None, "it has both 'edges' and 'links', and they differ; keep one")
     links = document.get("edges") or document.get("links", document.get("edges"))
     if not isinstance(links, list) or not isinstance(nodes := document.get("nodes", []), list):
         raise InputError(f"{source.name}: node-link JSON needs a list 'nodes' and a list 'edges' or 'links'")
+    nodes, links = ([_record(item) for item in items] for items in (nodes, links))
     key = _naming_key(nodes, links)
     ids = [node.get(key, i) if isinstance(node, dict) else node for i, node in enumerate(nodes)]
     typed = len({_name(source, each) for each in ids}) < len(ids)  # such as 1 beside "1"
@@ -88,8 +98,29 @@ def _as_node_link(source: Source, document: dict[str, Any]) -> dict[str, Any]:
     return {"nodes": nodes, "links": links, "directed": True}
 
 
+def _unwrapped(document: Any) -> Any:
+    """The graph within a record that says more about it, as House of Graphs and Cytoscape write them."""
+    for key, value in document.items() if isinstance(document, dict) else ():
+        name, rows = plain(key), isinstance(value, list) and all(isinstance(row, list) for row in value)
+        if name in ("entity", "graph", "elements") and isinstance(value, dict) and _holds_a_graph(value):
+            return _unwrapped(value)
+        if name == "adjacencylist" and rows:
+            base = 1 if any(len(value) in row for row in value) else 0
+            return {str(vertex): row for vertex, row in enumerate(value, base)}
+        if name == "adjacencymatrix" and rows:
+            return value
+    return document
+
+
+def _holds_a_graph(record: dict[str, Any]) -> bool:
+    keys = ("adjacencylist", "adjacencymatrix", "edges", "links")
+    return any(plain(key) in keys and isinstance(value, list) for key, value in record.items())
+
+
 def read(source: Source, options: ReadOptions) -> RawGraph:
     document = values(source)
+    if not (isinstance(document, dict) and {"nodes", "edges", "links"} & set(document)):
+        document = _unwrapped(document)
     if isinstance(document, dict) and {"nodes", "adjacency"} <= set(document):
         document = _as_node_link(source, document)
     if isinstance(document, dict) and {"nodes", "edges", "links"} & set(document):

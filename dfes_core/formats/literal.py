@@ -7,34 +7,29 @@ from typing import Any
 from ..graphs.admission import RawGraph, ReadOptions
 from .adjlist import from_neighbours
 from .collector import Link, from_links
-from .grammar import CONSTRUCTORS, Arrow, Described, Parser, cell
-from .headers import named_ends
+from .columns import named_ends
+from .grammar import Arrow, Described, Parser, cell
 from .numbers import as_integer, is_number
+from .pasted import START, bare_text
 from .rows import Row
 from .tables import read_table
 from .text import Source
 
-_OPENING = rf"(?:[\[{{(⎡]|{CONSTRUCTORS}[(\[]|Graph<)"
-_PROMPT = r"(?:sage:|gap>|>>>?|\?|>|Out\[\d+\](?://\w+)?[=:])"
-_ASSIGNMENT = r"(?:%\d+|[^\W\d][\w.]*)[ \t]*:?="
-_COMMENTS = r"(?:\s+|(?:#|%(?!\d+ =)|//|```)[^\n]*)*+"
-_TITLE = r"[^\W\d][\w :.-]*\n\s*(?=[\[⎡])"
-_START = re.compile(rf"{_COMMENTS}(?P<lead>(?:{_PROMPT}[ \t]*)?(?:{_ASSIGNMENT}\s*)?|{_TITLE})(?={_OPENING})")
 _TUPLE = r"\((?:[^()\n]|\([^()\n]*\))*\)"
 # A row of an edge list whose first name has brackets: `(0, 0) (0, 1) {}`, or `[Ca2+],water`.
 _EDGE_ROW = re.compile(
     rf"{_TUPLE}[ \t,;]+{_TUPLE}(?:[ \t,;]+[^\s,;(].*)?"
     rf"|(?:{_TUPLE}|\[[^\[\]]*\]|\{{[^{{}}]*\}})[ \t,;]*[-\w\"].*"
 )
-_DRAWN_BRACKETS = str.maketrans("⎡⎢⎣⎤⎥⎦", "[[[]]]")
 _MAGMA_GRAPH = re.compile(r"Graph<\s*(\d{1,9})\s*\|([^>]*)>")
 _UNLABELLED = ("None", "null", None)
 
 
 def recognises(source: Source) -> bool:
-    if not (start := _START.match(source.text)):
+    if not (start := START.match(source.text)):
         return False
-    return bool(start["lead"]) or not (source.head and _EDGE_ROW.fullmatch(source.head[0][:2000]))
+    first_line = source.text[start.end() : start.end() + 2000].partition("\n")[0].strip()
+    return bool(start["lead"]) or not _EDGE_ROW.fullmatch(first_line)
 
 
 def _magma_graph(source: Source, size: int, listed: str) -> Any:
@@ -47,17 +42,11 @@ def _magma_graph(source: Source, size: int, listed: str) -> Any:
         if len(items) != 1 or len(items[0]) != size:
             raise source.error(None, f"expected a sequence of {size:,} sets of neighbours")
         return dict(zip(vertices, items[0]))
-    return Described(vertices, items[0] if re.match(r"\s*\[\s*\{\s*\{", listed) else items, False)
+    return Described(vertices, items[0] if re.match(r"\s*\[\s*\{\s*\{", listed) else items, False, {})
 
 
 def _parsed(source: Source) -> Any:
-    if not (start := _START.match(source.text)):
-        raise source.error(None, "expected a list, a dict or a matrix in brackets")
-    text = "\n" * source.text.count("\n", 0, start.end()) + source.text[start.end() :]
-    text = re.sub(r"⎢[ ]*⎥", "", text).translate(_DRAWN_BRACKETS)  # SymPy's pprint
-    text = text.replace("\\\n", "")  # GAP, PARI and Mathematica continue a line so, even within a number
-    if start["lead"] and "=" in start["lead"] and text.lstrip().startswith("[") and text.count("[") == 1:
-        text = re.sub(r"\.\.\.[ \t]*\n", " ", text)  # and MATLAB so
+    text = bare_text(source)
     if magma := _MAGMA_GRAPH.match(text.lstrip()):
         return _magma_graph(source, int(magma[1]), _MAGMA_GRAPH.sub(r"[\2]", text))
     return Parser(source, text).document()
@@ -131,25 +120,65 @@ def _is_edge(item: Any) -> bool:
 
 
 def _link(source: Source, item: Any) -> Link:
-    if isinstance(item, Arrow):
+    if isinstance(item, Arrow) and not isinstance(item.tail, Arrow):
         return Link(cell(item.tail), cell(item.head), item.directed, {})
     if not isinstance(item, list | tuple) or len(item) not in (2, 3):
-        raise source.error(None, "a list of edges must hold nothing but edges")
+        raise source.error(None, "a list of edges must hold nothing but edges, such as (1, 2) or 1 <-> 2")
     return Link(cell(item[0]), cell(item[1]), False, _attributes(item[2]) if item[2:] else {})
+
+
+def _by_position(source: Source, vertices: list[Any], edges: list[Any]) -> list[Any]:
+    """Mathematica exports `{arcs, edges}`: each is `Null`, or pairs of positions among the vertices."""
+    if len(edges) != 2 or "Null" not in edges:
+        return edges
+    names = {str(position): vertex for position, vertex in enumerate(vertices, 1)}
+    listed, directed = (edges[1], False) if edges[0] == "Null" else (edges[0], True)
+    pairs = [_link(source, pair) for pair in ([] if listed == "Null" else listed)]
+    if not all(pair.tail in names and pair.head in names for pair in pairs):
+        raise source.error(None, f"an edge has an end that is not among the {len(names):,} vertices")
+    return [Arrow(names[str(pair.tail)], names[str(pair.head)], directed) for pair in pairs]
+
+
+def _with_attribute(source: Source, links: list[Link], name: str, given: Any) -> list[Link]:
+    """The value of an option such as `EdgeWeight`: a list in the order of the edges, rules, or one."""
+
+    def key(link: Link) -> Any:
+        return link[:2] if link.directed else frozenset(link[:2])
+
+    if not isinstance(given, list):
+        given = [given] * len(links)
+    elif given and all(isinstance(rule, Arrow) for rule in given):
+        ruled = {key(_link(source, rule.tail)): rule.head for rule in given}
+        if not set(ruled) <= set(map(key, links)):
+            raise source.error(None, f"{name} has a rule for an edge that the graph lacks")
+        given = [ruled.get(key(link), "1") for link in links]
+    if len(given) != len(links):
+        raise source.error(None, f"{name} has {len(given):,} values for {len(links):,} edges")
+    return [link._replace(attributes={**link.attributes, name: value}) for link, value in zip(links, given)]
+
+
+def _from_described(source: Source, value: Described, options: ReadOptions) -> RawGraph:
+    attributes = {name: given for name, given in value.options.items() if name.startswith("Edge")}
+    edges = value.edges
+    if value.options.get("DirectedEdges") is False and isinstance(edges, list):  # then `->` is no arc
+        edges = [replace(item, directed=False) if isinstance(item, Arrow) else item for item in edges]
+    if not (value.vertices or attributes):
+        raw = graph_of(source, edges, options)
+    elif isinstance(value.vertices, list) and isinstance(edges, list):
+        links = [_link(source, item) for item in _by_position(source, value.vertices, edges)]
+        for name, given in attributes.items():
+            links = _with_attribute(source, links, name, given)
+        raw = from_links(source, options, map(cell, value.vertices), links)
+    else:
+        raise source.error(None, "expected a list of vertices and a list of edges")
+    if value.directed:
+        return raw._replace(direction="directed")
+    return raw._replace(direction="listed edges") if raw.direction == "listed" else raw
 
 
 def graph_of(source: Source, value: Any, options: ReadOptions) -> RawGraph:
     if isinstance(value, Described):
-        if not value.vertices:
-            raw = graph_of(source, value.edges, options)
-        elif isinstance(value.vertices, list) and isinstance(value.edges, list):
-            links = [_link(source, item) for item in value.edges]
-            raw = from_links(source, options, map(cell, value.vertices), links)
-        else:
-            raise source.error(None, "expected a list of vertices and a list of edges")
-        if value.directed:
-            return raw._replace(direction="directed")
-        return raw._replace(direction="listed edges") if raw.direction == "listed" else raw
+        return _from_described(source, value, options)
     if isinstance(value, dict):
         return _from_dict(source, value, options)
     if isinstance(value, list | tuple) and any(map(_is_edge, value)):
@@ -165,6 +194,7 @@ def graph_of(source: Source, value: Any, options: ReadOptions) -> RawGraph:
     if (
         found
         and options.header is None
+        and options.columns is None
         and (isinstance(value[0], tuple) or all(map(is_number, found[0].cells)))
     ):
         options = replace(options, header=False)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..graphs.admission import RawGraph, ReadOptions
+from .columns import named_ends
 from .edgelist import check_names
-from .headers import named_ends
 from .numbers import is_number
 from .text import Source
 
@@ -37,7 +37,12 @@ def _listed(names: Sequence[Hashable], ends: Array) -> RawGraph:
 
 
 def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
-    if options.format not in (None, "edgelist") or options.weight is not None or options.header:
+    if (
+        options.format not in (None, "edgelist")
+        or options.weight is not None
+        or options.header
+        or options.columns
+    ):
         return None
     text = _COMMENTS.sub("", source.text, count=1).rstrip().removesuffix(" {}").replace(" {}\n", "\n") + "\n"
     first = re.match(rf"({_WORD})([ \t,])[ \t]*({_WORD})\n", text)

@@ -7,13 +7,9 @@ import numpy as np
 from ..errors import InputError
 from ..graphs.admission import RawGraph, ReadOptions
 from ..graphs.convert import from_matrix
-from .grids import Grid
+from .grids import Grid, are_numbered
 from .numbers import as_integer, is_number
 from .text import Source
-
-
-def _laplacian(options: ReadOptions) -> bool | None:
-    return {"adjacency": False, "laplacian": True}.get(options.format or "")
 
 
 def as_pattern(text: str) -> str:
@@ -33,14 +29,14 @@ def read(source: Source, table: Grid, options: ReadOptions) -> RawGraph:
     if table.row_names and table.column_names and sorted(table.row_names) == sorted(table.column_names):
         position = {name: index for index, name in enumerate(table.column_names)}
         values = values[:, [position[name] for name in table.row_names]]
-    return from_matrix(source.name, values, names, laplacian=_laplacian(options))._replace(title="matrix")
+    return from_matrix(source.name, values, options, names)._replace(title="matrix")
 
 
 def from_array(source: Source, array: Any, options: ReadOptions) -> RawGraph:
     """From a NumPy array, a SciPy sparse matrix or `Entries`."""
     if options.simple and hasattr(array, "dtype") and array.dtype.kind == "f" and array.min() >= 0:
         array = array > 0
-    return from_matrix(source.name, array, laplacian=_laplacian(options))
+    return from_matrix(source.name, array, options)
 
 
 def _both_readings(source: Source, table: Grid, matrix: str) -> InputError:
@@ -53,17 +49,13 @@ def _both_readings(source: Source, table: Grid, matrix: str) -> InputError:
     )
 
 
-def _counts(cells: list[str]) -> bool:
-    return cells in ([str(i + base) for i in range(len(cells))] for base in (0, 1))
-
-
-def without_numbering(table: Grid) -> Grid:
+def without_numbering(table: Grid, header: bool | None) -> Grid:
     """A square under a row that counts its columns, or a symmetric one beside a column that counts rows."""
     firsts, rest = ["".join(row.cells[:1]) for row in table.body], [row.cells[1:] for row in table.body]
-    if len(rest[0]) == len(rest) > 3 and _counts(firsts) and list(map(list, zip(*rest))) == rest:
+    if len(rest[0]) == len(rest) > 3 and are_numbered(firsts) and list(map(list, zip(*rest))) == rest:
         return Grid([row._replace(cells=row.cells[1:]) for row in table.body], None, firsts)
     top, size = table.body[0].cells, len(table.body) - 1
-    counting = size > 3 and len(top) == size and _counts(top)
+    counting = header is None and size > 3 and len(top) == size and are_numbered(top)
     return Grid(table.body[1:], top, None) if counting else table
 
 
@@ -105,6 +97,17 @@ def is_matrix(source: Source, table: Grid, directed: bool) -> bool:
     if row_names and column_names and 2 * len({*row_names} & {*column_names}) > len(body):
         return True
     if not table.is_square:
+        top, rest = body[0].cells, Grid(body[1:], None, None)
+        if (
+            top == ["0", "1", "2"]
+            and rest.is_square
+            and all(row.cells[i] == "0" for i, row in enumerate(rest.body))
+        ):
+            raise source.error(
+                body[0].line,
+                "this could be pandas' header above a matrix (--header --format adjacency), or the first of "
+                "four weighted edges (--format edgelist). Settle it with these flags",
+            )
         cut = resembles_a_cut_matrix(table)
         if cut and len({len(row.cells) for row in body}) == 1:
             raise _both_readings(source, table, "a matrix that is not square")

@@ -24,7 +24,9 @@ class Format(NamedTuple):
 
 MARKED = (
     Format(("npy",), "NumPy matrix", "NumPy's signature"),
-    Format(("xlsx",), "workbook", "An Excel workbook with one filled sheet, which is read as a table"),
+    Format(
+        ("xlsx",), "workbook", "An Excel workbook. Its one filled sheet, or the `--sheet`, is read as a table"
+    ),
     Format(("npz",), "NumPy archive", "An archive of one NumPy matrix, or a SciPy sparse matrix"),
     Format(("mat",), "MATLAB matrix", "MATLAB's signature, up to `-v7`; one matrix, or `Problem.A`"),
     Format(("mtx",), "Matrix Market", "The `%%MatrixMarket` banner, also with one `%`"),

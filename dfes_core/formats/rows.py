@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from ..errors import notice
 from .numbers import is_number
 from .text import Source
 
@@ -20,6 +21,7 @@ _REMARK = re.compile(
 _SPECIAL = re.compile("[\"'“(]")
 _OPENED = re.compile(r'(?<![^\s,;])"[^"]*$')
 _THOUSAND = re.compile(r"(?<![^\s;-])[1-9]\d{0,2}\.000(?![^\s;])")
+_MOST_TITLES = 4  # rows above a matrix
 _BLANK = " \t\xa0,;"
 
 
@@ -115,28 +117,55 @@ def rows(source: Source) -> list[Row]:
             elif len(cells) == 1 and "," in line and not delimiter:
                 cells = line.strip().split(",")
             found.append(Row(number, cells, attributes, not delimiter))
-    return without_margin([row for row in found if row.cells], delimiter)
+    return tidied(source, [row for row in found if row.cells], delimiter)
 
 
-def without_margin(found: list[Row], delimiter: str | None) -> list[Row]:
-    """Drop empty columns on the left, and the gaps left by aligning with tabs."""
-    if delimiter == "\t" and any("" in row.cells[1:2] for row in found):
-        found = [row._replace(cells=row.cells[:1] + [c for c in row.cells[1:] if c]) for row in found]
+def _without_margin(found: list[Row]) -> list[Row]:
+    """Drop empty columns on the left."""
     if len(found) < 2 or any(row.cells[0] and row.delimited for row in found):
         return found
-    margin = min(
-        (
-            next(i for i, cell in enumerate(row.cells) if cell)
-            for row in found
-            if row.delimited and any(row.cells)
-        ),
-        default=0,
-    )
-    return (
-        [row._replace(cells=row.cells[margin:]) if row.delimited else row for row in found]
-        if margin
-        else found
-    )
+    filled = (row.cells for row in found if row.delimited and any(row.cells))
+    margin = min((next(i for i, cell in enumerate(cells) if cell) for cells in filled), default=0)
+    return [row._replace(cells=row.cells[margin:]) if row.delimited else row for row in found]
+
+
+def _with_zeros(found: list[Row]) -> list[Row] | None:
+    """A square matrix that has blank cells for its zeros, with them written out. None for any other table.
+
+    It is known by having the same names above and beside it, or else by being symmetric.
+    """
+    for start, top in enumerate(found[:_MOST_TITLES]):
+        names, rest = top.cells[1:], found[start + 1 :]
+        if named := len(names) == len(rest) > 1 and sorted(names) == sorted(row.cells[0] for row in rest):
+            break
+    body, skip = (rest, 1) if named else ([row for row in found if row.delimited], 0)
+    given = [row.cells[skip:] for row in body]
+    size, width = len(body), max(map(len, given), default=0)
+    if width > size or not (named or (width == size > 2 and "" in given[0][:1])):
+        return None
+    written = {cell for cells in given for cell in cells}
+    if not all(map(is_number, written - {""})) or (width < size and "0" in written):  # a column is missing
+        return None
+    square = [[cell or "0" for cell in cells] + ["0"] * (size - len(cells)) for cells in given]
+    if square == given or not (named or square == list(map(list, zip(*square)))):
+        return None
+    filled = [
+        row._replace(cells=row.cells[:skip] + cells, delimited=True) for row, cells in zip(body, square)
+    ]
+    return [row for row in found if row.line < body[0].line] + filled
+
+
+def tidied(source: Source, found: list[Row], delimiter: str | None) -> list[Row]:
+    """Rows without the blank cells that mean nothing, and with zeros for those that mean no edge."""
+    found = _without_margin(found)
+    if delimiter and found and (square := _with_zeros(found)):
+        notice(f"{source.name}: blank cells count as 0")
+        return square
+    if delimiter == "\t" and any("" in row.cells[1:2] for row in found):
+        widest = max(len(row.cells) for row in found)
+        if not any(len(row.cells) == widest and all(row.cells) for row in found):  # the tabs only align
+            return [row._replace(cells=row.cells[:1] + [c for c in row.cells[1:] if c]) for row in found]
+    return found
 
 
 def usual_width(found: list[Row]) -> int:

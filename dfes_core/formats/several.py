@@ -1,4 +1,7 @@
-"""Text files that give several lines to each of several graphs: 0/1 matrices, and lists with colons."""
+"""Text files that give several lines to each of several graphs.
+
+They hold 0/1 matrices, lists with colons, or edges under a title and the numbers of vertices and edges.
+"""
 
 import re
 from itertools import groupby, pairwise
@@ -8,6 +11,9 @@ from .adjlist import COLON_ROW
 from .text import Source
 
 _DIGITS = re.compile(r"[01]{2,}|[01](?:[ \t,]+[01]){2,}")
+_COUNTS = re.compile(r"\d{1,12}[ \t]+(\d{1,12})")
+_NUMBERED_LIST = re.compile(r"\d+\s*:[\d\s,;]*")
+_PROPERTIES = re.compile(r"(?<=\n\n)(?:[^\W\d][^:\n]*:.*\n)++(?=\s*\Z|[ \t]*\n)")
 _LONGEST_COUNT = 3  # digits; a line `10` may number or size the matrix below it
 
 
@@ -47,10 +53,42 @@ def _lists(source: Source) -> list[Block]:
     return [Block(run[0][0], "\n".join(line for _, line in run)) for run in runs]
 
 
+def _titled(source: Source) -> list[Block]:
+    """Runs of numbers, each under a title, of which the first begins with its count of edges."""
+    runs: list[list[tuple[int, str]]] = []
+    for number, line in source.lines():
+        if not line.strip()[0].isdigit():
+            runs.append([])
+        runs[-1].append((number, line))
+    counts = [_COUNTS.fullmatch(run[1][1].strip()) if run[1:] else None for run in runs]
+    if not (all(counts) and counts[0] and int(counts[0][1]) == len(runs[0]) - 2):
+        return []
+    return [Block(run[0][0], "\n".join(["Graph", *(line for _, line in run[1:])])) for run in runs]
+
+
+def without_properties(source: Source) -> Source:
+    """Numbered lists with colons, without any paragraph of lines such as `Girth: 3` that follows one."""
+    if not (source.head and _NUMBERED_LIST.fullmatch(source.head[0])):
+        return source
+
+    def blanked(paragraph: re.Match[str]) -> str:
+        rows = [row.partition(":") for row in paragraph[0].strip().split("\n")]
+        lists = all(
+            " " not in name.strip() and _NUMBERED_LIST.fullmatch(f"0:{rest}") for name, _, rest in rows
+        )
+        return paragraph[0] if lists else "\n" * paragraph[0].count("\n")
+
+    text = _PROPERTIES.sub(blanked, source.text + "\n")
+    return source if text == source.text + "\n" else Source(source.name, text.encode())
+
+
 def blocks(source: Source) -> list[Block]:
     """The graphs of such a file; none if it is of another kind."""
     if source.head and all(map(COLON_ROW.fullmatch, source.head)):
         return _lists(source)
+    titled = source.head[1:] and not source.head[0][0].isdigit() and _COUNTS.fullmatch(source.head[1])
+    if titled and (found := _titled(source)):
+        return found
     if 2 * sum(_width(line) > 2 for line in source.head) <= len(source.head):
         return []
     found = matrices(source)

@@ -11,7 +11,7 @@ from ..graphs.admission import ReadOptions
 from .bits import is_bit_row
 from .containers import MAX_BYTES, display_name, open_bytes, peek
 from .graph6 import looks_like_graph6
-from .several import Block, blocks
+from .several import Block, blocks, without_properties
 from .text import Source, marked_encoding
 
 _BATCH = 1 << 16  # characters
@@ -26,6 +26,8 @@ class Lines(NamedTuple):
 
 
 def _is_stream(name: str, head: str, options: ReadOptions) -> bool:
+    if options.weight is not None or set(options.about_a_file) - {"format"}:
+        return False  # graph6 can honour none of these, as reading it whole will say
     if options.format:
         return options.format in ("graph6", "sparse6")
     lines = [line for line in head.split("\n")[:20] if line.strip() and line.lstrip()[0] not in "#%"]
@@ -43,7 +45,7 @@ def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Block | So
         if not _is_stream(name, head.decode(encoding, "replace").replace("\r", "\n"), options):
             source, found = Source.from_stream(name, stream), []
             with suppress(InputError), collecting_notices():  # reading it whole reports these
-                found = blocks(source) if options.format != "edgelist" else []
+                found = blocks(without_properties(source)) if options.format != "edgelist" else []
             yield from found if len(found) > 1 else [source]
             return
         text, number = io.TextIOWrapper(stream, encoding, "replace"), 1  # type: ignore[type-var]

@@ -3,8 +3,8 @@
 from ..errors import InputError
 from ..graphs.admission import RawGraph, ReadOptions
 from . import edgelist, matrix, sized
+from .columns import named_ends
 from .grids import grid
-from .headers import named_ends
 from .numbers import is_number
 from .registry import BY_NAME, MATRIX_NAMES, TABLES, Format
 from .rows import Row
@@ -34,13 +34,11 @@ def _claimed(source: Source, found: list[Row]) -> Format | None:
     return next(iter(claims), None)
 
 
-def read_table(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
-    if not found:
-        raise InputError(f"{source.name} is empty: it has no edges")
-    name, width = options.format, len(found[-1].cells)
+def _read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
+    name, width = options.format if options.format != "xlsx" else None, len(found[-1].cells)
     format = BY_NAME[name] if name and BY_NAME[name] in TABLES else None
     unsettled = format is None and name not in (*MATRIX_NAMES, "edgelist")
-    weighted = options.weight is not None and width == 3
+    weighted = options.weight is not None and width == 3 and found[0].cells[0] != ""
     worded = any(named_ends(row.cells, width) for row in found[:5])
     body = found[1:] if options.header else found[_titles(found) :] if options.header is None else found
     if unsettled and not (weighted or worded):
@@ -48,7 +46,7 @@ def read_table(source: Source, found: list[Row], options: ReadOptions) -> RawGra
     if format:
         raw: RawGraph = format.module.read(source, body, options)
         return raw._replace(title=format.title)
-    table = matrix.without_numbering(grid(found, options.header))
+    table = matrix.without_numbering(grid(found, options.header), options.header)
     if name in MATRIX_NAMES:
         return matrix.read(
             source, table if table.is_square else grid(sized.body(found) or found, options.header), options
@@ -57,3 +55,9 @@ def read_table(source: Source, found: list[Row], options: ReadOptions) -> RawGra
     if unsettled and not edges and matrix.is_matrix(source, table, options.directed):
         return matrix.read(source, table, options)
     return edgelist.read(source, found, options)
+
+
+def read_table(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
+    if len(found) <= bool(options.header):
+        raise InputError(f"{source.name} is empty: it has no edges{' below its header' * len(found)}")
+    return (edgelist.read if options.columns else _read)(source, found, options)._replace(tabular=True)

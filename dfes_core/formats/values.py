@@ -3,12 +3,14 @@
 from typing import Any
 
 from ..arrays import Array, integer_matrix
-from ..errors import InputError
+from ..errors import InputError, notice, shown
+from ..graphs.admission import ReadOptions
 from ..sparse import Entries
 from . import bits, coordinates, sized
-from .detection import marked_format
+from .containers import ZIP_MAGIC
+from .detection import check_honoured, marked_format
 from .grammar import Wrapped, cell
-from .grids import grid
+from .grids import Grid, are_numbered, grid
 from .numbers import integer
 from .registry import BY_NAME, MATRIX_NAMES, TABLES, Format, check_format
 from .rows import Row, rows
@@ -39,12 +41,14 @@ def _decoded(source: Source, value: Any) -> Any:
     return value
 
 
-def contents(source: Source, format: Format | None) -> Any:
+def contents(source: Source, format: Format | None, sheet: str | None = None) -> Any:
     """Rows of cells, or nested lists, a dict, an array or `Entries`."""
     if format is None or format.names[0] in _BY_CHANCE:
         if not (found := rows(source)):
             raise InputError(f"{source.name} is empty: it has no numbers")
         return found
+    if format.names[0] == "xlsx":
+        return format.module.values(source, sheet)
     if not hasattr(format.module, "values"):
         raise source.error(None, f"this is a graph in {format.title} form, not a matrix or a configuration")
     try:
@@ -53,7 +57,29 @@ def contents(source: Source, format: Format | None) -> Any:
         raise source.error(None, "the lists are nested too deeply") from None
 
 
-def _from_table(source: Source, found: list[Row], name: str | None) -> Any:
+def _check_numbering(source: Source, table: Grid) -> None:
+    """pandas writes 0,1,2 above a matrix, and a matrix may begin so too."""
+    top, rest = table.body[0], Grid(table.body[1:], None, None)
+    cells = [row.cells for row in table.body]
+    if table.column_names or not rest.body or len(top.cells) < 2 or not are_numbered(top.cells):
+        return
+    if cells == list(map(list, zip(*cells))):  # symmetric as it stands
+        return
+    doubt = f"{shown(' '.join(top.cells))} could number the columns, or be the first row"
+    typed_by_hand = not source.data.startswith(ZIP_MAGIC) and " " in source.head[-1]
+    if top.cells[0] == "0" and (rest.is_square or not typed_by_hand):
+        raise source.error(top.line, f"{doubt}. Settle it with --header or --no-header")
+    if top.cells[0] == "0" or rest.is_square:
+        notice(f"{source.name}: {doubt}; it was taken as a row, and --header leaves it out")
+
+
+def _from_table(source: Source, found: list[Row], options: ReadOptions) -> Any:
+    name, header = options.format, options.header
+    if header and len(found) == 1:
+        raise InputError(f"{source.name} is empty: it has no numbers below its header")
+    if header and name not in ("sized", "coordinates"):
+        return grid(found, header).values(source, "a matrix entry")
+    found = found[1:] if header else found
     if name == "coordinates":
         return coordinates.values(source, found)
     if name is None and coordinates.declares_entries(found) and len(found[-1].cells) == 3:
@@ -65,11 +91,14 @@ def _from_table(source: Source, found: list[Row], name: str | None) -> Any:
         found = body if name == "sized" or not rectangular else found
     elif name == "sized":
         raise source.error(found[0].line, sized.MISFIT)
-    return grid(found).values(source, "a matrix entry")
+    table = grid(found, False if header is False else None)
+    if header is None and name is None:
+        _check_numbering(source, table)
+    return table.values(source, "a matrix entry")
 
 
-def read_matrix(source: Source, name: str | None = None) -> Array | Entries:
-    check_format(name)
+def read_matrix(source: Source, options: ReadOptions) -> Array | Entries:
+    check_format(name := options.format)
     if (
         name
         and name not in ("sized", "coordinates", *MATRIX_NAMES)
@@ -83,9 +112,10 @@ def read_matrix(source: Source, name: str | None = None) -> Array | Entries:
                 source, ["rows of digits (--format bits)", "a column of numbers (--format matrix)"]
             )
         format = None
-    values = contents(source, format)
+    values = contents(source, format, options.sheet)
+    check_honoured(source, options, format, is_table(values))
     if is_table(values):
-        values = _from_table(source, values, name)
+        values = _from_table(source, values, options)
     try:
         return values if isinstance(values, Entries) else integer_matrix(values)
     except InputError as error:

@@ -1,13 +1,14 @@
 """The graph rules: how a list of edges from any source becomes a `Graph`."""
 
+import csv
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import InputError, notice, shown
+from ..errors import InputError, flag, notice, shown
 from ..notation import counted
 from .connectivity import components
 from .edges import Edges, check_size, merged_arcs, merged_edges
@@ -16,6 +17,21 @@ from .refusal import digraph_refused
 
 _FREELY_DECLARED = 100_000  # vertices
 _VERTICES_PER_EDGE = 10
+_ABOUT_A_FILE = ("format", "header", "columns", "sheet")
+
+Columns = str | Sequence[str | int]
+
+
+def _two_columns(columns: Columns) -> list[str]:
+    """A list, which a checkpoint's JSON gives back unchanged."""
+    parts = next(csv.reader([columns]), []) if isinstance(columns, str) else columns
+    names = [str(part).strip() for part in parts] if isinstance(parts, Sequence) else []
+    if len(names) != 2 or not all(names) or names[0] == names[1]:
+        raise InputError(
+            f"{flag('columns')} takes two different columns, by name or by number from 1, such as "
+            f"source,target or 2,3; not {shown(columns)}"
+        )
+    return names
 
 
 @dataclass(frozen=True)
@@ -34,12 +50,28 @@ class ReadOptions:
     undirected: bool = False
     directed: bool = False
     takes_digraphs: bool = False  # set by the caller, never by the user
+    columns: Columns | None = None  # two names or numbers as text, once this is made
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
+        if self.columns is not None:
+            object.__setattr__(self, "columns", _two_columns(self.columns))
+            if self.format not in (None, "edgelist", "xlsx"):
+                raise InputError(
+                    f"{flag('columns')} are those of an edge list, not of --format {self.format}"
+                )
         if self.directed and not self.takes_digraphs:
             raise digraph_refused()
         if self.directed and self.undirected:
             raise InputError("choose one of --directed (directed=True) and --undirected (undirected=True)")
+
+    @property
+    def about_a_file(self) -> list[str]:
+        """The names of those that are set and mean something only to a file. `header=False` fits any."""
+        return [name for name in _ABOUT_A_FILE if getattr(self, name) not in (None, False)]
+
+    def without_file(self) -> "ReadOptions":
+        return replace(self, **dict.fromkeys(_ABOUT_A_FILE))  # type: ignore[arg-type]
 
     def recorded(self) -> dict[str, Any]:
         """For a checkpoint, which has only these six unless another is set."""
@@ -142,7 +174,7 @@ def _each_edge_once(name: str, raw: RawGraph, pairs: Edges, options: ReadOptions
         if raw.direction != "directed":
             notice(f"{name}: every edge is listed in both directions; each counts once")
         return Edges(*(column[pairs.tails < pairs.heads] for column in pairs))
-    if raw.direction != "directed":
+    if raw.direction == "listed edges" or (raw.direction == "listed" and not options.undirected):
         return pairs
     if not options.undirected:
         tail, head = (shown(raw.vertices[position]) for position in one_way)

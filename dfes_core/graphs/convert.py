@@ -11,7 +11,7 @@ from ..arrays import Array, holding, integer_array, magnitude
 from ..errors import InputError, notice, shown
 from ..integers import at_least
 from ..sparse import Entries
-from .admission import RawGraph
+from .admission import RawGraph, ReadOptions
 from .edges import check_size
 
 
@@ -91,9 +91,13 @@ def from_entries(
 
 
 def from_matrix(
-    name: str, matrix: Any, vertices: Sequence[Hashable] | None = None, *, laplacian: bool | None = None
+    name: str, matrix: Any, options: ReadOptions, vertices: Sequence[Hashable] | None = None
 ) -> RawGraph:
     """A NumPy array, a SciPy sparse matrix or `Entries`."""
+    if options.weight is not None and options.weight.lower() != "weight":
+        raise InputError(
+            f"{name}: a matrix has no attribute {shown(options.weight)}; its entries are its weights"
+        )
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         shape = "×".join(map(str, matrix.shape)) or "a scalar"
         raise InputError(f"{name}: an adjacency or Laplacian matrix must be square, and this one is {shape}")
@@ -108,4 +112,5 @@ def from_matrix(
         rows, columns = np.nonzero(dense != 0)
         values = dense[rows, columns]
     values = integer_array(values, f"{name}: each matrix entry")
+    laplacian = {"adjacency": False, "laplacian": True}.get(options.format or "")
     return from_entries(name, vertices or range(matrix.shape[0]), rows, columns, values, laplacian=laplacian)

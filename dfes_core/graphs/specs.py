@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
+
+from ..arrays import Array
 from ..errors import InputError, shown
 from ..integers import at_least
 from . import families, random_graphs
@@ -102,3 +105,16 @@ def from_spec(text: str, seed: int = 0) -> Graph:
     if family.random:
         return family.make(text, *parameters, at_least(seed, 0, "the seed"))
     return family.make(text, *parameters)
+
+
+def loops(text: str, graph: Graph) -> Array:
+    """The vertex of each loop that a spec's rule gives, and that its graph does not hold."""
+    family, (*_, last) = family_name(text), parsed(text)[1] or ("",)
+    sides, each = graph.shape or (), 0
+    if family in ("torus", "cycle", "triangular"):
+        each = sides.count(1) + (family == "triangular" and len(graph) == 1)
+    elif family == "circulant":
+        each = any(int(step) % len(graph) == 0 for step in last.split(","))
+    elif family == "wheel" and len(graph) == 2:
+        return np.array([1])
+    return np.arange(len(graph) * each) // max(each, 1)
