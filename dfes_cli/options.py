@@ -50,9 +50,9 @@ Budget = Annotated[float, Option(metavar="SECONDS", help="The time allowed for f
 Seed = Annotated[int, Option(metavar="N", help="The seed of random graphs and samples.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Local cores to use; by default all.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
-GroupSink = Annotated[
-    str | None,
-    Option(metavar="VERTEX", help="With --directed: a vertex that all reach; by default the first."),
+Sinks = Annotated[
+    list[str] | None,
+    Option(metavar="VERTEX", help="A vertex that never topples; by default the first. Repeat for a set."),
 ]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw the result to a .png, .pdf or .svg file.")]
 
@@ -73,6 +73,11 @@ def vertex(graph: Graph, text: str) -> Hashable:
         if len(parts) < 2 or not all(part.isdecimal() and len(part) < 19 for part in parts):
             raise
         return graph.vertices[graph.index(tuple(map(int, parts)))]
+
+
+def vertices(graph: Graph, texts: list[str] | None) -> list[Hashable] | None:
+    """The distinct vertices of a repeated option; None if it was not given."""
+    return list(dict.fromkeys(vertex(graph, text) for text in texts)) if texts else None
 
 
 def check_picture(path: str | None, suffixes: tuple[str, ...] = PLOT_SUFFIXES) -> None:

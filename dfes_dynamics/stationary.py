@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from dfes_algebra.divisors.sinks import Sink, sink_positions
 from dfes_core.arrays import Array
 from dfes_core.errors import InputError
 from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.sinks import Sink, sink_positions
 from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.sinks import Sink
 from dfes_core.loading import GraphLike
 from dfes_core.notation import abridged
 
 from ..laplacian.stabilising import Settled, to_stable, total
-from .sinks import Sink, read_pile
+from .sinks import read_pile
 
 
 @dataclass(frozen=True, eq=False, repr=False)

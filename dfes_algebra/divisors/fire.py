@@ -11,8 +11,7 @@ from collections.abc import Iterator
 
 from dfes_core.arrays import integer_array
 from dfes_core.graphs.graph import Graph, Heights
-
-from .sinks import Sink, sink_positions
+from dfes_core.graphs.sinks import Sink, sink_positions
 
 
 class Fire:

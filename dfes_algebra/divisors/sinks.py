@@ -5,34 +5,17 @@ stays in the atom of its argument. The sink is the first vertex unless others ar
 (`directed=True`) a toppling sends a grain along each outgoing arc, and every vertex must reach a sink.
 """
 
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.errors import InputError
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.sinks import Sink, sink_positions
 from dfes_core.loading import GraphLike, load_any_graph, load_graph
 
 from ..laplacian.stabilising import burns, to_recurrent, to_stable, to_superstable
-
-Sink = Hashable | set[Any] | list[Any] | None
-
-
-def sink_positions(graph: Graph, sink: Sink) -> Array:
-    """The distinct positions, ascending, of a vertex or of a set, list or range of them."""
-    if sink is None:
-        return np.zeros(1, np.int64)
-    if isinstance(sink, frozenset) and not isinstance(graph.vertices, range) and sink in graph.vertices:
-        sink = [sink]  # networkx names the vertices of a quotient so
-    vertices = sink if isinstance(sink, set | frozenset | list | range) else [sink]
-    if not vertices:
-        raise InputError("the set of sinks is empty, so the toppling might never end")
-    if not all(isinstance(vertex, Hashable) for vertex in vertices):
-        raise InputError("a sink is a vertex, or a set or list of vertices; write coordinates as a tuple")
-    return np.unique([graph.index(vertex) for vertex in vertices])
 
 
 def read_pile(
@@ -226,7 +209,7 @@ def has_nonnegative(graph: GraphLike, configuration: Any, **options: Any) -> boo
     .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
        (2007).
     """
-    sink = options.pop("sink", None)
+    sink = options.pop("sink", None)  # the answer is the same for every sink
     loaded, heights, _ = read_pile(load_graph(graph, **options), configuration, sink, {})
     if heights.min() >= 0 or (energy := sum(heights.tolist())) >= loaded.genus:
         return True  # a superstable configuration has at most `genus` grains off the sink

@@ -7,12 +7,12 @@ import numpy as np
 
 from dfes_core.errors import InputError, shown
 from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.sinks import Sink
 from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 
 from ..laplacian.stabilising import to_superstable
 from .fire import Fire
-from .sinks import Sink
 
 
 def to_spanning_tree(

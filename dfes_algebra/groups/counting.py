@@ -1,13 +1,14 @@
 """The complexity of a graph: its number of spanning trees, which is its number of atoms (Theorem 6)."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 from flint import arb
 
 from dfes_core.errors import InputError, shown
 from dfes_core.graphs.graph import Graph, require_undirected
+from dfes_core.graphs.sinks import Sink, contracted, sink_positions
 from dfes_core.integers import product
 from dfes_core.loading import GraphLike
 
@@ -41,8 +42,10 @@ _METHODS: dict[str, Callable[[Graph], int]] = {
 }
 
 
-def complexity(graph: GraphLike, *, method: str = "auto", sink: Hashable = None, **options: Any) -> int:
+def complexity(graph: GraphLike, *, method: str = "auto", sink: Sink = None, **options: Any) -> int:
     """The exact number of spanning trees; of a digraph, those whose arcs all lead towards the sink.
+
+    With several sinks, it is the number of spanning forests in which each tree holds one of them.
 
     Parameters
     ----------
@@ -51,9 +54,9 @@ def complexity(graph: GraphLike, *, method: str = "auto", sink: Hashable = None,
     method : "auto", "determinant", "smith" or "spectrum"
         The fastest; Kirchhoff's determinant; the product of the invariant factors; or that of the non-zero
         eigenvalues over N, which on a torus or grid is the product formula.
-    sink : vertex, optional
-        For a digraph (`directed=True`), a vertex that all reach; by default the first. On a graph it
-        changes nothing.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. Several act as one. On a graph every single sink
+        gives the same; on a digraph (`directed=True`) every vertex must reach one.
     **options
         As for `load_graph`.
 
@@ -70,8 +73,10 @@ def complexity(graph: GraphLike, *, method: str = "auto", sink: Hashable = None,
     if method != "auto" and method not in _METHODS:
         raise InputError(f"unknown method {shown(method)}; choose auto, {', '.join(_METHODS)}")
     group = invariants(graph, sink=sink, **options)
-    if not group.graph.directed:
-        return _METHODS.get(method, _fastest)(group.graph)
+    sinks = sink_positions(group.graph, group.sink)
+    merged = contracted(group.graph, sinks).graph
+    if not merged.directed:
+        return _METHODS.get(method, _fastest)(merged)
     if method == "spectrum":
-        require_undirected(group.graph, "counting by the spectrum")
-    return group.order if method == "smith" else arborescences(group.graph, group.graph.index(group.sink))
+        require_undirected(merged, "counting by the spectrum")
+    return group.order if method == "smith" else arborescences(merged, int(sinks[0]))

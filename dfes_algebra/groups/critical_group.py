@@ -14,6 +14,7 @@ from dfes_core.arrays import Array, as_sympy, magnitude, narrowed
 from dfes_core.errors import InputError
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, require_undirected
+from dfes_core.graphs.sinks import Contraction, Sink, contracted, sink_positions
 from dfes_core.integers import at_least, exact_integer
 from dfes_core.loading import GraphLike, load_any_graph, load_graph
 from dfes_core.notation import abridged, group_name
@@ -25,7 +26,7 @@ from ..linalg.cokernel import cokernel
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.echelon import Echelon
 from ..linalg.kernel import kernel
-from .directed import DirectedSolutions, one_sink
+from .directed import DirectedSolutions
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .lattices.group import LatticeGroup, lattice_group
@@ -40,11 +41,12 @@ class CriticalGroup:
     An *atom* is the set of configurations that share an energy and a *label*, the tuple of values of
     the generators. The dynamics never leaves an atom, and every energy has `order` of them.
 
-    The group of a digraph depends on its `sink`, whose own firing may change a label.
+    The group of a digraph depends on its `sink`, whose own firing may change a label. With a list of
+    sinks it is the group of the graph in which they are one vertex.
     """
 
     graph: Graph
-    sink: Hashable = None
+    sink: Sink = None
 
     def __getstate__(self) -> dict[str, Any]:
         """What another process receives: the results so far, without the solver's working state."""
@@ -55,18 +57,36 @@ class CriticalGroup:
         return self.graph.vertices
 
     @cached_property
+    def _sinks(self) -> Array:
+        return sink_positions(self.graph, self.sink)
+
+    @property
     def _root(self) -> int:
-        return one_sink(self.graph, self.sink)
+        return int(self._sinks[0])
+
+    @cached_property
+    def _contraction(self) -> Contraction:
+        return contracted(self.graph, self._sinks)
+
+    @property
+    def _merged(self) -> Graph:
+        """The graph with one vertex for all the sinks, at the position of the first."""
+        return self._contraction.graph
 
     @cached_property
     def _solutions(self) -> Solutions | DirectedSolutions:
         if self.graph.directed:
-            return DirectedSolutions(self.graph, self._root, cokernel)
-        return Solutions(self.graph, cokernel)
+            return DirectedSolutions(self._merged, self._root, cokernel)
+        return Solutions(self._merged, cokernel)
 
     @cached_property
     def _lattice(self) -> LatticeGroup | None:
-        return None if self.graph.directed else lattice_group(self.graph)
+        return None if self.graph.directed else lattice_group(self._merged)
+
+    def _configurations(self, weights: Array) -> Array:
+        """For each row of weights on the coordinates, heights of energy 0, with none on any later sink."""
+        heights = self._solutions.configurations(weights)
+        return np.insert(heights, self._sinks[1:] - np.arange(len(self._sinks) - 1), 0, axis=1)
 
     @cached_property
     def _echelon(self) -> Echelon:
@@ -87,15 +107,22 @@ class CriticalGroup:
     def generators(self) -> tuple[HarmonicFunction, ...]:
         """A harmonic function for each invariant factor, independent and complete.
 
-        Each is 0 at the first vertex, or at the sink of a digraph.
+        Each is 0 at the first vertex; or at the sink of a digraph; or at all of several sinks, where it
+        need not be harmonic.
         """
         functions = self._solutions.functions(self._echelon.generators, self.invariant_factors)
+        if len(self._sinks) > 1:
+            position = self._contraction.position.tolist()
+            functions = [
+                tuple((values[at] - values[self._root]) % modulus for at in position)
+                for modulus, values in zip(self.invariant_factors, functions)
+            ]
         return tuple(map(HarmonicFunction, self.invariant_factors, functions))
 
     @cached_property
     def duals(self) -> tuple[tuple[int, ...], ...]:
         """Configurations of energy 0. On number i, generator i is 1 and all the others are 0."""
-        return tuple(map(tuple, self._solutions.configurations(self._echelon.duals).tolist()))
+        return tuple(map(tuple, self._configurations(self._echelon.duals).tolist()))
 
     def prime_powers(self, budget: float = DEFAULT_BUDGET) -> PrimaryDecomposition:
         """Split the group by primes, spending about `budget` seconds at most on hard factors.
@@ -103,7 +130,7 @@ class CriticalGroup:
         >>> invariants("petersen").prime_powers().prime_powers
         (PrimePower(prime=2, exponent=1, count=4), PrimePower(prime=5, exponent=1, count=3))
         """
-        hints = self._lattice.norms if self._lattice else torus_hints(self.graph)
+        hints = self._lattice.norms if self._lattice else torus_hints(self._merged)
         return decompose(self.invariant_factors, hints, lambda: self.generators, budget)
 
     def _orders_modulo(self, prime: int, power: int) -> Sequence[int]:
@@ -115,9 +142,9 @@ class CriticalGroup:
             return self._lattice.orders_modulo(prime, power)
         if self.graph.directed:
             return DirectedSolutions(
-                self.graph, self._root, lambda plans: kernel(plans, modulus)
+                self._merged, self._root, lambda plans: kernel(plans, modulus)
             ).group.orders
-        return orders_modulo(self.graph, modulus)
+        return orders_modulo(self._merged, modulus)
 
     def p_rank(self, p: int) -> int:
         """How many invariant factors the prime `p` divides. It takes one elimination modulo p.
@@ -164,7 +191,7 @@ class CriticalGroup:
         heights = self.graph.vector(configuration).astype(object)
         if energy := heights.sum():
             raise InputError(f"an element of the group has energy 0, and this has {abridged(energy)}")
-        return heights
+        return self._contraction.gathered(heights)
 
     def element_order(self, z: Any) -> int:
         """The least n > 0 such that n·z is in the atom of 0, for a configuration of energy 0.
@@ -175,9 +202,10 @@ class CriticalGroup:
         3
         """
         if self.graph.directed:
-            values = zip(self.label(self._element(z)), self.invariant_factors)
+            self._element(z)
+            values = zip(self.label(z), self.invariant_factors)
             return lcm(*(factor // gcd(value, factor) for value, factor in values))
-        numerators, denominator = potential(self.graph, self._element(z))
+        numerators, denominator = potential(self._merged, self._element(z))
         return denominator // gcd(denominator, *numerators.tolist())
 
     def pairing(self, a: Any, b: Any) -> Fraction:
@@ -190,7 +218,7 @@ class CriticalGroup:
         Fraction(4, 5)
         """
         require_undirected(self.graph, "the monodromy pairing")
-        first, (numerators, denominator) = self._element(a), potential(self.graph, self._element(b))
+        first, (numerators, denominator) = self._element(a), potential(self._merged, self._element(b))
         return Fraction(int(first @ numerators) % denominator, denominator)
 
     def configuration(self, energy: int, label: Sequence[int]) -> tuple[int, ...]:
@@ -207,9 +235,9 @@ class CriticalGroup:
             )
         values = np.array([[exact_integer(value, "each value of a label") for value in label]], object)
         weights = values @ self._echelon.duals % max(self.invariant_factors, default=1)
-        heights = self._solutions.configurations(weights)[0]
+        heights = self._configurations(weights)[0]
         heights[self._root] += exact_integer(energy, "the energy")
-        return tuple(to_superstable(self.graph, heights, self._root).tolist())
+        return tuple(to_superstable(self.graph, heights, self._sinks).tolist())
 
     def random_labels(self, count: int, seed: int = 0) -> list[tuple[int, ...]]:
         """The labels of independent, uniformly random atoms."""
@@ -233,16 +261,16 @@ class CriticalGroup:
         return f"${group_name(self.invariant_factors, latex=True)}$"
 
 
-def invariants(graph: GraphLike, *, sink: Hashable = None, **options: Any) -> CriticalGroup:
+def invariants(graph: GraphLike, *, sink: Sink = None, **options: Any) -> CriticalGroup:
     """The `CriticalGroup` of a connected graph: its complete, independent toppling invariants.
 
     Parameters
     ----------
     graph : graph
         A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    sink : vertex, optional
-        For a digraph (`directed=True`), a vertex that all reach; by default the first. On a graph it
-        changes nothing.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. Several act as one. On a graph every single sink
+        gives the same; on a digraph (`directed=True`) every vertex must reach one.
     **options
         As for `load_graph`.
 
@@ -259,17 +287,19 @@ def invariants(graph: GraphLike, *, sink: Hashable = None, **options: Any) -> Cr
     .. [2] N. Biggs, "Chip-firing and the critical group of a graph", J. Algebraic Combin. 9 (1999).
     """
     loaded = load_any_graph(graph, **options)
-    root = one_sink(loaded, sink)
-    if not loaded.directed:
-        return CriticalGroup(loaded)
-    require_reached(loaded, np.array([root]))
-    return CriticalGroup(loaded, loaded.vertices[root])
+    sinks = sink_positions(loaded, sink)
+    if loaded.directed:
+        require_reached(loaded, sinks)
+    names = [loaded.vertices[position] for position in sinks.tolist()]
+    return CriticalGroup(loaded, names if len(names) > 1 else names[0] if loaded.directed else None)
 
 
 def group_of(graph: GraphLike | CriticalGroup, options: dict[str, Any]) -> CriticalGroup:
     """The group of an undirected graph, or the group that was passed in its place."""
     if not isinstance(graph, CriticalGroup):
         return CriticalGroup(load_graph(graph, **options))
+    if isinstance(graph.sink, list):
+        raise InputError("this needs the group of a whole graph, and was given one with several sinks")
     others = {name: value for name, value in options.items() if name != "weight"}  # read with the graph
     loaded = load_graph(graph.graph, **others)
     return graph if loaded is graph.graph else CriticalGroup(loaded)

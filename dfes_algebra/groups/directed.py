@@ -6,12 +6,11 @@ vertex, times the out-degree, is the sum of those at the heads of its arcs. Its 
 of spanning trees with every arc directed towards the sink (Tutte's matrix-tree theorem).
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.errors import InputError
 from dfes_core.graphs.graph import Graph
 from dfes_core.memory import require_memory
 
@@ -20,13 +19,6 @@ from ..linalg.cyclic import CyclicSum
 from ..linalg.determinant import determinant
 from ..linalg.kernel import extend_all
 from ..linalg.plan import Plans
-
-
-def one_sink(graph: Graph, sink: Hashable) -> int:
-    """The position of a sink, by default the first."""
-    if not isinstance(sink, Hashable):
-        raise InputError("the sink of a group or a matrix is one vertex; write coordinates as a tuple")
-    return 0 if sink is None else graph.index(sink)
 
 
 def _plans(graph: Graph, sink: int) -> Plans:

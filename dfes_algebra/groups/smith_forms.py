@@ -1,7 +1,7 @@
 """The Smith normal form of a Laplacian or of any integer matrix."""
 
 import os
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -13,8 +13,8 @@ from dfes_core.arrays import Array, as_sympy
 from dfes_core.errors import InputError, shown
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.connectivity import components
-from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.sinks import Sink, contracted, sink_positions
 from dfes_core.loading import GraphLike, is_network, load
 from dfes_core.notation import abridged, runs
 from dfes_core.sparse import Entries
@@ -23,7 +23,6 @@ from ..linalg.conversions import to_array
 from ..linalg.diagonal import smith_factors
 from ..linalg.transforms import Smith
 from .critical_group import invariants
-from .directed import one_sink
 
 _KINDS = ("laplacian", "adjacency", "signless")
 
@@ -75,12 +74,7 @@ class SmithForm:
 
 def _glued(graph: Graph) -> Graph:
     """The components joined at their first vertices. Its critical group is the sum of theirs."""
-    is_first = components(graph) == np.arange(len(graph))
-    if not is_first[1:].any():
-        return graph
-    position = np.where(is_first, 0, np.cumsum(~is_first))
-    size, (tails, heads, counts) = int(position.max()) + 1, graph.edges
-    return Graph(graph.name, range(size), merged_edges(size, position[tails], position[heads], counts))
+    return contracted(graph, np.unique(components(graph))).graph
 
 
 def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
@@ -93,9 +87,8 @@ def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
     return SmithForm(diagonal, entries.shape, lambda: whole().transforms)
 
 
-def _entries(graph: Graph, kind: str, sink: int | None) -> Entries:
-    """A matrix of the graph, without the row and column of the sink."""
-    size = len(graph)
+def _entries(graph: Graph, kind: str, sinks: Array) -> Entries:
+    """A matrix of the graph, without the rows and columns of the sinks."""
     if graph.directed:
         tails, heads, counts = graph.arcs
     else:
@@ -103,21 +96,20 @@ def _entries(graph: Graph, kind: str, sink: int | None) -> Entries:
     if kind != "adjacency":  # each arc adds to the degree of its tail
         counts = np.concatenate([-counts if kind == "laplacian" else counts, counts])
         tails, heads = np.concatenate([tails, tails]), np.concatenate([heads, tails])
-    if sink is not None:
-        kept = (tails != sink) & (heads != sink)
-        tails, heads = (ends[kept] - (ends[kept] > sink) for ends in (tails, heads))
-        size, counts = size - 1, counts[kept]
-    return Entries.summed((size, size), tails, heads, counts)
+    is_site = np.ones(len(graph), bool)
+    is_site[sinks] = False
+    position, kept, size = np.cumsum(is_site) - 1, is_site[tails] & is_site[heads], len(graph) - len(sinks)
+    return Entries.summed((size, size), position[tails[kept]], position[heads[kept]], counts[kept])
 
 
-def _of_graph(graph: Graph, kind: str, sink: int | None, transforms: bool) -> SmithForm:
+def _of_graph(graph: Graph, kind: str, sinks: Array, transforms: bool) -> SmithForm:
     def as_any_matrix(transforms: bool) -> SmithForm:
-        return _of_matrix(_entries(graph, kind, sink), transforms)
+        return _of_matrix(_entries(graph, kind, sinks), transforms)
 
     if transforms or kind != "laplacian" or graph.directed:
         return as_any_matrix(transforms)
-    size = len(graph) - (sink is not None)
-    connected = graph if graph.pattern else _glued(graph)
+    size, merged = len(graph) - len(sinks), contracted(graph, sinks).graph
+    connected = merged if merged.pattern else _glued(merged)
     factors, rank = invariants(connected).invariant_factors, len(connected) - 1
     diagonal = (1,) * (rank - len(factors)) + factors + (0,) * (size - rank)
     return SmithForm(diagonal, (size, size), lambda: as_any_matrix(True)._transforms)
@@ -131,7 +123,7 @@ def load_for_smith(source: GraphLike, kind: str, **options: Any) -> Graph:
 
 
 def smith_form(
-    matrix: Any, *, transforms: bool = False, kind: str | None = None, sink: Hashable = None, **options: Any
+    matrix: Any, *, transforms: bool = False, kind: str | None = None, sink: Sink = None, **options: Any
 ) -> SmithForm:
     """The Smith normal form of an integer matrix, or of a matrix of a graph.
 
@@ -143,8 +135,8 @@ def smith_form(
         Compute `left` and `right` at once; otherwise they are computed when first read.
     kind : "laplacian", "adjacency" or "signless"
         For a graph: D − A, A or D + A. A digraph has a row for each tail, and its out-degrees in D.
-    sink : vertex, optional
-        For a graph: leave out this row and column, which gives the reduced Laplacian.
+    sink : vertex, or set or list of vertices, optional
+        For a graph: leave out these rows and columns, which gives the reduced Laplacian.
     **options
         For a graph, as for `load_graph`.
 
@@ -169,7 +161,8 @@ def smith_form(
     if isinstance(matrix, str | os.PathLike) or is_network(matrix):
         kind = kind or "laplacian"
         graph = load_for_smith(matrix, kind, **options)
-        form = _of_graph(graph, kind, None if sink is None else one_sink(graph, sink), transforms)
+        sinks = np.zeros(0, np.int64) if sink is None else sink_positions(graph, sink)
+        form = _of_graph(graph, kind, sinks, transforms)
     elif options or kind or sink is not None:
         given = ", ".join(options) or ("kind" if kind else "sink")
         raise InputError(f"{given} applies to a graph, not to a matrix")

@@ -12,13 +12,14 @@ from dfes_algebra.divisors.tutte.counts import density_from
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
 from dfes_algebra.groups.smith_forms import load_for_smith
 from dfes_core.graphs.graph import json_name
+from dfes_core.graphs.sinks import contracted, sink_positions
 from dfes_core.notation import decimal, group_name, runs, superscript
 from dfes_core.tabular import Table
 
 from .. import rendering as show
 from ..given import only_with
 from ..layout import hanging, table_text
-from ..options import Budget, GraphArgument, GroupSink, OptionalGraph, Output, Reading, TableOutput, vertex
+from ..options import Budget, GraphArgument, OptionalGraph, Output, Reading, Sinks, TableOutput, vertices
 
 
 def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:
@@ -36,18 +37,21 @@ def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:
     return "\n".join(lines)
 
 
-def _group(graph: str, sink: str | None, reading: Reading) -> algebra.CriticalGroup:
+def _group(graph: str, sink: list[str] | None, reading: Reading) -> algebra.CriticalGroup:
     loaded = reading.load_any(graph)
-    return algebra.invariants(loaded, sink=None if sink is None else vertex(loaded, sink))
+    return algebra.invariants(loaded, sink=vertices(loaded, sink))
 
 
 def _sink(group: algebra.CriticalGroup) -> dict[str, Any]:
     """A result names its sink if it depends on one."""
+    if isinstance(group.sink, list):
+        return {"sink": list(map(json_name, group.sink))}
     return {"sink": json_name(group.sink)} if group.graph.directed else {}
 
 
 def _sink_field(group: algebra.CriticalGroup) -> list[tuple[str, str]]:
-    return [(key, str(name)) for key, name in _sink(group).items()]
+    names = group.sink if isinstance(group.sink, list) else [group.sink]
+    return [("sink", " ".join(str(json_name(name)) for name in names))] if _sink(group) else []
 
 
 def invariants(
@@ -60,7 +64,7 @@ def invariants(
         bool, Option("--prime-powers", help="Split the group into prime powers.")
     ] = False,
     budget: Budget = DEFAULT_BUDGET,
-    sink: GroupSink = None,
+    sink: Sinks = None,
     reading: Reading,
     out: TableOutput,
 ) -> None:
@@ -69,6 +73,7 @@ def invariants(
     Examples:
       dfes invariants petersen
       dfes invariants torus:4 --prime-powers --generators
+      dfes invariants cycle:6 --sink 0 --sink 3
       dfes invariants gnp:30,0.5 --seed 7 --json
     """
     if not prime_powers:
@@ -128,7 +133,7 @@ def count(
     by_grains: Annotated[
         bool, Option("--h-vector", help="Also count superstables by grains, and give the stationary density.")
     ] = False,
-    sink: GroupSink = None,
+    sink: Sinks = None,
     reading: Reading,
     out: Output,
 ) -> int:
@@ -141,13 +146,14 @@ def count(
     """
     group = _group(graph, sink, reading)
     loaded = group.graph
-    counts = algebra.h_vector(loaded) if by_grains else ()
-    density = density_from(loaded, counts) if by_grains else None
+    merged = contracted(loaded, sink_positions(loaded, group.sink)).graph
+    counts = algebra.h_vector(merged) if by_grains else ()
+    density = density_from(merged, counts) if by_grains else None
     every = ("determinant", "smith") if loaded.directed else ("determinant", "smith", "spectrum")
     methods = every if method == "all" else (method,)
     found = {name: algebra.complexity(loaded, method=name, sink=group.sink) for name in methods}
     order, agree = found[methods[0]], len(set(found.values())) == 1
-    square = bool(loaded.grid_shape and (loaded.lattice or loaded.first_site))
+    square = bool(merged.grid_shape and (merged.lattice or merged.first_site))
 
     def text() -> str:
         pairs = [
@@ -191,7 +197,8 @@ def smith(
     signless: Annotated[bool, Option("--signless", help="Take its signless Laplacian D + A.")] = False,
     transforms: Annotated[bool, Option("--transforms", help="Give U and V with U·M·V diagonal.")] = False,
     sink: Annotated[
-        str | None, Option(metavar="VERTEX", help="Leave out the row and column of this vertex.")
+        list[str] | None,
+        Option(metavar="VERTEX", help="Leave out the row and column of this vertex. Repeatable."),
     ] = None,
     reading: Reading,
     out: TableOutput,
@@ -217,8 +224,7 @@ def smith(
     if matrix is None:
         kind = "adjacency" if adjacency else "signless" if signless else "laplacian"
         subject = load_for_smith(graph, kind, **asdict(reading))
-        left_out = None if sink is None else vertex(subject, sink)
-        form = algebra.smith_form(subject, transforms=transforms, kind=kind, sink=left_out)
+        form = algebra.smith_form(subject, transforms=transforms, kind=kind, sink=vertices(subject, sink))
     else:
         subject = algebra.load_matrix(
             matrix, format=reading.format, sparse=True, header=reading.header, sheet=reading.sheet

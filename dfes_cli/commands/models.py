@@ -8,7 +8,7 @@ from typer import Option
 import dfes_dynamics as dynamics
 from dfes_dynamics.sweeps.result import long_columns
 
-from ..options import Densities, Graphs, Plot, Reading, Running, Samples, TableOutput, check_picture
+from ..options import Densities, Graphs, Plot, Reading, Running, Samples, Sinks, TableOutput, check_picture
 from ..sweep_output import emit_sweep
 
 
@@ -32,10 +32,7 @@ def _run(
 def avalanches(
     graphs: Graphs,
     *,
-    sink: Annotated[
-        list[str] | None,
-        Option(metavar="VERTEX", help="A vertex that never topples; by default the first. Repeat for a set."),
-    ] = None,
+    sink: Sinks = None,
     samples: Annotated[int, Option(metavar="N", help="The number of grains to add.")] = 100_000,
     table: Annotated[
         str | None,

@@ -8,13 +8,23 @@ from typer import Option
 
 import dfes_algebra as algebra
 from dfes_algebra import Graph, InputError
-from dfes_algebra.divisors.sinks import sink_positions
 from dfes_core.errors import shown
 from dfes_core.graphs.digraphs import incoming, require_reached
 from dfes_core.graphs.graph import Heights, json_name
+from dfes_core.graphs.sinks import sink_positions
 
 from ..facts import Facts
-from ..options import GraphArgument, OptionalConfig, Output, Reading, check_picture, integer, vertex
+from ..options import (
+    GraphArgument,
+    OptionalConfig,
+    Output,
+    Reading,
+    Sinks,
+    check_picture,
+    integer,
+    vertex,
+    vertices,
+)
 
 
 def _farthest(graph: Graph, sinks: list[int]) -> int:
@@ -76,10 +86,7 @@ def sink(
     graph: GraphArgument,
     config: OptionalConfig = None,
     *,
-    sink: Annotated[
-        list[str] | None,
-        Option(metavar="VERTEX", help="A vertex that never topples; by default the first. Repeat for a set."),
-    ] = None,
+    sink: Sinks = None,
     pile: Annotated[
         str | None, Option(metavar="N", help="With no CONFIG: drop N grains on one site, and stabilise.")
     ] = None,
@@ -114,7 +121,7 @@ def sink(
         raise InputError("--pile must not be negative")
     check_picture(draw)
     loaded = reading.load_any(graph)
-    sinks = list(dict.fromkeys(vertex(loaded, text) for text in sink)) if sink else [loaded.vertices[0]]
+    sinks = vertices(loaded, sink) or [loaded.vertices[0]]
     facts, names = Facts(loaded, out), [json_name(each) for each in sinks]
     facts.add("sink", names if len(names) > 1 else names[0], " ".join(map(str, names)))
     if pile is not None:

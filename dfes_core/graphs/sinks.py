@@ -1,0 +1,64 @@
+"""Sinks: how they are named, and the graph in which a set of them is one vertex."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import InputError
+from .edges import merged_arcs, merged_edges
+from .graph import Graph
+
+Sink = Hashable | set[Any] | list[Any] | Array | None
+
+
+def listed_sinks(graph: Graph, sink: Sink) -> list[Any]:
+    """The vertices that a `sink` argument stands for. A tuple is one vertex; None is the first."""
+    if sink is None:
+        return [graph.vertices[0]]
+    if isinstance(sink, frozenset) and not isinstance(graph.vertices, range) and sink in graph.vertices:
+        return [sink]  # networkx names the vertices of a quotient so
+    given = sink.tolist() if isinstance(sink, np.ndarray) else sink
+    vertices = list(given) if isinstance(given, set | frozenset | list | range) else [given]
+    if not vertices:
+        raise InputError("the set of sinks is empty, so the toppling might never end")
+    if not all(isinstance(vertex, Hashable) for vertex in vertices):
+        raise InputError("a sink is a vertex, or a set or list of vertices; write coordinates as a tuple")
+    return vertices
+
+
+def sink_positions(graph: Graph, sink: Sink) -> Array:
+    """The distinct positions, ascending, of a vertex or of a set, list, range or array of them."""
+    return np.unique([graph.index(vertex) for vertex in listed_sinks(graph, sink)])
+
+
+class Contraction(NamedTuple):
+    """A graph in which some vertices of another are one, and the position there of each former vertex."""
+
+    graph: Graph
+    position: Array
+
+    def gathered(self, heights: Array) -> Array:
+        """Heights on the former vertices, added up on the present ones."""
+        sums = np.zeros(len(self.graph), object)
+        np.add.at(sums, self.position, heights)
+        return sums
+
+
+def contracted(graph: Graph, merged: Array) -> Contraction:
+    """Merge the vertices at these ascending positions into the first, and drop the links among them."""
+    kept = np.ones(len(graph), bool)
+    kept[merged[1:]] = False
+    position = np.cumsum(kept) - 1
+    if len(merged) < 2:
+        return Contraction(graph, position)
+    position[merged] = merged[0]
+    tails, heads, counts = graph.arcs if graph.directed else graph.edges
+    tails, heads = position[tails], position[heads]
+    outer = (tails != merged[0]) | (heads != merged[0])
+    vertices = tuple(graph.vertices[index] for index in np.flatnonzero(kept).tolist())
+    links = (merged_arcs if graph.directed else merged_edges)(
+        len(vertices), tails[outer], heads[outer], counts[outer]
+    )
+    return Contraction(Graph(graph.name, vertices, links, graph.format, graph.directed), position)
