@@ -22,8 +22,10 @@ def main() -> None:
     sys.unraisablehook = _unraisable
     sys.set_int_max_str_digits(0)  # a message may quote an integer of any length
     try:
+        from . import watchdog
         from .app import run
 
+        watchdog.start()
         run()
     except (KeyboardInterrupt, SystemExit) as stop:
         if isinstance(stop, SystemExit) and stop.code != 130:

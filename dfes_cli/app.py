@@ -12,6 +12,7 @@ from typing import Annotated, Any, get_type_hints
 import typer
 
 from dfes_core.graphs.specs import EXAMPLES
+from dfes_core.progress import kept_until_done
 
 from . import streams
 from .failures import guarded
@@ -70,6 +71,7 @@ def _add_command(app: typer.Typer, name: str, function: Callable[..., Any]) -> N
 
     def command(**arguments: Any) -> None:
         @terminal()
+        @kept_until_done()
         def call() -> Any:
             check_unrepeated()
             check_files(arguments, command.__annotations__)

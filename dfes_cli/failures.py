@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from dfes_algebra import InputError, RunError
+from dfes_core.files import failure_text
 from dfes_core.progress import how_to_resume, resumable
 
 from .streams import say
@@ -22,6 +23,10 @@ def _unforeseen(error: BaseException) -> str:
     return f"internal error: {cause}. This is a fault in dfes; DFES_TRACEBACK=1 shows where"
 
 
+def with_advice(message: str) -> str:
+    return "; ".join(filter(None, [message, how_to_resume()]))
+
+
 def guarded(call: Callable[[], Any]) -> int:
     """The exit code: that of the call, in which 1 is a failed check, or that of its failure."""
     resumable(None)
@@ -30,14 +35,16 @@ def guarded(call: Callable[[], Any]) -> int:
     except KeyboardInterrupt:
         with suppress(OSError, AttributeError):
             sys.stdout.flush()
-        say("; ".join(filter(None, ["interrupted", how_to_resume()])))
+        say(with_advice("interrupted"))
         return INTERRUPTED
     except RunError as error:
         code, message = CUT_SHORT, f"error: {error}"
     except MemoryError:
-        code, message = BAD_INPUT, "error: out of memory"
-    except (InputError, OSError) as error:
+        code, message = BAD_INPUT, with_advice("error: out of memory")
+    except InputError as error:
         code, message = BAD_INPUT, f"error: {error}"
+    except OSError as error:
+        code, message = BAD_INPUT, with_advice(f"error: {failure_text(error)}")
     except Exception as error:
         code, message = UNFORESEEN, _unforeseen(error)
     say(message)

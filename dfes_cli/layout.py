@@ -14,6 +14,7 @@ _NARROWEST = 40
 _NARROWEST_PROSE = 24  # a column of text wraps rather than split the table, if it gets this much room
 # A line breaks at a space, but not within "123…789 (40 digits)", "2 (×4)" or "1.0 ± 0.1", nor before ×.
 _BREAK = re.compile(r" (?![(×±]|digits\))(?<!± )")
+_ESTIMATE = re.compile(r" ± |all agree")
 
 
 def width() -> int:
@@ -54,7 +55,7 @@ class _Column:
     def __init__(self, name: str, cells: Sequence[Any], full: bool) -> None:
         self.head = [name.replace("_", " ")]
         self.cells = [["–" if cell is None else cell_text(cell, whole=full)] for cell in cells]
-        self.is_text = all(isinstance(cell, str) for cell in cells) and not any(" ± " in c for c in cells)
+        self.is_text = all(isinstance(cell, str) for cell in cells) and not any(map(_ESTIMATE.search, cells))
 
     @property
     def width(self) -> int:

@@ -1,5 +1,6 @@
 """The standard streams, whatever state they are in: closed, without a reader, or without Unicode."""
 
+import errno
 import io
 import os
 import re
@@ -85,13 +86,17 @@ def deliver(stream: IO[str], text: str) -> bool:
         stream.flush()
     except OSError as error:
         discard(stream)
-        if not isinstance(error, BrokenPipeError):
-            raise
-        return False
+        # Windows reports a closed pipe as an invalid argument.
+        if isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL):
+            return False
+        if stream is sys.stdout:
+            error.filename = "standard output"
+        raise
     return True
 
 
-def say(message: str) -> None:
-    """One line on standard error."""
+def say(message: str, *, erasing: bool = False) -> None:
+    """One line on standard error. With `erasing`, it replaces a progress bar that is still there."""
     with suppress(OSError):
-        deliver(sys.stderr, f"dfes: {printable(message)}\n")
+        start = "\r\x1b[K" if erasing and sys.stderr.isatty() else ""
+        deliver(sys.stderr, f"{start}dfes: {printable(message)}\n")

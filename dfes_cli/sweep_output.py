@@ -1,19 +1,24 @@
 """A sweep as text, JSON, CSV, LaTeX or a figure."""
 
+import json
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from dfes.plots import write_plot
 from dfes_algebra import Graph
-from dfes_core.tabular import Table
+from dfes_core.errors import notice
+from dfes_core.progress import how_to_resume
+from dfes_core.tabular import Table, cell_text
 from dfes_dynamics import Sweep
 from dfes_dynamics.sweeps.experiment import named_apart
-from dfes_dynamics.sweeps.result import VERSION
+from dfes_dynamics.sweeps.result import AGREED, VERSION, for_people
 
 from . import rendering as show
 from .layout import hanging, table_text, with_error
 from .options import TableOutput
+from .streams import deliver, standard_output
 
 _ATOMS_SHOWN = 10
 _DETAILS = (
@@ -80,12 +85,13 @@ def _remarks(sweep: Sweep, full: bool) -> list[str]:
     return lines
 
 
-def _for_people(table: Table) -> Table:
+def _beside_errors(table: Table) -> Table:
     """Each value beside its error, and no count of unresolved runs if there are none."""
     records = [dict(zip(table.columns, row)) for row in table.rows]
     for record in records:
         for name in [name for name in record if f"{name}_error" in record]:
-            record[name] = with_error(record[name], record.pop(f"{name}_error"))
+            value, error = record[name], record.pop(f"{name}_error")
+            record[name] = f"{cell_text(value)} ({AGREED})" if error == AGREED else with_error(value, error)
     idle = not any(record.get("unresolved") for record in records)
     columns = records[0] if records else table.columns
     return Table.of(records, [name for name in columns if not (idle and name == "unresolved")])
@@ -94,21 +100,31 @@ def _for_people(table: Table) -> Table:
 def emit_sweep(
     sweep: Sweep, graphs: Sequence[Graph], out: TableOutput, plot: str | None, long: str | None = None
 ) -> None:
-    """`long` names a table of the rows' arrays, which takes the place of the rows except in JSON."""
+    """`long` names a table of the rows' arrays, which takes their place, or in JSON joins them."""
 
     def readable() -> Table:
         hidden = (*_DETAILS, "graph") if len(graphs) == 1 else _DETAILS
-        whole = sweep.to_table(long)
+        whole = for_people(sweep) if long is None else sweep.to_table(long)
         records = (dict(zip(whole.columns, row)) for row in whole.rows)
         return Table.of(records, [name for name in whole.columns if out.full or name not in hidden])
 
     def text() -> str:
         head = [*map(show.describe, named_apart(graphs)), hanging("", settings_text(settings(sweep))), ""]
-        table = readable() if out.full else _for_people(readable())
+        table = readable() if out.full else _beside_errors(readable())
         keys = table.columns.index("density") + 1 if "density" in table.columns else 1
         return "\n".join([*head, table_text(table, keys=keys), *_remarks(sweep, out.full)])
 
+    def document() -> dict[str, Any]:
+        table = {"table": asdict(sweep.to_table(long))} if long else {}
+        return sweep.to_dict() | table
+
     typeset = out.form == "latex"
-    out.emit("sweep", text, sweep.to_dict, readable if typeset else lambda: sweep_table(sweep, table=long))
+    try:
+        out.emit("sweep", text, document, readable if typeset else lambda: sweep_table(sweep, table=long))
+    except OSError:
+        if out.to_file and not how_to_resume():  # the disk had no room for a checkpoint either
+            notice("the result could not be saved, so here it is as JSON")
+            deliver(standard_output(data=True), json.dumps(document()) + "\n")
+        raise
     if plot:
         write_plot(sweep, plot)

@@ -6,7 +6,8 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -76,6 +77,7 @@ class _Display:
             self._bars.console.show_cursor(True)  # a killed process could not bring it back
         if running.task is None:
             running.task = self._bars.add_task(printable(running.stage.label), total=running.stage.total)
+            self._bars.tasks[-1].start_time = running.started
         self._bars.update(running.task, completed=running.done)
 
     def _finish(self, running: _Running) -> None:
@@ -94,6 +96,16 @@ class _Display:
             self._bars = None
 
     @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Take the bars off the screen while something else is written. They come back below it."""
+        with self._lock:
+            self.clear()
+            self._announce("")
+            for running in self._running:
+                running.task = None
+            yield
+
+    @contextmanager
     def __call__(self, stage: Stage) -> Iterator[Advance]:
         running = _Running(stage)
         with self._lock:
@@ -101,25 +113,38 @@ class _Display:
             if stage.blocking:
                 self._announce(f"{stage.label}…")
         # Python runs no signal handler during a foreign call, so let Ctrl-C end the process outright.
-        outright = stage.blocking and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        if outright:
+        handler = signal.getsignal(signal.SIGINT) if stage.blocking else None
+        if outright := callable(handler):
             signal.signal(signal.SIGINT, signal.SIG_DFL)
         try:
             yield running.advance
         finally:
             if outright:
-                signal.signal(signal.SIGINT, signal.default_int_handler)
+                signal.signal(signal.SIGINT, handler)
             self._finish(running)
+
+
+_display: ContextVar[_Display] = ContextVar("display")
+
+
+def aside() -> AbstractContextManager[None]:
+    """For writing results to the terminal while work goes on."""
+    return _display.get().aside()
 
 
 @contextmanager
 def terminal() -> Iterator[None]:
     """Show notices and progress while a command runs."""
-    display = _Display()
+    _display.set(display := _Display())
+
+    def show(message: object, *_where: object, **_keywords: object) -> None:
+        with display.aside():
+            say(f"note: {message}")
+
     with warnings.catch_warnings(), listening(display):
         warnings.simplefilter("always", Notice)
         warnings.filterwarnings("ignore", module="openpyxl")  # on styles and the like, which are never read
-        warnings.showwarning = lambda message, *_args, **_keywords: say(f"note: {message}")
+        warnings.showwarning = show
         try:
             yield
         finally:

@@ -1,5 +1,6 @@
 """Output files: written atomically, under a name that tells the truth, and never over an input."""
 
+import errno
 import gzip
 import io
 import os
@@ -87,15 +88,14 @@ def check_distinct(inputs: Iterable[PathLike], outputs: Mapping[str, PathLike | 
 
 def claim(stream: IO[Any]) -> bool:
     """Lock an open file until it is closed or its process dies. False if another has it locked."""
-    if sys.platform != "win32":
-        import fcntl
+    import portalocker
 
-        try:
-            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            return False
-        except OSError:  # a network file system without locks
-            pass
+    try:
+        portalocker.lock(stream, portalocker.LOCK_EX | portalocker.LOCK_NB)
+    except portalocker.AlreadyLocked:
+        return False
+    except (portalocker.LockException, OSError):  # a network file system without locks
+        pass
     return True
 
 
@@ -132,12 +132,31 @@ def _replacing(target: Path) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
+def _naming(path: PathLike) -> Iterator[None]:
+    """An error in writing names no file, or only the draft."""
+    try:
+        yield
+    except OSError as error:
+        if error.strerror and (error.filename is None or str(error.filename).endswith(".part")):
+            error.filename = os.fspath(path)
+        raise
+
+
+def failure_text(error: OSError) -> str:
+    """The file and the cause, without Python's error number."""
+    if error.filename is None or not error.strerror:
+        return str(error)
+    verb = "write" if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else "use"
+    return f"cannot {verb} {error.filename}: {error.strerror}"
+
+
+@contextmanager
 def atomic_open(path: PathLike, *, binary: bool = False) -> Iterator[IO[Any]]:
     """Open a file that replaces `path` only once the block has finished. A name in `.gz` is compressed."""
     check_writable(path)
     target = Path(path)
     replaceable = target.is_file() or not target.exists()  # unlike a pipe or a device
-    with ExitStack() as stack:
+    with _naming(path), ExitStack() as stack:
         stream: Any = stack.enter_context(_replacing(target.resolve()) if replaceable else open(path, "wb"))  # noqa: SIM115
         if target.suffix.lower() == ".gz":
             stream = stack.enter_context(gzip.GzipFile("", "wb", 6, stream, mtime=0))

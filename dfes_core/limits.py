@@ -11,11 +11,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 _PROCESS = Path("/proc/self")
-# The limit, the use, and the entry of memory.stat for cached files, which the kernel frees on demand.
+# The limit, the use, and the entries of memory.stat for cached files, which the kernel frees on demand.
+_CACHED = ("inactive_file", "active_file", "slab_reclaimable")
 _MEMORY_FILES = (
-    ("memory.max", "memory.current", "inactive_file"),
-    ("memory.high", "memory.current", "inactive_file"),
-    ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    ("memory.max", "memory.current", _CACHED),
+    ("memory.high", "memory.current", _CACHED),
+    ("memory.limit_in_bytes", "memory.usage_in_bytes", ("total_inactive_file", "total_active_file")),
 )
 
 
@@ -51,10 +52,10 @@ def _control_groups(controller: str) -> Iterator[Path]:
 
 def _room_in_groups() -> Iterator[int]:
     for folder in _control_groups("memory"):
-        for limit_file, use_file, cache_entry in _MEMORY_FILES:
+        for limit_file, use_file, cache_entries in _MEMORY_FILES:
             for limit in _numbers(folder / limit_file):
                 entries = (line.split() for line in _lines(folder / "memory.stat"))
-                cached = sum(int(amount) for name, amount in entries if name == cache_entry)
+                cached = sum(int(amount) for name, amount in entries if name in cache_entries)
                 yield limit - max(sum(_numbers(folder / use_file)) - cached, 0)
 
 
@@ -79,6 +80,13 @@ def free_memory() -> int:
 
     rooms = (int(psutil.virtual_memory().available), address_room(), *_room_in_groups())
     return max(min(room for room in rooms if room is not None), 0)
+
+
+def used_memory() -> int:
+    """The bytes that this process holds."""
+    import psutil
+
+    return int(psutil.Process().memory_info().rss)
 
 
 def usable_cores() -> int:

@@ -139,8 +139,8 @@ def _from_spec(spec: str, options: ReadOptions) -> Graph:
     if options.weight is not None or (options.drop_loops and not options.directed):
         notice(f"{spec}: dropped {counted(len(looped), 'loop')}")
         return _read_again(graph, options)
-    columns = map(np.concatenate, zip(graph.edges, (looped, looped, np.ones_like(looped))))
-    return build(spec, RawGraph(graph.vertices, *columns), options)
+    tails, heads, counts = map(np.concatenate, zip(graph.edges, (looped, looped, np.ones_like(looped))))
+    return build(spec, RawGraph(graph.vertices, tails, heads, counts), options)
 
 
 def options_for_each(sources: Sequence[Any], options: ReadOptions) -> list[ReadOptions]:

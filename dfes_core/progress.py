@@ -17,6 +17,7 @@ class Stage(NamedTuple):
 Listener = Callable[[Stage], AbstractContextManager[Advance]]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_spent: ContextVar[list[Callable[[], None]] | None] = ContextVar("spent", default=None)
 _advice: str | None = None
 
 
@@ -28,6 +29,26 @@ def resumable(advice: str | None) -> None:
 
 def how_to_resume() -> str | None:
     return _advice
+
+
+@contextmanager
+def kept_until_done() -> Iterator[None]:
+    """Within this, saved work outlives its run, and goes only if the results are delivered as well."""
+    token = _spent.set(spent := list[Callable[[], None]]())
+    try:
+        yield
+    finally:
+        _spent.reset(token)
+    for discard in spent:
+        discard()
+
+
+def when_done(discard: Callable[[], None]) -> None:
+    """Discard saved work now, or at the end of `kept_until_done`."""
+    if (spent := _spent.get()) is None:
+        discard()
+    else:
+        spent.append(discard)
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.notation import decimal
-from dfes_core.progress import stage
+from dfes_core.running.control import controlled
 
 from .kernels.layouts import neighbours
 
@@ -46,11 +46,16 @@ def _sample(graph: Graph, count: int, sink: Sink, seed: int, *, recurrent: bool)
     fullest = walks.degrees[1:] - 1
     states = np.frombuffer(shake_128(decimal(seed).encode()).digest(8 * count), "<u8")
     found, heights = np.zeros((count, len(graph)), np.int64), np.zeros(len(sites) + 1, np.int64)
-    with stage("sampling spanning trees", count) as advance:
+
+    def draw(control: Array) -> None:
         for row, state in zip(found, states):
-            random_superstable(walks, state, heights)
+            random_superstable(walks, state, heights, control)
+            if control[0]:
+                return
             row[sites] = fullest - heights[1:] if recurrent else heights[1:]
-            advance(1)
+            control[1] += 1
+
+    controlled("sampling spanning trees", count * len(graph) * graph.edge_count, draw, count)
     return found
 
 

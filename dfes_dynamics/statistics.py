@@ -6,7 +6,7 @@ a low mean and a low spread, and there it is widened. Samples that all agree pro
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -42,6 +42,21 @@ def _student(count: int) -> float:
 def _unseen(count: int) -> float:
     """Half the greatest probability of an outcome that `count` samples could well have missed."""
     return -math.expm1(math.log(_MISSED) / count) / 2
+
+
+def all_agree(row: Mapping[str, Any], name: str) -> bool:
+    """Whether every sample gave the same value for this column of a sweep's row.
+
+    Its error is then the bound of `_unseen`, and that is how it is known, in a stored row too.
+    """
+    if not (error := row.get(f"{name}_error")):
+        return False
+    if name == "variance":
+        return bool(row[name] == 0)
+    counts = [row[key] for key in ("samples", "frozen", "atoms", "chains") if row.get(key)]
+    counts += [count - (row.get("unresolved") or 0) for count in counts]
+    per_site = row["vertices"] if name == "threshold" else 1  # its samples are numbers of grains
+    return any(math.isclose(error * per_site, _unseen(count)) for count in counts if count > 1)
 
 
 def _mean_error(sums: Sequence[int], unit: int) -> float:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from dfes_algebra import InputError
 from dfes_core.errors import shown
+from dfes_dynamics.statistics import all_agree
 
 from .style import GUIDE, legend, literal, panels, series
 
@@ -64,18 +65,20 @@ def curve(axes: Any, rows: Rows, panel: Panel, index: int, label: str | None) ->
 
     y = values(panel.column)
     if panel.interval:
-        ends = [values(end) for end in panel.interval]
+        agreed, ends = np.isin(y, (0, 1)), [values(end) for end in panel.interval]
     else:
         error = values(f"{panel.column}_error")
-        ends = [y - error, y + error]
+        agreed, ends = np.array([all_agree(row, panel.column) for row in ordered]), [y - error, y + error]
     least, most = panel.bounds
     low_and_high = np.clip(ends, least, values(panel.ceiling) if panel.ceiling else most)
+    low_and_high = np.where(agreed, y, low_and_high)
     x, style = values(panel.against), series(index)
     if len(rows) > _MOST_MARKERS:
         axes.errorbar(x, y, label=label, **style | {"marker": ""})
         axes.fill_between(x, *low_and_high, color=style["color"], alpha=0.2, linewidth=0)
     else:
-        axes.errorbar(x, y, np.abs(low_and_high - y), label=label, elinewidth=0.6, capsize=1.5, **style)
+        bars = np.where(agreed, np.nan, np.abs(low_and_high - y))  # a bar of length 0 would show its caps
+        axes.errorbar(x, y, bars, label=label, elinewidth=0.6, capsize=1.5, **style)
     axes.set(xlabel=LABELS[panel.against], ylabel=LABELS[panel.column])
     if panel.log and (y > 0).any():
         axes.set_yscale("log")

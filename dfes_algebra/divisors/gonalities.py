@@ -153,6 +153,12 @@ class _Search:
                 self.best = found
 
 
+def checked_budget(budget: Any) -> float:
+    if not (isinstance(budget, numbers.Real) and float(budget) >= 0):
+        raise InputError(f"the budget must be a number of seconds, at least 0, not {shown(budget)}")
+    return float(budget)
+
+
 def gonality(graph: GraphLike, rank: int = 1, *, budget: float | None = None, **options: Any) -> Gonality:
     """The least degree of a divisor of this rank, with such a divisor, as a `Gonality`.
 
@@ -182,10 +188,9 @@ def gonality(graph: GraphLike, rank: int = 1, *, budget: float | None = None, **
     .. [1] M. Baker, "Specialization of linear systems from curves to graphs", Algebra Number Theory 2 (2008).
     """
     rank = at_least(rank, 1, "the rank")
-    if budget is not None and not (isinstance(budget, numbers.Real) and budget >= 0):
-        raise InputError(f"the budget must be a number of seconds, at least 0, not {shown(budget)}")
+    seconds = inf if budget is None else checked_budget(budget)
     loaded = load_graph(graph, **options)
-    search = _Search(loaded, rank, inf if budget is None else time.monotonic() + budget)
+    search = _Search(loaded, rank, time.monotonic() + seconds)
     try:
         with suppress(_OutOfTimeError):
             search.run()

@@ -46,7 +46,7 @@ class CriticalGroup:
     """
 
     graph: Graph
-    sink: Sink = None
+    sink: Hashable | list[Hashable] = None
 
     def __getstate__(self) -> dict[str, Any]:
         """What another process receives: the results so far, without the solver's working state."""

@@ -14,11 +14,12 @@ from dfes_core.integers import at_least
 from dfes_core.loading import check_applicable, is_graph_object, load, names_a_file
 from dfes_core.progress import stage
 from dfes_core.running.probes import survey_streams
-from dfes_core.running.runner import Runner, run
+from dfes_core.running.runner import Pieces, Runner, run
 from dfes_core.tabular import Table
 
-from .tasks import Blocks, Draws, Given, LineBatch, Task, is_named, tasks
-from .work import Finding, Report, Work, graph_lines, upgraded
+from ..divisors.gonalities import checked_budget
+from .tasks import Blocks, Draws, Given, LineBatch, Task, is_named, pieces, tasks
+from .work import Finding, Report, Work, graph_lines, joined, upgraded
 
 _SHOWN_GRAPH6 = 80
 
@@ -27,7 +28,7 @@ class SurveyRow(NamedTuple):
     """One graph. If it could not be used, `error` says why and the numbers are None.
 
     `graph` is its graph6 text, unless that is long; `seed` is the one that drew a random spec.
-    `order` and `gonality` are attributes, and not among the eight fields that unpack.
+    `order`, `gonality` and `gonality_bounds` are attributes, and not among the eight fields that unpack.
     """
 
     source: str
@@ -45,22 +46,36 @@ class SurveyRow(NamedTuple):
 
     @property
     def gonality(self) -> int | None:
-        """None unless the survey was asked for it."""
+        """None unless the survey was asked for it, and found it within its budget."""
+        return None
+
+    @property
+    def gonality_bounds(self) -> tuple[int, int] | None:
+        """The least and the greatest that the gonality can be, if the survey was asked for it."""
         return None
 
 
 class _GonalityRow(SurveyRow):
     gonality: int | None = None
+    gonality_bounds: tuple[int, int] | None = None
 
     def __repr__(self) -> str:
-        return f"{repr(SurveyRow(*self))[:-1]}, gonality={self.gonality})"
+        stopped = f", gonality_bounds={self.gonality_bounds}" * bool(
+            self.gonality_bounds and not self.gonality
+        )
+        return f"{repr(SurveyRow(*self))[:-1]}, gonality={self.gonality}{stopped})"
 
 
 class Survey(Generator[SurveyRow, None, None]):
     """The rows of a survey. They are computed as they are read, and can be read once."""
 
-    def __init__(self, rows: Generator[SurveyRow, None, None], gonality: bool) -> None:
-        self._rows, self._attributes = rows, ["order", "gonality"] if gonality else ["order"]
+    def __init__(self, rows: Generator[SurveyRow, None, None], work: Work) -> None:
+        self._rows = rows
+        self._attributes = [
+            "order",
+            *["gonality"] * work.gonality,
+            *["gonality_bounds"] * (work.budget is not None),
+        ]
 
     def __iter__(self) -> Generator[SurveyRow, None, None]:
         return self._rows
@@ -81,10 +96,11 @@ class Survey(Generator[SurveyRow, None, None]):
 
 
 def _with_gonality(rows: list[SurveyRow], report: Report) -> Iterator[SurveyRow]:
-    values = [Finding.from_json(fields).gonality for fields in report["findings"]]
+    findings = list(map(Finding.from_json, report["findings"]))
     for row, number in zip(rows, report["which"]):
-        extended = _GonalityRow(*row)
-        extended.gonality = values[number]
+        extended, value = _GonalityRow(*row), findings[number].gonality
+        extended.gonality = value
+        extended.gonality_bounds = findings[number].bounds if value is None else (value, value)
         yield extended
 
 
@@ -138,21 +154,45 @@ def _stream(
     parameters = {"kind": "survey", "sources": listed, "samples": samples, **options.recorded()}
     if work.gonality:  # absent otherwise, because a checkpoint is known by its parameters
         parameters["gonality"] = True
+    if work.budget is not None:
+        parameters["budget"] = work.budget
     streams = survey_streams(None if names is None else (name for name in names if not names_a_file(name)))
     with stage("graphs") as advance:
         pending: Iterator[Task] = tasks(sources, samples, options)
         head = list(islice(pending, 1))
         compiled, pending = not work.gonality and any(map(_all_tiny, head)), chain(head, pending)
+        shown_ahead = 0  # graphs of the task in hand that the progress already counts
+
+        def count(piece: Report) -> None:
+            nonlocal shown_ahead
+            shown_ahead += len(piece["which"])
+            advance(len(piece["which"]))
+
+        one_by_one = Pieces(pieces, count, joined) if work.gonality else None
         for task, report in run(
-            runner, work, pending, parameters, compiled=compiled, streams=streams, upgrade=upgraded
+            runner,
+            work,
+            pending,
+            parameters,
+            compiled=compiled,
+            streams=streams,
+            upgrade=upgraded,
+            pieces=one_by_one,
         ):
             rows = _rows(task, report)
             yield from _with_gonality(rows, report) if work.gonality else rows
-            advance(len(report["which"]))
+            advance(len(rows) - shown_ahead)
+            shown_ahead = 0
 
 
 def survey(
-    sources: Any, *, samples: int = 1, gonality: bool = False, runner: Runner | None = None, **options: Any
+    sources: Any,
+    *,
+    samples: int = 1,
+    gonality: bool = False,
+    budget: float | None = None,
+    runner: Runner | None = None,
+    **options: Any,
 ) -> Survey:
     """The critical groups of many graphs: a row for each, in input order and constant memory.
 
@@ -165,6 +205,9 @@ def survey(
         How often each random spec is drawn, with consecutive seeds.
     gonality : bool
         Also find each graph's gonality, as the attribute `gonality` of its row.
+    budget : float, optional
+        Seconds for each gonality. A search that runs out of them leaves `gonality` None, beside the
+        proven `gonality_bounds`.
     runner : Runner, optional
         Where the work runs and is saved; by default on all local cores.
     **options
@@ -182,6 +225,9 @@ def survey(
     """
     read, samples = ReadOptions(**options), at_least(samples, 1, "the number of samples")
     check_format(read.format)
+    if budget is not None and not gonality:
+        raise InputError("a budget limits the search for a gonality, so it needs --gonality (gonality=True)")
+    work = Work(read, bool(gonality), None if budget is None else checked_budget(budget))
     if is_named(sources) or is_graph_object(sources):
         sources = [sources]
     elif not isinstance(sources, Iterable):
@@ -195,4 +241,4 @@ def survey(
             _check_lone_source(names[0], read)
         if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):
             raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
-    return Survey(_stream(sources, names, samples, runner or Runner(), Work(read, bool(gonality))), gonality)
+    return Survey(_stream(sources, names, samples, runner or Runner(), work), work)

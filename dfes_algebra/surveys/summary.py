@@ -21,7 +21,7 @@ class SurveySummary(Tabular):
 
     `groups` counts graphs by invariant factors. To bound memory it holds the first 200,000 distinct
     groups, and `unlisted` counts the graphs with any other. `gonalities` counts graphs by gonality, if the
-    survey was asked for it.
+    survey was asked for it, and `stopped` those whose search ran out of time.
     """
 
     graphs: int
@@ -31,6 +31,7 @@ class SurveySummary(Tabular):
     groups: dict[tuple[int, ...], int] = field(repr=False)
     p_ranks: dict[int, dict[int, int]]
     gonalities: dict[int, int] = field(default_factory=dict)
+    stopped: int = 0
 
     def to_table(self) -> Table:
         rows = [
@@ -46,14 +47,16 @@ class SurveySummary(Tabular):
         ranks: dict[int, Counter[int]] = {prime: Counter() for prime in primes}
         totals: Counter[str] = Counter()
         gonalities: Counter[int] = Counter()
-        stream = ((row.invariant_factors, row.gonality) for row in rows)
+        stream = ((row.invariant_factors, row.gonality_bounds) for row in rows)
         while batch := Counter(islice(stream, 10_000)):
-            for (factors, gonality), count in batch.items():
+            for (factors, bounds), count in batch.items():
                 totals["errors" if factors is None else "graphs"] += count
                 if factors is None:
                     continue
-                if gonality is not None:
-                    gonalities[gonality] += count
+                if bounds and bounds[0] == bounds[1]:
+                    gonalities[bounds[0]] += count
+                elif bounds:
+                    totals["stopped"] += count
                 totals["cyclic"] += count * (len(factors) <= 1)
                 for prime, counter in ranks.items():
                     counter[sum(factor % prime == 0 for factor in factors)] += count
@@ -70,4 +73,5 @@ class SurveySummary(Tabular):
             dict(groups.most_common()),
             by_prime,
             dict(sorted(gonalities.items())),
+            totals["stopped"],
         )

@@ -22,6 +22,7 @@ from dfes_core.graphs.specs import is_random_spec, members
 from dfes_core.loading import load, names_a_file
 
 _GRAPHS_PER_TASK = 16
+_TINY_GRAPH6 = 12  # characters, which hold 12 vertices
 
 
 class Draws(NamedTuple):
@@ -92,6 +93,22 @@ class Given(NamedTuple):
 
 
 Task = Draws | LineBatch | Blocks | WholeFile | Unreadable | Given
+
+
+def pieces(task: Task) -> list[Task]:
+    """A task as single graphs, for work that may take long on each. Tiny ones stay in small batches."""
+    match task:
+        case Draws():
+            return [task._replace(seed=task.seed + draw, draws=1) for draw in range(task.draws)]
+        case Blocks():
+            return [task._replace(lines=[line], texts=[text]) for line, text in zip(task.lines, task.texts)]
+        case Given():
+            return [task._replace(graphs=[graph]) for graph in task.graphs]
+        case LineBatch():
+            lines = task.text.split("\n")
+            step = _GRAPHS_PER_TASK if max(map(len, lines)) <= _TINY_GRAPH6 else 1
+            return [task._replace(text="\n".join(lines[at : at + step])) for at in range(0, len(lines), step)]
+    return [task]
 
 
 def is_named(source: Any) -> bool:

@@ -18,7 +18,6 @@ from dfes_core.graphs.admission import ReadOptions, build
 from dfes_core.graphs.graph import Graph
 from dfes_core.loading import load
 from dfes_core.notation import decimal
-from dfes_core.progress import listening
 
 from ..divisors.gonalities import gonality
 from ..groups.critical_group import invariants
@@ -39,10 +38,11 @@ class Finding(NamedTuple):
     invariant_factors: tuple[int, ...] | None = None
     error: str | None = None
     gonality: int | None = None
+    bounds: tuple[int, int] | None = None  # on a gonality whose search ran out of time
 
     def as_json(self) -> list[Any]:
         """Long integers go as text, since Python's JSON refuses them."""
-        rest = [self.error] if self.gonality is None else [self.error, self.gonality]
+        rest = list(self[3 : 6 if self.bounds else 4 if self.gonality is None else 5])
         if self.edges is None or self.invariant_factors is None:
             return [*self[:3], *rest]
         edges, *factors = (n if n < 2**53 else decimal(n) for n in (self.edges, *self.invariant_factors))
@@ -54,7 +54,7 @@ class Finding(NamedTuple):
         if factors is None:
             return cls(*fields)
         edges, *factors = (n if type(n) is int else int(fmpz(n)) for n in (edges, *factors))
-        return cls(vertices, edges, tuple(factors), *rest)
+        return cls(vertices, edges, tuple(factors), *rest[:2], *map(tuple, rest[2:]))
 
     @classmethod
     def from_numbers(cls, line: str) -> "Finding":
@@ -76,6 +76,14 @@ def _report(keys: Sequence[K], finding: Callable[[K], Finding], notices: list[st
     number_of = {key: numbers.setdefault(finding(key), len(numbers)) for key in dict.fromkeys(keys)}
     which = list(map(number_of.__getitem__, keys))
     return Report(findings=[found.as_json() for found in numbers], which=which, notices=notices)
+
+
+def joined(reports: list[Report]) -> Report:
+    """The report of a task, from those of its pieces."""
+    found = [
+        Finding.from_json(report["findings"][number]) for report in reports for number in report["which"]
+    ]
+    return _report(found, lambda same: same, [message for report in reports for message in report["notices"]])
 
 
 def upgraded(stored: Any) -> Any:
@@ -102,12 +110,14 @@ def graph_lines(text: str, first: int = 0) -> tuple[Sequence[int], list[str]]:
 class Work:
     options: ReadOptions
     gonality: bool = False
+    budget: float | None = None
 
     def __call__(self, task: Task) -> Report:
-        with listening(None), collecting_notices() as notices:
+        with collecting_notices() as notices:
             if isinstance(task, LineBatch):  # a notice for each of a million graphs would help nobody
                 return self._lines(graph_lines(task.text)[1])
-            return _report(self._findings(task), lambda found: found, notices)
+            findings = self._findings(task)
+            return _report(findings, lambda found: found, list(dict.fromkeys(notices)))
 
     def _find(self, read: Callable[[], Graph]) -> Finding:
         try:
@@ -117,10 +127,13 @@ class Work:
                 factors = tuple(int(diagonal[i, i]) for i in range(len(graph) - 1) if diagonal[i, i] > 1)
             else:
                 factors = invariants(graph).invariant_factors
-            least_degree = gonality(graph).value if self.gonality else None
+            searched = gonality(graph, budget=self.budget) if self.gonality else None
         except InputError as error:
             return Finding(error=str(error))
-        return Finding(len(graph), graph.edge_count, factors, None, least_degree)
+        found = Finding(len(graph), graph.edge_count, factors)
+        if searched and searched.value is None:
+            return found._replace(bounds=(searched.lower, searched.upper))
+        return found._replace(gonality=searched.value) if searched else found
 
     def _findings(self, task: Draws | Blocks | WholeFile | Given | Listed | Unreadable) -> list[Finding]:
         match task:

@@ -22,7 +22,6 @@ from dfes_algebra import InputError
 from dfes_core.errors import notice
 from dfes_core.graphs.specs import is_spec
 from dfes_core.notation import abridged, counted, decimal, group_name
-from dfes_core.progress import listening
 from dfes_core.tabular import Table, csv_cell
 from dfes_dynamics import SurveyRow, SurveySummary
 
@@ -31,6 +30,7 @@ from ..given import only_with
 from ..layout import hanging, table_text, width
 from ..options import OUTPUT_VERSION, Plot, Reading, Running, TableOutput, check_picture, integer
 from ..streams import deliver, printable
+from ..terminal import aside
 
 _GROUPS_SHOWN = 20
 Factors = tuple[int, ...]
@@ -65,6 +65,8 @@ def _json_line(index: int, row: SurveyRow) -> str:
         found = f'"vertices": {vertices}, "edges": {count}, {_group_forms(factors, "json")}'
         if row.gonality is not None:
             found += f', "gonality": {row.gonality}'
+        elif bounds := row.gonality_bounds:
+            found += f', "gonality": null, "lower_bound": {bounds[0]}, "upper_bound": {bounds[1]}'
     return f"{_opening(source)}{index}{place}{text}, {found}}}\n"
 
 
@@ -78,14 +80,17 @@ def _text_line(row: SurveyRow, full: bool, room: int) -> str:
         rest = _group_forms(row.invariant_factors, "full" if full else "text")
         if row.gonality is not None:
             rest = f"gonality {row.gonality}  {rest}"
+        elif bounds := row.gonality_bounds:
+            rest = f"gonality {bounds[0]} to {bounds[1]}  {rest}"
     if full or len(head) + 2 + len(rest) <= room:
         return f"{head}  {rest}\n"
     return f"{head}\n{hanging('    ', rest)}\n"
 
 
-def _csv_cells(index: int, row: SurveyRow, gonality: bool) -> list[Any]:
+def _csv_cells(index: int, row: SurveyRow, extra: list[str]) -> list[Any]:
     group = ("", "") if row.invariant_factors is None else _group_forms(row.invariant_factors, "csv")
-    return [index, *map(csv_cell, row[:6]), *group, csv_cell(row.error), *[row.gonality] * gonality]
+    searched = [row.gonality, *(row.gonality_bounds or (None, None))]
+    return [index, *map(csv_cell, row[:6]), *group, csv_cell(row.error), *searched[: len(extra)]]
 
 
 def _csv_lines(rows: Iterable[Iterable[Any]]) -> str:
@@ -93,20 +98,22 @@ def _csv_lines(rows: Iterable[Iterable[Any]]) -> str:
     return buffer.getvalue()
 
 
-def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput, gonality: bool) -> None:
-    numbered, form, room = enumerate(rows, 1), out.form, width()
+def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput, extra: list[str]) -> None:
+    """`extra` are the columns about the gonality."""
+    numbered, form, room, on_terminal = enumerate(rows, 1), out.form, width(), stream.isatty()
     if form == "csv":
         columns = ["index", *SurveyRow._fields[:6], "order", "invariant_factors", "error"]
-        deliver(stream, _csv_lines([columns + ["gonality"] * gonality]))
-    while batch := list(islice(numbered, 1 if stream.isatty() else 64)):
+        deliver(stream, _csv_lines([columns + extra]))
+    while batch := list(islice(numbered, 1 if on_terminal or extra else 64)):
         if form == "csv":
-            text = _csv_lines(_csv_cells(*pair, gonality) for pair in batch)
+            text = _csv_lines(_csv_cells(*pair, extra) for pair in batch)
         elif form == "json":
             text = "".join([_json_line(*pair) for pair in batch])
         else:
             text = printable("".join([_text_line(row, out.full, room) for _, row in batch]))
-        if not deliver(stream, text):
-            return
+        with aside() if on_terminal else nullcontext():
+            if not deliver(stream, text):
+                return
 
 
 def _noting_errors(rows: Iterable[SurveyRow]) -> Iterator[SurveyRow]:
@@ -121,7 +128,8 @@ def _noting_errors(rows: Iterable[SurveyRow]) -> Iterator[SurveyRow]:
 def _emit_summary(summary: SurveySummary, out: TableOutput, gonality: bool) -> None:
     share = summary.cyclic / summary.graphs if summary.graphs else None
     counts = {name: getattr(summary, name) for name in ("graphs", "errors", "cyclic", "unlisted")}
-    by_gonality = Table(["gonality", "graphs"], [list(pair) for pair in summary.gonalities.items()])
+    stopped = {"stopped": summary.stopped} if summary.stopped else {}
+    by_gonality = Table(["gonality", "graphs"], [*summary.gonalities.items(), *stopped.items()])
 
     def text() -> str:
         pairs = [
@@ -145,7 +153,7 @@ def _emit_summary(summary: SurveySummary, out: TableOutput, gonality: bool) -> N
             {"invariant_factors": show.strings(factors), "count": n} for factors, n in summary.groups.items()
         ]
         found = {"cyclic_share": share, "groups": groups, "p_ranks": summary.p_ranks}
-        return counts | found | ({"gonalities": summary.gonalities} if gonality else {})
+        return counts | stopped | found | ({"gonalities": summary.gonalities} if gonality else {})
 
     def table() -> Table:
         if gonality:  # a file holds one table, and this is the one that was asked for
@@ -169,6 +177,10 @@ def survey(
         int, Option(metavar="N", help="Draws of each random spec, with consecutive seeds.")
     ] = 1,
     gonality: Annotated[bool, Option("--gonality", help="Also find the gonality of each graph.")] = False,
+    budget: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Stop each search for a gonality after this long, with its bounds."),
+    ] = None,
     summary: Annotated[
         bool, Option("--summary", help="Give the distribution of groups in place of the rows.")
     ] = False,
@@ -200,6 +212,7 @@ def survey(
         sources,
         samples=samples,
         gonality=gonality,
+        budget=budget,
         runner=running.runner(resumable=resumable),
         **asdict(reading),
     )
@@ -210,8 +223,6 @@ def survey(
             if plot:
                 write_plot(counted_up, plot)
             return
-        with (
-            out.open() as stream,
-            listening(None) if stream is sys.stdout and stream.isatty() else nullcontext(),
-        ):
-            _write_rows(_noting_errors(rows), stream, out, gonality)
+        extra = ["gonality"] * gonality + ["lower_bound", "upper_bound"] * (budget is not None)
+        with out.open() as stream:
+            _write_rows(_noting_errors(rows), stream, out, extra)

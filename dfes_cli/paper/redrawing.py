@@ -21,7 +21,7 @@ CAPTIONS = {
     "halting-sizes": f"L×L tori, from (a) uniform states and (b) deposition. {_VARIANCE_AXIS}",
     "staircase": "(a) The mean activity on the final cycle, (b) its first rise enlarged, and (c) the mean "
     "period. At the onset (dotted), half the samples stay active. On a plateau all samples agree, "
-    "and the band bounds the effect of an outcome too rare to have come up.",
+    "so there is no band.",
     "virtual": "The share of atoms of the L×L torus that hold no allowed configuration. Rings are "
     "exact counts, from the h-vector; the rest is sampled.",
     "ranks": "(a) How far the number of independent invariants falls short of 2L. (b) The p-rank, which is "

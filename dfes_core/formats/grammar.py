@@ -236,7 +236,7 @@ class Parser:
 
 def _described(name: str, arguments: list[Any]) -> Described | None:
     """Mathematica's options stand after the edges, by themselves or in a list."""
-    plain, options = [], {}
+    plain, options = list[Any](), dict[str, Any]()
     for argument in arguments:
         listed = argument if isinstance(argument, list) else [argument]
         if found := [item for item in listed if isinstance(item, _Option)]:

@@ -134,7 +134,7 @@ def _begins_with_counts(source: Source, body: list[Row], titles: list[Row], conn
 
 
 def _headings(source: Source, found: list[Row], width: int, options: ReadOptions) -> list[Row]:
-    header, leading, columns = options.header, found[:_SEARCHED], list(options.columns or ())
+    header, leading, columns = options.header, found[:_SEARCHED], list(map(str, options.columns or ()))
     asked = next((i for i, row in enumerate(leading) if is_header_with(columns, row)), None)
     if asked is not None and header is not False:
         return found[: asked + 1]
@@ -180,7 +180,7 @@ def _notice_heading(source: Source, row: Row, what: str) -> None:
 
 
 def layout(source: Source, found: list[Row], options: ReadOptions) -> Layout:
-    width, header, columns = usual_width(found), options.header, list(options.columns or ())
+    width, header, columns = usual_width(found), options.header, list(map(str, options.columns or ()))
     headings = _headings(source, found, width, options)
     named = [row for row in headings if named_ends(row.cells, width) or is_header_with(columns, row)]
     top = (named or headings)[-1].cells if headings else []

@@ -63,6 +63,7 @@ def _titled(source: Source) -> list[Block]:
     counts = [_COUNTS.fullmatch(run[1][1].strip()) if run[1:] else None for run in runs]
     if not (all(counts) and counts[0] and int(counts[0][1]) == len(runs[0]) - 2):
         return []
+    # Any title could be two words, and so the names of columns; this one cannot.
     return [Block(run[0][0], "\n".join(["Graph", *(line for _, line in run[1:])])) for run in runs]
 
 

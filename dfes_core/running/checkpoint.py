@@ -13,7 +13,7 @@ from typing import Any
 
 from ..errors import RunError, notice, shown
 from ..files import PathLike
-from ..progress import resumable, stage
+from ..progress import resumable, stage, when_done
 from .dispatch import Results
 from .journal import CheckpointBusyError, Journal
 from .streams import Streams, digest
@@ -154,10 +154,14 @@ class Checkpoint:
     def finish(self) -> None:
         owned = self._journal is not None or self.advice
         self.close()
-        self._advise(None)
-        if self._temporary and owned:
-            with suppress(OSError):
-                Path(self._path).unlink()
+
+        def discard() -> None:
+            self._advise(None)
+            if self._temporary and owned:
+                with suppress(OSError):
+                    Path(self._path).unlink()
+
+        when_done(discard)
 
     def close(self) -> None:
         if self._journal:

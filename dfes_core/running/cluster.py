@@ -1,21 +1,54 @@
 """Running tasks on a Dask cluster, which may lose workers, have none, or vanish."""
 
 import logging
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
 from ..errors import InputError, RunError, notice
+from . import control
 from .backends import Backend
 from .parcel import Work, opened, pack
 from .streams import Streams
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1
+_RELEASE_POLL_SECONDS = 0.2
 _SILENCE_SECONDS = 60  # a scheduler that does not answer for so long is lost
 _LEAST_WIDTH = 8
+
+
+def _stoppable(deliver: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Dask cannot stop a running task, so this stops by itself once no client wants its result."""
+    control_module, seconds = control.__name__, _RELEASE_POLL_SECONDS
+
+    def run(task: Any) -> Any:  # nested, so that it travels as code and not by name
+        from distributed import get_worker
+
+        try:
+            there = import_module(control_module)
+            flag, obeying = there.new_control(), there.obeying
+        except (ImportError, AttributeError):  # `deliver` will say what this worker lacks
+            return deliver(task)
+        worker, finished = get_worker(), threading.Event()
+        own = worker.state.tasks[worker.get_current_task()]
+
+        def watch() -> None:
+            while not finished.wait(seconds):
+                flag[0] |= own.state == "cancelled"
+
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            with obeying(flag):
+                return deliver(task)
+        finally:
+            finished.set()
+
+    return run
 
 
 class _Session:
@@ -23,6 +56,7 @@ class _Session:
         self._client = client
         self._address = getattr(client.scheduler, "address", "its address")
         self._idle = False
+        self._pending: set[Any] = set()
         with self._watched():
             # As a task's result, unlike scattered data, the work is rebuilt if the worker holding it dies.
             self._shared = client.submit(lambda: deliver, pure=False)
@@ -64,13 +98,22 @@ class _Session:
 
     def submit(self, task: Any) -> Any:
         with self._watched():
-            return self._client.submit(lambda deliver, task: deliver(task), self._shared, task, pure=False)
+            future = self._client.submit(lambda deliver, task: deliver(task), self._shared, task, pure=False)
+        self._pending.add(future)
+        return future
+
+    def release(self) -> None:
+        """Give up the unfinished tasks. A traceback, which a notebook keeps, would otherwise hold them."""
+        for future in (*self._pending, self._shared):
+            future.release()
 
     def result(self, future: Any) -> Any:
         while True:
             with self._watched(), suppress(TimeoutError):
                 future.exception(_POLL_SECONDS)  # waits without fetching, which may take longer
-                return opened(future.result(_SILENCE_SECONDS))
+                reply = future.result(_SILENCE_SECONDS)
+                self._pending.discard(future)
+                return opened(reply)
             self._threads()
 
 
@@ -79,7 +122,8 @@ def cluster(work: Work, scheduler: Any, streams: Streams) -> Iterator[Backend]:
     """A Dask client, or the address of a scheduler."""
     with ExitStack() as stack:
         client = stack.enter_context(_connected(scheduler)) if isinstance(scheduler, str) else scheduler
-        session = _Session(client, pack(work, streams))
+        session = _Session(client, _stoppable(pack(work, streams)))
+        stack.callback(session.release)
         yield Backend(session.submit, session.result, session.width)
 
 

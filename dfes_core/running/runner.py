@@ -1,16 +1,17 @@
 """The one runner under every sweep and survey."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..errors import InputError, RunError
+from ..errors import InputError, RunError, flag
 from ..files import PathLike
 from ..integers import at_least
-from .checkpoint import Checkpoint
-from .dispatch import computed
+from .checkpoint import Checkpoint, Compute
+from .dispatch import Results, computed
 from .parcel import Work
 from .streams import Streams
 
@@ -31,6 +32,36 @@ class Runner:
     def __post_init__(self) -> None:
         if self.workers is not None and at_least(self.workers, 1, "the number of workers") > 4096:
             raise InputError("the number of workers must be at most 4096")
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError(
+                f"{flag('workers')} counts local cores, and {flag('scheduler')} uses none; give one"
+            )
+
+
+class Pieces(NamedTuple):
+    """How tasks, which are what a checkpoint holds, are shared out and followed in smaller pieces."""
+
+    split: Callable[[Any], list[Any]]
+    done: Callable[[Any], None]  # told the result of each piece
+    join: Callable[[list[Any]], Any]
+
+
+def _in_pieces(compute: Compute, pieces: Pieces, tasks: Iterable[Any]) -> Results:
+    begun: deque[tuple[Any, int]] = deque()
+
+    def every_piece() -> Iterator[Any]:
+        for task in tasks:
+            begun.append((task, len(split := pieces.split(task))))
+            yield from split
+
+    results = []
+    with closing(compute(every_piece())) as computing:
+        for _, result in computing:
+            pieces.done(result)
+            results.append(result)
+            if len(results) == begun[0][1]:
+                yield begun.popleft()[0], pieces.join(results)
+                results = []
 
 
 def run(
@@ -42,6 +73,7 @@ def run(
     compiled: bool = True,
     streams: Streams | None = None,
     upgrade: Callable[[Any], Any] = lambda result: result,
+    pieces: Pieces | None = None,
 ) -> Iterator[tuple[Any, Any]]:
     """Each task with its result, in order. Both must be plain JSON data, and `work` a pure function.
 
@@ -49,9 +81,11 @@ def run(
     with this process on them. `upgrade` restates a stored result of any version as `work` would give it.
     """
     streams = streams or Streams()
-    compute = partial(
+    compute: Compute = partial(
         computed, work, workers=runner.workers, scheduler=runner.scheduler, streams=streams, compiled=compiled
     )
+    if pieces:
+        compute = partial(_in_pieces, compute, pieces)
     with closing(Checkpoint(runner.checkpoint, parameters, streams, upgrade)) as checkpoint:
         try:
             remaining = yield from checkpoint.replay(iter(tasks), compute)

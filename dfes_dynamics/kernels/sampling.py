@@ -95,7 +95,7 @@ def random_edge(graph: Neighbours, site: int, state: np.uint64) -> tuple[np.uint
 
 
 @compiled
-def random_superstable(graph: Neighbours, state: np.uint64, heights: Array) -> None:
+def random_superstable(graph: Neighbours, state: np.uint64, heights: Array, control: Array) -> None:
     """Make `heights` a uniformly random superstable configuration, with vertex 0 as the sink.
 
     Wilson's algorithm draws a uniform spanning tree, and Dhar's burning bijection turns it into the
@@ -108,6 +108,8 @@ def random_superstable(graph: Neighbours, state: np.uint64, heights: Array) -> N
     for start in range(size):
         site = start
         while depth[site] < 0:
+            if control[0]:
+                return
             state, entry, copy = random_edge(graph, site, state)
             via[site], heights[site] = entry, copy
             site = np.int64(graph.sites[entry])  # type: ignore[assignment]
@@ -126,12 +128,12 @@ def random_superstable(graph: Neighbours, state: np.uint64, heights: Array) -> N
 
 
 @compiled
-def least_energies(graph: Neighbours, seeds: Array, out: Array) -> None:
+def least_energies(graph: Neighbours, seeds: Array, out: Array, control: Array) -> None:
     """For uniformly random atoms, the least energy at which each holds a non-negative configuration.
 
     That is the number of grains in its superstable configuration.
     """
     heights = np.empty(len(graph.degrees), np.int64)
     for replica in range(len(seeds)):
-        random_superstable(graph, seeds[replica], heights)
+        random_superstable(graph, seeds[replica], heights, control)
         out[replica] = heights.sum()

@@ -34,7 +34,9 @@ class Chains:
         from ..kernels.sampling import random_superstable
 
         holes = np.empty(len(self._links.degrees), np.int64)
-        random_superstable(self._neighbours, seed, holes)
+        controlled(
+            "sampling a spanning tree", self._work, partial(random_superstable, self._neighbours, seed, holes)
+        )
         return np.asarray(self._links.degrees - 1 - holes)
 
     def run(self, start: Array, seed: np.uint64, count: int) -> tuple[Array, Array]:

@@ -17,7 +17,10 @@ from dfes_core.files import PathLike, check_suffix, write_text
 from dfes_core.formats.text import Source
 from dfes_core.tabular import Table, Tabular
 
+from ..statistics import all_agree
+
 FORMAT, VERSION = "dfes-sweep", 1
+AGREED = "all agree"
 MEASURES = ("size", "area", "duration")  # of an avalanche
 # For each kind of sweep, the arrays of a row that run side by side and so make a long table.
 LONG_TABLES = {
@@ -192,6 +195,18 @@ class Sweep(Tabular):
             ],
         )
 
+    def _repr_html_(self) -> str:
+        return for_people(self).html(repr(self).strip("<>"))
+
     def to_pandas(self, table: str | None = None) -> Any:
         """The rows as a pandas `DataFrame`, or the long `table` of their arrays that `--table` names."""
         return self.to_table(table).to_pandas()
+
+
+def for_people(sweep: Sweep) -> Table:
+    """The rows, with words in place of each error that only bounds an outcome which never came up."""
+    records = [
+        {**row, **{f"{name}_error": AGREED for name in sweep.columns if all_agree(row, name)}}
+        for row in sweep.rows
+    ]
+    return Table.of(records, sweep.columns)

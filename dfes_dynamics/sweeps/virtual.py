@@ -1,6 +1,7 @@
 """The share of virtual atoms, estimated from uniformly random atoms."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from dfes_algebra import Graph, InputError
 from dfes_core.integers import at_least
 from dfes_core.loading import load_graphs
+from dfes_core.running.control import controlled
 from dfes_core.running.runner import Runner
 
 from .. import ranges
@@ -31,9 +33,9 @@ class _LeastEnergies(Experiment):
         from ..kernels.sampling import least_energies
 
         found = np.zeros(count, np.int64)
-        least_energies(
-            self.engines[index].neighbours(np.int64), random.bit_generator.random_raw(count), found
-        )
+        graph, seeds = self.graphs[index], random.bit_generator.random_raw(count)
+        draw = partial(least_energies, self.engines[index].neighbours(np.int64), seeds, found)
+        controlled("sampling spanning trees", count * len(graph) * graph.edge_count, draw)
         return {str(value): int(times) for value, times in zip(*np.unique(found, return_counts=True))}
 
 

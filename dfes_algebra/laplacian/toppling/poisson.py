@@ -8,8 +8,10 @@ import numpy as np
 from dfes_core.arrays import Array, magnitude
 from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
+from dfes_core.progress import stage
 
 from ..potential import potential
+from .factors import solver
 
 _MOST_GRADIENT_STEPS = 250  # a graph that needs more has narrow cuts, so that its factors are sparse
 _TOLERANCE = 1e-10
@@ -37,7 +39,7 @@ class Poisson:
     def __init__(self, graph: Graph, sinks: Array) -> None:
         self._graph, self._sinks = graph, sinks
         self._sites = np.delete(np.arange(len(graph)), sinks)
-        self._factors: Any = None
+        self._solve: Any = None
 
     @cached_property
     def _matrix(self) -> Any:
@@ -52,17 +54,21 @@ class Poisson:
             return solve_box(sources.reshape(self._graph.shape or ())).ravel()
         from scipy.sparse import diags_array, linalg
 
-        if self._factors is None:
+        if self._solve is None:
             scaling = diags_array(1 / self._matrix.diagonal())
-            found, failed = linalg.cg(
-                self._matrix, sources, rtol=_TOLERANCE, maxiter=_MOST_GRADIENT_STEPS, M=scaling
-            )
+            with stage("guessing the topplings") as advance:
+                found, failed = linalg.cg(
+                    self._matrix,
+                    sources,
+                    rtol=_TOLERANCE,
+                    maxiter=_MOST_GRADIENT_STEPS,
+                    M=scaling,
+                    callback=lambda _: advance(1),
+                )
             if not failed:
                 return found
-            self._factors = linalg.splu(
-                self._matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-            )
-        return self._factors.solve(sources)
+            self._solve = solver(self._matrix)
+        return self._solve(sources)
 
     def floats(self, sources: Array) -> Array:
         solution = np.zeros(len(sources))
