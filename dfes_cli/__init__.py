@@ -25,8 +25,7 @@ def main() -> None:
         from . import watchdog
         from .app import run
 
-        watchdog.start()
-        run()
+        run(watchdog.start)
     except (KeyboardInterrupt, SystemExit) as stop:
         if isinstance(stop, SystemExit) and stop.code != 130:
             raise

@@ -135,6 +135,7 @@ def _dispatch() -> Any:
         return 0 if isinstance(stop.__context__, BrokenPipeError) else stop.code
 
 
-def run() -> None:
+def run(take_over_process: Callable[[], None] = lambda: None) -> None:
     streams.prepare()
+    take_over_process()
     sys.exit(guarded(_dispatch))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dfes_algebra import Graph, HarmonicFunction
+from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, counted, decimal
 from dfes_core.tabular import Table
 
@@ -19,6 +20,7 @@ def number(value: int, full: bool = False) -> str:
 
 def strings(values: Any) -> list[str]:
     """For JSON, whose readers may round large numbers."""
+    require_memory(90 * len(values), f"writing {len(values):,} numbers")
     return [decimal(int(value)) for value in values]
 
 

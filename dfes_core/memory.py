@@ -1,12 +1,17 @@
-"""Refuse work that cannot fit, before it starts."""
+"""Refuse work that cannot fit, before it starts.
+
+Each step that takes memory in proportion to its input says first how much, from a measurement of its peak.
+"""
 
 import re
+import sys
 
 from .errors import InputError, shown
 from .limits import free_memory
 
 _UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
 _ALWAYS_FITS = 2 * 10**7
+_COMPILER_BYTES = 10**8
 
 
 def safe_memory() -> int:
@@ -34,8 +39,11 @@ def format_bytes(size: int) -> str:
     return f"{size / _UNITS[prefix]:.3g} {prefix.upper()}B"
 
 
-def require_memory(size: int, what: str) -> None:
-    if size > _ALWAYS_FITS and size > (free := safe_memory()):
-        raise InputError(
-            f"{what} would need {format_bytes(size)} of memory; {format_bytes(free)} can be used"
-        )
+def require_memory(size: int, what: str, *, kernels: bool = False) -> None:
+    """Refuse a step that takes `size` bytes more, and with `kernels` loads the compiler too."""
+    if size > _ALWAYS_FITS:
+        size += _COMPILER_BYTES if kernels and "numba" not in sys.modules else 0
+        if size > (free := safe_memory()):
+            raise InputError(
+                f"{what} would need {format_bytes(size)} of memory; {format_bytes(free)} can be used"
+            )

@@ -7,6 +7,8 @@ import numpy as np
 
 from dfes_algebra import Graph, InputError
 from dfes_core.arrays import Array, magnitude
+from dfes_core.graphs.graph import require_room
+from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
 from .kernels import layouts
@@ -35,6 +37,7 @@ class Engine:
     """Runs states in which a site topples on reaching its degree. Threads may share an engine."""
 
     def __init__(self, graph: Graph) -> None:
+        require_room(graph, "the toppling rule", edge=220, vertex=100, kernels=True)
         self.graph = graph
         self.top_degree = magnitude(graph.degrees)
         self.rule = cache(lambda dtype: layouts.rule(graph, dtype))
@@ -57,6 +60,7 @@ class Engine:
         A height never rises above both its start and 2·degree − 1, nor falls below both its start and 0.
         It moves by at most its degree a step, so the part beyond steps · degree has no effect.
         """
+        require_memory(16 * states.size, f"{len(states):,} states of {self.graph.name}")
         reach, cut = (2 * steps + 1024) * max(self.top_degree, 1), None
         if (extent := magnitude(states)) > reach:
             clipped = np.clip(states.astype(object), -reach, reach)

@@ -8,6 +8,7 @@ import numpy as np
 from dfes_algebra import Graph, InputError
 from dfes_core.arrays import Array, holding, magnitude
 from dfes_core.errors import shown
+from dfes_core.graphs.graph import require_room
 from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
@@ -107,6 +108,7 @@ class Deposition:
 
 
 def sampler(graph: Graph, ensemble: str, cap: Any = None) -> Uniform | Deposition:
+    require_room(graph, "random states", vertex=64)
     if ensemble not in ENSEMBLES:
         raise InputError(f"unknown ensemble {shown(ensemble)}; choose {' or '.join(ENSEMBLES)}")
     if ensemble == "deposition" and cap is not None:

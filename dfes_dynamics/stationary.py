@@ -13,7 +13,7 @@ import numpy as np
 from dfes_core.arrays import Array
 from dfes_core.errors import InputError
 from dfes_core.graphs.edges import merged_edges
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.sinks import Sink, sink_positions
 from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
@@ -40,6 +40,7 @@ def _sample(graph: Graph, count: int, sink: Sink, seed: int, *, recurrent: bool)
     if graph.degrees.max() >= 2**32:
         raise InputError(f"{graph.name} has a degree of 2^32 or more, too large for random walks")
     require_memory(8 * count * (len(graph) + 1), f"the samples of {graph.name}")
+    require_room(graph, "the random walks", edge=280, vertex=80, kernels=True)
     from .kernels.sampling import random_superstable
 
     walks = neighbours(_sink_first(graph, sites), np.int64)

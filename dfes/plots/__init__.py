@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from dfes_algebra import CriticalGroup, HarmonicModule, InputError, PrimaryDecomposition, load_graph
 from dfes_core.files import PathLike
+from dfes_core.graphs.graph import require_room
 from dfes_core.loading import GraphLike
 
 if TYPE_CHECKING:
@@ -92,7 +93,9 @@ def draw(
     """
     from .graphs import graph_figure
 
-    return graph_figure(load_graph(graph, **options), values, ax, sink)
+    loaded = load_graph(graph, **options)
+    require_room(loaded, "a picture", vertex=80)
+    return graph_figure(loaded, values, ax, sink)
 
 
 def write_plot(result: Any, path: PathLike, name: str | None = None) -> None:

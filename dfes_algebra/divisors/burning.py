@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_core.arrays import narrowed
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_room
 
 from ..laplacian.stabilising import to_superstable
 
@@ -37,6 +37,7 @@ class Board:
     """A graph as lists. `tick` is called at each burning, and may raise to end a search."""
 
     def __init__(self, graph: Graph, tick: Callable[[], None] = lambda: None) -> None:
+        require_room(graph, "the lists of neighbours", edge=350, vertex=350)
         self.graph, self.tick = graph, tick
         self.neighbours: list[list[tuple[int, int]]] = [[] for _ in range(len(graph))]
         for tail, head, count in zip(*(column.tolist() for column in graph.edges)):

@@ -10,7 +10,7 @@ back. Taking a grain away keeps a configuration superstable, so an odometer meet
 from collections.abc import Iterator
 
 from dfes_core.arrays import integer_array
-from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.graph import Graph, Heights, require_room
 from dfes_core.graphs.sinks import Sink, sink_positions
 
 
@@ -18,6 +18,7 @@ class Fire:
     """A graph with its sinks, as plain lists. `edges[u][v]` counts the edges, with v ascending."""
 
     def __init__(self, graph: Graph, sink: Sink) -> None:
+        require_room(graph, "the lists of neighbours", edge=300, vertex=400)
         self.graph = graph
         self.sinks: list[int] = sink_positions(self.graph, sink).tolist()
         self.sites = sorted(set(range(len(self.graph))) - set(self.sinks))

@@ -30,6 +30,7 @@ class Preflows:
     @cached_property
     def _ends(self) -> tuple[Array, Array]:
         check_size(self.graph.name, len(self.graph), self.graph.edge_count)
+        require_memory(350 * self.graph.edge_count, f"the oriented edges of {self.graph.name}")
         tails, heads, counts = self.graph.edges
         return np.repeat(tails, counts.astype(np.int64)), np.repeat(heads, counts.astype(np.int64))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.graphs.digraphs import require_reached
-from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.graph import Graph, Heights, require_room
 from dfes_core.graphs.sinks import Sink, sink_positions
 from dfes_core.loading import GraphLike, load_any_graph, load_graph
 
@@ -159,6 +159,7 @@ def identity(graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **opt
        (1990).
     """
     loaded = load_any_graph(graph, **options)
+    require_room(loaded, "the identity", vertex=32)
     return recurrent(loaded, np.zeros(len(loaded), np.int64), sink, shaped=shaped)
 
 

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from dfes_core.arrays import Array, as_sympy, magnitude, narrowed
-from dfes_core.errors import InputError
+from dfes_core.errors import InputError, shown
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.sinks import Contraction, Sink, contracted, sink_positions
 from dfes_core.integers import at_least, exact_integer
 from dfes_core.loading import GraphLike, load_any_graph, load_graph
+from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, group_name
 from dfes_core.primes import checked_prime
 
@@ -243,6 +244,7 @@ class CriticalGroup:
         """The labels of independent, uniformly random atoms."""
         random = Random(at_least(seed, 0, "the seed"))
         draws = range(at_least(count, 0, "the count"))
+        require_memory(len(draws) * (64 + 40 * len(self.invariant_factors)), f"{shown(count)} labels")
         return [tuple(map(random.randrange, self.invariant_factors)) for _ in draws]
 
     def to_numpy(self) -> Array:

@@ -13,7 +13,7 @@ from dfes_core.arrays import Array, as_sympy
 from dfes_core.errors import InputError, shown
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.connectivity import components
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
 from dfes_core.loading import GraphLike, is_network, load
 from dfes_core.notation import abridged, runs
@@ -89,6 +89,7 @@ def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
 
 def _entries(graph: Graph, kind: str, sinks: Array) -> Entries:
     """A matrix of the graph, without the rows and columns of the sinks."""
+    require_room(graph, "the matrix", edge=500, vertex=100, kernels=True)
     if graph.directed:
         tails, heads, counts = graph.arcs
     else:

@@ -9,7 +9,7 @@ import numpy as np
 from dfes_core.arrays import Array
 from dfes_core.graphs.connectivity import depth_first
 from dfes_core.graphs.edges import Edges, laplacian
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_room
 
 from ..linalg.plan import Plans
 
@@ -26,6 +26,7 @@ class Blocks:
     """The blocks of a connected graph, each after the block that owns its root."""
 
     def __init__(self, graph: Graph) -> None:
+        require_room(graph, "the equations", edge=350, vertex=400, kernels=True)
         self.size, self._edges = len(graph), graph.edges
         self._order, _, (self._names, self._roots) = depth_first(graph.adjacency)
 

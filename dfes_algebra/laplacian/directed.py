@@ -13,7 +13,7 @@ import numpy as np
 
 from dfes_core.arrays import Array, narrowed
 from dfes_core.graphs.edges import Edges, out_laplacian
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
@@ -40,6 +40,7 @@ class DirectedPile:
     """A digraph with its sinks. Heights and scripts are Python integers between the rounds of toppling."""
 
     def __init__(self, graph: Graph, sinks: Array) -> None:
+        require_room(graph, "a pile", edge=200, vertex=300, kernels=True)
         self._graph, self._sinks = graph, sinks
         self._sites = np.ones(len(graph), bool)
         self._sites[sinks] = False

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_core.arrays import Array, holding, magnitude, narrowed
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_room
 
 from .directed import DirectedPile
 from .toppling.bisection import approach
@@ -50,6 +50,7 @@ def _zeroed(heights: Array, sinks: Array) -> Array:
 
 def _jump(graph: Graph, heights: Array, sinks: Array, legal: bool, exact: bool) -> Settled:
     """Fire the lower bound, or unless `exact` a guess at it, until the heights are modest."""
+    require_room(graph, "a tall pile", edge=300, vertex=300)
     poisson, degrees = Poisson(graph, sinks), graph.degrees.astype(object)
     heights, script = heights.astype(object), np.zeros(len(graph), object)
     while True:
@@ -96,6 +97,7 @@ def _finish(graph: Graph, heights: Array, sinks: Array, legal: bool, exact: bool
 def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool, exact: bool = False) -> Settled:
     """The stable state if `legal`, or else the recurrent one, and the script that leads to it."""
     sinks, size = np.atleast_1d(sink), magnitude(heights)
+    require_room(graph, "a pile", edge=0 if is_open_box(graph, sinks) else 190, vertex=64, kernels=True)
     heights = holding(heights, 2 * size)
     if len(sinks) == len(graph):
         return Settled(heights, np.zeros(len(graph), np.int64))

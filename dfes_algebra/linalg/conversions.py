@@ -7,12 +7,16 @@ from flint import fmpz, fmpz_mat
 
 from dfes_core.arrays import Array
 from dfes_core.memory import require_memory
+from dfes_core.progress import stage
+
+_LONG_CONVERSION = 10**6  # entries
 
 
 def to_fmpz_mat(array: Array) -> fmpz_mat:
     # FLINT aborts the process when it runs out of memory, and its algorithms keep a few copies.
     require_memory(48 * array.size, "a dense {:,}×{:,} matrix".format(*array.shape))
-    return fmpz_mat(*array.shape, array.ravel().tolist())
+    with stage("converting", blocking=array.size > _LONG_CONVERSION):
+        return fmpz_mat(*array.shape, array.ravel().tolist())
 
 
 def sparse_to_fmpz_mat(array: Array) -> fmpz_mat:

@@ -17,6 +17,7 @@ from flint import fmpz_mat, nmod_mat
 
 from dfes_core.arrays import Array
 from dfes_core.compilation import Routine
+from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
@@ -171,6 +172,7 @@ class Plans:
     """A matrix with its plans. They differ in the coefficients that they may divide by."""
 
     def __init__(self, matrix: SparseMatrix) -> None:
+        require_memory(80 * len(matrix.data), f"planning for {matrix.size:,} unknowns", kernels=True)
         self.matrix = matrix
         sizes, self._size_index = np.unique(abs(matrix.data), return_inverse=True)
         self.coefficients: list[int] = sizes.tolist()

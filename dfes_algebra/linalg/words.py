@@ -66,7 +66,9 @@ class WordPlan:
         )  # fmt: skip
 
     def _workspace(self, width: int) -> Array:
-        return np.empty((self.plan.matrix.size + len(self.plan.seeds), width), np.int64)
+        rows = self.plan.matrix.size + len(self.plan.seeds)
+        require_memory(8 * rows * width, f"substituting for {rows:,} unknowns")
+        return np.empty((rows, width), np.int64)
 
     def reduced(self, x: Array) -> Array:
         return reduced(x, self.modulus)

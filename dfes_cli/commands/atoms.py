@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 import dfes_algebra as algebra
 from dfes_algebra import CriticalGroup, InputError
+from dfes_core.memory import require_memory
 
 from .. import rendering as show
 from ..facts import Facts
@@ -28,6 +29,7 @@ def _comparison(facts: Facts, group: CriticalGroup, heights: tuple[int, ...], ot
 
 
 def _random_atoms(facts: Facts, group: CriticalGroup, energy: int, count: int, seed: int, full: bool) -> None:
+    require_memory(count * (600 + 100 * len(group.graph)), f"{count:,} configurations")
     atoms = [(label, group.configuration(energy, label)) for label in group.random_labels(count, seed)]
     lines = [
         f"  label {show.sequence(label, full)}: {show.sequence(heights, full)}" for label, heights in atoms
@@ -117,8 +119,8 @@ def preflow(
     """
     loaded = reading.load(graph)
     space, facts = algebra.preflows(loaded), Facts(loaded, out)
-    names = dict(zip(loaded.vertices, loaded.names))
-    edges = [[names[tail], names[head]] for tail, head in space.edges]
+    oriented, names = space.edges, dict(zip(loaded.vertices, loaded.names))
+    edges = [[names[tail], names[head]] for tail, head in oriented]
     shown = edges if out.full else edges[:40]
     facts.add(
         "edges", edges, " ".join(f"{tail}→{head}" for tail, head in shown) + " …" * (len(shown) < len(edges))

@@ -15,7 +15,7 @@ from typing import IO, Any
 
 from ..errors import InputError, shown
 from ..files import PathLike
-from ..memory import format_bytes
+from ..memory import format_bytes, require_memory
 
 MAX_BYTES = 500_000_000
 ZIP_MAGIC = b"PK\x03\x04"
@@ -41,6 +41,8 @@ def read_at_most(name: str, stream: IO[bytes], limit: int, remedy: str = "") -> 
         chunks.append(chunk)
         if (size := size + len(chunk)) > limit:
             raise too_large(name, limit, remedy)
+        if len(chunks) % 32 == 0:
+            require_memory(2 * size, f"reading {name}")  # joined, and then decoded
     return b"".join(chunks)
 
 

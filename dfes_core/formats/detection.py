@@ -5,8 +5,9 @@ from ..graphs.admission import ReadOptions
 from .registry import BY_NAME, MARKED, Format
 from .text import Source
 
+BINARY = ("npy", "npz", "mat")
+ARRAYS = (*BINARY, "mtx", "sms", "bits")
 # These hold a matrix or a table, and `--format adjacency` and the like say what that stands for.
-ARRAYS = ("npy", "npz", "mat", "mtx", "sms", "bits")
 _HOLDERS = ("npy", "xlsx", "npz", "mat", "mtx", "sms", "json", "bits", "literal")
 
 

@@ -4,7 +4,7 @@ from ..files import PathLike
 from ..graphs.admission import RawGraph, ReadOptions, build
 from ..graphs.graph import Graph
 from ..progress import stage
-from .detection import ARRAYS, check_honoured, marked_format
+from .detection import ARRAYS, BINARY, check_honoured, marked_format
 from .konect import check_whole, says_undirected
 from .long_lists import read_long_list
 from .names import in_file_order
@@ -16,6 +16,8 @@ from .text import Source
 
 
 def _marked(source: Source, format: Format, options: ReadOptions) -> RawGraph:
+    if format.names[0] not in BINARY:
+        source.require_room()
     raw: RawGraph = format.module.read(source, options)
     named = BY_NAME[options.format] if options.format else format
     held = "matrix" if format.names[0] in ARRAYS else raw.title or "edge list"
@@ -28,6 +30,7 @@ def _marked(source: Source, format: Format, options: ReadOptions) -> RawGraph:
 
 def _unmarked(source: Source, options: ReadOptions) -> RawGraph:
     if not (raw := read_long_list(source, options)):
+        source.require_room()
         if options.format != "edgelist" and not options.columns:
             check_single(source := without_properties(source))
         raw = read_table(source, rows(source), options)

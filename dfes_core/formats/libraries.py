@@ -13,6 +13,7 @@ from ..errors import InputError, shown
 from .text import Source
 
 NO_ENTITIES = "XML entity declarations are refused, because they can expand without bound"
+_PART = 1 << 22  # characters
 _importing = threading.Lock()  # two `catch_warnings` that overlap restore each other's filters
 
 
@@ -33,13 +34,18 @@ def parsed(source: Source, kind: str, parse: Callable[[], Any]) -> Any:
         raise source.error(line, f"invalid {kind}: {str(error)[:200] or type(error).__name__}") from None
 
 
-def xml_graph(source: Source, kind: str) -> tuple[Any, Any]:
-    """The root of an XML file, with no namespaces in its tags, and its one `graph` element."""
+def _root(text: str) -> Any:
+    """In parts, between which Python can hear Ctrl-C."""
     from xml.etree import ElementTree
 
+    return ElementTree.fromstringlist(text[start : start + _PART] for start in range(0, len(text), _PART))  # type: ignore[arg-type]
+
+
+def xml_graph(source: Source, kind: str) -> tuple[Any, Any]:
+    """The root of an XML file, with no namespaces in its tags, and its one `graph` element."""
     if "<!ENTITY" in source.text:
         raise source.error(None, NO_ENTITIES)
-    root = parsed(source, kind, lambda: ElementTree.fromstring(source.text.strip()))
+    root = parsed(source, kind, lambda: _root(source.text.strip()))
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     if root.tag != kind.lower():

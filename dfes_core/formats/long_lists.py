@@ -9,12 +9,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..graphs.admission import RawGraph, ReadOptions
+from ..memory import require_memory
 from .columns import named_ends
 from .edgelist import check_names
 from .numbers import is_number
 from .text import Source
 
 _FEWEST_ROWS = 1000
+_BYTES_PER_BYTE = 14
 _COMMENTS = re.compile(r"(?:[ \t]*(?:[#%](?![A-Z/0]+[!?]|N/A)[^\n]*)?\n)*+")
 _NOT_SEPARATORS = bytes(set(range(256)) - set(b" \t,\n"))
 _INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17}+)\n)*+")  # each has one spelling
@@ -44,6 +46,7 @@ def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
         or options.columns
     ):
         return None
+    require_memory(_BYTES_PER_BYTE * len(source.data), f"reading {source.name}")
     text = _COMMENTS.sub("", source.text, count=1).rstrip().removesuffix(" {}").replace(" {}\n", "\n") + "\n"
     first = re.match(rf"({_WORD})([ \t,])[ \t]*({_WORD})\n", text)
     if not first or (length := text.count("\n")) < _FEWEST_ROWS:

@@ -136,7 +136,9 @@ def _with_zeros(found: list[Row]) -> list[Row] | None:
     """
     for start, top in enumerate(found[:_MOST_TITLES]):
         names, rest = top.cells[1:], found[start + 1 :]
-        if named := len(names) == len(rest) > 1 and sorted(names) == sorted(row.cells[0] for row in rest):
+        if named := len(set(names)) == len(rest) > 1 and sorted(names) == sorted(
+            row.cells[0] for row in rest
+        ):
             break
     body, skip = (rest, 1) if named else ([row for row in found if row.delimited], 0)
     given = [row.cells[skip:] for row in body]
@@ -144,7 +146,8 @@ def _with_zeros(found: list[Row]) -> list[Row] | None:
     if width > size or not (named or (width == size > 2 and "" in given[0][:1])):
         return None
     written = {cell for cells in given for cell in cells}
-    if not all(map(is_number, written - {""})) or (width < size and "0" in written):  # a column is missing
+    cut_short = "0" in written and (width < size or "" not in written)
+    if cut_short or not all(map(is_number, written - {""})):
         return None
     square = [[cell or "0" for cell in cells] + ["0"] * (size - len(cells)) for cells in given]
     if square == given or not (named or square == list(map(list, zip(*square)))):

@@ -15,9 +15,11 @@ from flint import fmpz
 
 from ..errors import InputError, notice, shown
 from ..files import PathLike
+from ..memory import require_memory
 from .containers import MAX_BYTES, display_name, open_bytes, read_at_most, too_large
 
 _HEAD_LINES = 20
+_BYTES_PER_BYTE, _BYTES_PER_ITEM = 16, 450
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # PARI colours its output even in a file
 _PRINTABLE = bytes([*range(9, 14), *range(32, 256)])
 
@@ -81,6 +83,11 @@ class Source:
     def suffix(self) -> str:
         return os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", self.name.lower()))[1]
 
+    def require_room(self) -> None:
+        """Refuse text that will not fit once each of its rows, lists or elements is an object."""
+        items = max(self.data.count(mark) for mark in (b"\n", b"\r", b"[", b"(", b"{", b"<", b";"))
+        require_memory(_BYTES_PER_BYTE * len(self.data) + _BYTES_PER_ITEM * items, f"reading {self.name}")
+
     def _refuse_damaged_utf8(self) -> None:
         """In a mixture of encodings, one name could be spelled in two ways and become two vertices."""
         text = self.data.decode("utf-8", "replace")
@@ -92,6 +99,7 @@ class Source:
     @cached_property
     def text(self) -> str:
         """Decoded, with every line ending as a line feed."""
+        require_memory(3 * len(self.data), f"reading {self.name}")
         for magic, kind in _FOREIGN.items():
             if re.match(magic, self.data):
                 raise self.error(None, f"this is {kind}")

@@ -8,7 +8,7 @@ from ..graphs.admission import ReadOptions
 from ..sparse import Entries
 from . import bits, coordinates, sized
 from .containers import ZIP_MAGIC
-from .detection import check_honoured, marked_format
+from .detection import BINARY, check_honoured, marked_format
 from .grammar import Wrapped, cell
 from .grids import Grid, are_numbered, grid
 from .numbers import integer
@@ -43,6 +43,8 @@ def _decoded(source: Source, value: Any) -> Any:
 
 def contents(source: Source, format: Format | None, sheet: str | None = None) -> Any:
     """Rows of cells, or nested lists, a dict, an array or `Entries`."""
+    if not (format and format.names[0] in BINARY):
+        source.require_room()
     if format is None or format.names[0] in _BY_CHANCE:
         if not (found := rows(source)):
             raise InputError(f"{source.name} is empty: it has no numbers")

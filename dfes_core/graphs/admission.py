@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, flag, notice, shown
+from ..memory import require_memory
 from ..notation import counted
 from .connectivity import components
 from .edges import Edges, check_size, merged_arcs, merged_edges
@@ -215,6 +216,7 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
     check_size(name, size)
     if format and isinstance(raw.vertices, range) and not options.largest_component:
         _check_filled(name, size, len(raw.first))
+    require_memory((400 if options.directed else 200) * len(raw.first) + 100 * size, name, kernels=True)
     first, second = np.asarray(raw.first, np.int64), np.asarray(raw.second, np.int64)
     counts = np.ones(len(first), np.int64) if raw.counts is None else raw.counts
     if absent := int((counts == 0).sum()):

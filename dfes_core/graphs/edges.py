@@ -6,12 +6,12 @@ import numpy as np
 
 from ..arrays import Array, holding, magnitude
 from ..errors import InputError
+from ..memory import require_memory
 from ..sparse import Entries, SparseMatrix
 
 MAX_VERTICES = 20_000_000
-
-
 MAX_EDGES = 50_000_000
+_LISTING_BYTES = 110  # for an edge
 
 
 def check_size(name: str, vertices: int, edges: int = 0) -> None:
@@ -19,6 +19,12 @@ def check_size(name: str, vertices: int, edges: int = 0) -> None:
         if count > limit:
             size = f"{count:,}" if count < 10**24 else "over 10^24"
             raise InputError(f"{name} is too large: it has {size} {what}, and the limit is {limit:,}")
+
+
+def check_listing(name: str, vertices: int, edges: int, edge_bytes: int = _LISTING_BYTES) -> None:
+    """Refuse a graph beyond the limits, or whose edges there is no room to list and sort."""
+    check_size(name, vertices, edges)
+    require_memory(edge_bytes * edges + 16 * vertices, f"listing the edges of {name}")
 
 
 class Edges(NamedTuple):
@@ -39,6 +45,7 @@ def merged_edges(size: int, first: Array, second: Array, counts: Array | None = 
 
 def merged_arcs(size: int, first: Array, second: Array, counts: Array | None = None) -> Edges:
     """Add up repeated arcs from `first` to `second`."""
+    require_memory(64 * len(first), f"sorting {len(first):,} edges")
     keys: Array = first.astype(np.int64) * size + second
     totals: Array
     if counts is None:
@@ -55,6 +62,7 @@ def merged_arcs(size: int, first: Array, second: Array, counts: Array | None = N
 def out_laplacian(size: int, arcs: Edges) -> SparseMatrix:
     """Out-degrees less the adjacency matrix, with a row for each tail. Loops cancel."""
     tails, heads, counts = arcs
+    require_memory(200 * len(tails), f"a Laplacian on {size:,} vertices")
     rows, columns = np.concatenate([tails, tails]), np.concatenate([tails, heads])
     entries = Entries.summed((size, size), rows, columns, np.concatenate([counts, -counts]))
     return SparseMatrix.from_entries(size, entries.rows, entries.columns, entries.values)
@@ -63,6 +71,7 @@ def out_laplacian(size: int, arcs: Edges) -> SparseMatrix:
 def laplacian(size: int, edges: Edges, *, reduced: bool = False) -> SparseMatrix:
     """The Laplacian; if `reduced`, without the row and column of vertex 0."""
     tails, heads, counts = edges
+    require_memory(90 * (2 * len(tails) + size), f"a Laplacian on {size:,} vertices")
     degrees = np.zeros(size, counts.dtype)
     np.add.at(degrees, tails, counts)
     np.add.at(degrees, heads, counts)

@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..integers import valuation
 from ..primes import prime_divisors
-from .edges import MAX_VERTICES, check_size, merged_edges
+from .edges import MAX_VERTICES, check_listing, check_size, merged_edges
 from .graph import Graph
 from .lattices import Box, Cayley, Honeycomb, Lattice, Pattern
 
@@ -94,7 +94,7 @@ def rook(name: str, text: str) -> Graph:
 def wheel(name: str, text: str) -> Graph:
     """The hub comes first. A rim of 2 is a double edge, as `cycle:2` is."""
     (rim,) = sizes(name, text)
-    check_size(name, rim + 1, 2 * rim)
+    check_listing(name, rim + 1, 2 * rim)
     around = np.arange(1, rim + 1)
     ring = around[: rim * (rim > 1)]
     ends = np.concatenate([np.zeros(rim, np.int64), ring]), np.concatenate([around, np.roll(ring, 1)])
@@ -111,7 +111,7 @@ def kneser(name: str, *texts: str) -> Graph:
     if points <= 2 * chosen and (points, chosen) != (2, 1):
         raise InputError(f"{name} is disconnected: subsets of {chosen} need at least {2 * chosen + 1} points")
     check_size(name, size := math.comb(min(points, 2 * MAX_VERTICES), min(chosen, 100)))
-    check_size(name, size, size * math.comb(points - chosen, chosen) // 2)
+    check_listing(name, size, size * math.comb(points - chosen, chosen) // 2)
     subsets = np.array(list(combinations(range(points), chosen)))
     outside = np.ones((size, points), bool)
     outside[np.arange(size)[:, None], subsets] = False
@@ -126,26 +126,26 @@ def kneser(name: str, *texts: str) -> Graph:
 
 def complete(name: str, text: str) -> Graph:
     (size,) = sizes(name, text)
-    check_size(name, size, size * (size - 1) // 2)
+    check_listing(name, size, size * (size - 1) // 2)
     return from_pairs(name, size, np.triu_indices(size, 1))  # type: ignore[arg-type]
 
 
 def bipartite(name: str, *texts: str) -> Graph:
     left, right = sizes(name, *texts)
-    check_size(name, left + right, left * right)
+    check_listing(name, left + right, left * right)
     first, second = np.divmod(np.arange(left * right), right)
     return from_pairs(name, left + right, (first, left + second))
 
 
 def hypercube(name: str, text: str) -> Graph:
     dimension = min(int(text), 100)
-    check_size(name, size := 2**dimension, dimension * size // 2)
+    check_listing(name, size := 2**dimension, dimension * size // 2)
     return from_pairs(name, size, Lattice((2,) * dimension or (1,), False).edges()[:2])
 
 
 def paley(name: str, text: str) -> Graph:
     size = int(text)
-    check_size(name, size, size * (size - 1) // 4)
+    check_listing(name, size, size * (size - 1) // 4)
     if size % 4 != 1 or len(primes := prime_divisors(size)) != 1:
         raise InputError(f"{name}: the size must be a prime power that is 1 modulo 4, such as 5, 9 or 13")
     prime, degree = primes[0], valuation(size, primes[0])

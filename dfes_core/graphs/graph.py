@@ -11,8 +11,9 @@ import numpy as np
 
 from ..arrays import Array, integer_array, narrowed
 from ..errors import InputError, shown
+from ..memory import require_memory
 from ..sparse import SparseMatrix
-from .edges import Edges, check_size, laplacian, merged_edges
+from .edges import Edges, check_listing, laplacian, merged_edges
 from .lattices import Box, Lattice, Pattern
 from .refusal import digraph_refused
 
@@ -82,7 +83,10 @@ class Graph:
     def edges(self) -> Edges:
         if self.directed:
             raise digraph_refused()
-        return self._structure if isinstance(self._structure, Edges) else self._structure.edges()
+        if isinstance(self._structure, Edges):
+            return self._structure
+        check_listing(self.name, len(self), self.edge_count)
+        return self._structure.edges()
 
     @property
     def arcs(self) -> Edges:
@@ -114,14 +118,18 @@ class Graph:
     @cached_property
     def adjacency(self) -> SparseMatrix:
         tails, heads, counts = self.edges
+        require_room(self, "the adjacency matrix", edge=120, vertex=24)
         rows, columns = np.concatenate([heads, tails]), np.concatenate([tails, heads])
         return SparseMatrix.from_entries(len(self), rows, columns, np.concatenate([counts, counts]))
 
     @cached_property
     def degrees(self) -> Array:
+        require_room(self, "the degrees", vertex=8)
         if isinstance(box := self._structure, Box):  # without listing its edges
             degrees = np.full(len(self), 2 * len(box.shape))
             degrees[0] = 2 * box.edge_count - degrees[1:].sum()
+        elif self.pattern and (not self.lattice or self.lattice.periodic):  # all vertices are alike
+            degrees = np.full(len(self), 2 * self.edge_count // len(self))
         else:
             rows = SparseMatrix.from_entries(len(self), *self.arcs) if self.directed else self.adjacency
             degrees = narrowed(rows @ np.ones(len(self), np.int64))
@@ -135,6 +143,7 @@ class Graph:
     @property
     def names(self) -> list[int | str]:
         """The vertices as JSON can hold them: small integers, or text."""
+        require_room(self, "the names", vertex=48)
         return [json_name(vertex) for vertex in self.vertices]
 
     def index(self, vertex: Hashable) -> int:
@@ -187,6 +196,7 @@ class Graph:
             values = self._by_vertex(values, what, complete)
         elif batch and isinstance(values, list | tuple) and any(isinstance(row, Mapping) for row in values):
             values = [self.vector(row, what, complete=complete) for row in values]
+        require_room(self, f"a {what}", vertex=24)
         array = integer_array(values, f"each value of a {what}")
         shape = array.shape[1:] if batch else array.shape
         count = math.prod(shape)
@@ -218,7 +228,7 @@ class Graph:
         """A networkx Graph or DiGraph, or a MultiGraph or MultiDiGraph if there are parallel edges."""
         import networkx as nx
 
-        check_size(self.name, len(self), self.edge_count)
+        check_listing(self.name, len(self), self.edge_count, 700)
         links = self.arcs if self.directed else self.edges
         single, multiple = (nx.DiGraph, nx.MultiDiGraph) if self.directed else (nx.Graph, nx.MultiGraph)
         result = multiple() if (links.counts > 1).any() else single()
@@ -226,6 +236,13 @@ class Graph:
         for tail, head, count in zip(*(column.tolist() for column in links)):
             result.add_edges_from([(self.vertices[tail], self.vertices[head])] * count)
         return result
+
+
+def require_room(graph: Graph, what: str, *, edge: int = 0, vertex: int = 0, kernels: bool = False) -> None:
+    """Refuse a step that takes so many bytes for each vertex and each edge. Parallel edges count once."""
+    structure = graph._structure
+    links = len(structure.tails) if isinstance(structure, Edges) else structure.edge_count if edge else 0
+    require_memory(edge * links + vertex * len(graph), f"{what} of {graph.name}", kernels=kernels)
 
 
 def require_undirected(graph: Graph, what: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..progress import stage
 from .connectivity import components
-from .edges import check_size
+from .edges import check_listing
 from .families import Pairs, from_pairs, sizes
 from .graph import Graph
 
@@ -29,7 +29,7 @@ def gnp(name: str, count: str, chance: str, seed: int) -> Graph:
     if p > 1:
         raise InputError(f"{name}: the edge probability must be between 0 and 1")
     pairs = size * (size - 1) // 2
-    check_size(name, size, int(pairs * p))
+    check_listing(name, size, int(pairs * p))
     if size > 1 and (p == 0 or size * (1 - p) ** (size - 1) > 7):  # the mean number of isolated vertices
         raise InputError(
             f"{name} is almost never connected; that needs p near {math.log(size) / size:.2g} or more"
@@ -51,7 +51,7 @@ def regular(name: str, valence: str, count: str, seed: int) -> Graph:
     import networkx as nx
 
     degree, (size,) = int(valence), sizes(name, count)
-    check_size(name, size, size * degree // 2)
+    check_listing(name, size, size * degree // 2, 700)  # networkx holds them
     if degree >= size or degree * size % 2:
         raise InputError(f"{name} does not exist: the degree must be below the size, and their product even")
     if degree < 2 and size > degree + 1:

@@ -7,7 +7,7 @@ import numpy as np
 from dfes_core.arrays import Array
 from dfes_core.compilation import Routine
 from dfes_core.graphs.edges import merged_edges
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.lattices import Lattice
 
 
@@ -54,6 +54,7 @@ class Links(NamedTuple):
 
 def links(graph: Graph, *, sink: bool) -> Links:
     """With `sink`, the grains that are sent to vertex 0 vanish."""
+    require_room(graph, "the toppling rule", edge=220, vertex=60, kernels=True)
     size, adjacency = len(graph), graph.adjacency
     rows = np.repeat(np.arange(size), np.diff(adjacency.indptr))
     kept = (rows >= sink) & (adjacency.indices >= sink)

@@ -10,6 +10,7 @@ from dfes_algebra import Graph
 from dfes_core.arrays import Array, magnitude
 from dfes_core.integers import at_least
 from dfes_core.loading import load_graphs
+from dfes_core.memory import require_memory
 from dfes_core.running.runner import Runner
 
 from ..engine import MAX_STEPS, narrowest
@@ -42,6 +43,10 @@ class _Basins(Simulation):
         resolved = steps = 0
         batch = max(1, min(1024, 2**22 // len(base)))
         for start in range(0, self.states, batch):
+            state_bytes = len(base) * np.dtype(dtype).itemsize  # each cycle that is found keeps one
+            require_memory(
+                2 * state_bytes * min(self.states - start, max(batch, len(cycles))), "the basins of an atom"
+            )
             states = within_atom(engine, random, base, min(batch, self.states - start), self.spread)
             found = engine.cycles(states, self.max_steps)
             done = found.periods > 0

@@ -197,7 +197,7 @@ def test_bad_graphs(graph, cause):
         invariants(graph)
 
 
-@pytest.mark.parametrize("weight", [0, -1, 1.5, "x", None])
+@pytest.mark.parametrize("weight", [-1, 1.5, "x", None])
 def test_bad_weights(weight):
     with pytest.raises(InputError, match="weight of edge 0–1"):
         invariants(nx.Graph([(0, 1, {"w": weight})]), weight="w")

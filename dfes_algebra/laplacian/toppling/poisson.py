@@ -7,7 +7,7 @@ import numpy as np
 
 from dfes_core.arrays import Array, magnitude
 from dfes_core.graphs.edges import merged_edges
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.progress import stage
 
 from ..potential import potential
@@ -45,6 +45,7 @@ class Poisson:
     def _matrix(self) -> Any:
         from scipy.sparse import csr_array, diags_array
 
+        require_room(self._graph, "the equations", edge=130, vertex=200)
         rows, size = self._graph.adjacency, len(self._graph)
         adjacency = csr_array((rows.data.astype(float), rows.indices, rows.indptr), (size, size))
         return (diags_array(self._graph.degrees.astype(float)) - adjacency)[self._sites][:, self._sites]

@@ -101,7 +101,7 @@ def test_graphs(content, options, trees):
         ("011\n101\n110\n\n010\n101\n010\n", "2 graphs.*survey"),
         ("graph { a -- b } graph { c -- d }", "one DOT graph"),
         ("graph { a -- b } c -- d", "invalid DOT"),
-        ("graph " + "{" * 30 + "}" * 30, "nested"),
+        ("graph " + "{" * 3000 + "}" * 3000, "nested"),
         ("x = " + "[" * 5000, "nested"),
         ('<?xml version="1.0"?><!DOCTYPE x [<!ENTITY a "b">]><gexf/>', "entity"),
         ("<html><body/></html>", "<html>"),
