@@ -1,12 +1,14 @@
-"""Loading an edge list of a million edges, beside `networkx.read_edgelist`."""
+"""Loading an edge list of a million edges, beside `networkx.read_edgelist`; and DOT, beside P20."""
 
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
-from harness import agree, best, heading, ratio, row
+from harness import agree, best, heading, ratio, row, whole_process
+from peers import pari_on_torus
 
 import dfes
 
@@ -24,6 +26,17 @@ def random_edges() -> list[list[int]]:
     return random.permutation(pairs[np.sort(first)[:EDGES]]).tolist()
 
 
+def dot(path: Path, size: int = 100_000) -> None:
+    """A ring with quoted names and an attribute on each edge, read by a whole process."""
+    lines = (f'  "n{i}" -- "n{(i + 1) % size}" [color=red];\n' for i in range(size))
+    path.write_text("graph {\n" + "".join(lines) + "}\n")
+    script = "import sys, dfes; print(dfes.load_graph(sys.argv[1]).edge_count)"
+    ours, gigabytes = min(whole_process([sys.executable, "-c", script, str(path)]) for _ in range(3))
+    agree(ours.result, str(size), "DOT")
+    heading("DOT edges", "dfes", "in P20 (at most 10)", "GB (at most 0.4)")
+    row(f"{size:,}", ours, f"{ours.seconds / pari_on_torus(20).seconds:.2f}", f"{gigabytes:.2f}")
+
+
 def main() -> None:
     edges = random_edges()
     heading("names", "separator", "dfes", "networkx", "times faster")
@@ -38,6 +51,7 @@ def main() -> None:
                 agree(degrees, dict(theirs.result.degree), names)
                 row(names, separator, ours, theirs, *ratio(ours, theirs, 2))
                 del ours, theirs
+        dot(Path(folder, "graph.dot"))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """From whatever stands for a graph, a configuration or a matrix to the thing itself."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any, Literal, overload
@@ -111,6 +111,14 @@ def load_graph(source: GraphLike, **options: Any) -> Graph:
     if options.get("directed") or (_is_digraph(source) and not options.get("undirected")):
         raise digraph_refused()
     return load_any_graph(source, **options)
+
+
+def check_no_graph_options(options: Mapping[str, Any]) -> None:
+    """For a call that was given no graph to read. Those that only repeat their defaults ask for nothing."""
+    given, usual = ReadOptions(**options, takes_digraphs=True), ReadOptions()
+    for name in options:
+        if getattr(given, name) != getattr(usual, name):
+            raise InputError(f"{name}= says how to read a graph, and none was given")
 
 
 def _is_digraph(source: GraphLike) -> bool:

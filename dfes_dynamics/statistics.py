@@ -51,9 +51,9 @@ def all_agree(row: Mapping[str, Any], name: str) -> bool:
     """
     if not (error := row.get(f"{name}_error")):
         return False
-    if name == "variance":
+    if row[name] == 0 or name == "variance":  # no sample is negative
         return bool(row[name] == 0)
-    counts = [row[key] for key in ("samples", "frozen", "atoms", "chains") if row.get(key)]
+    counts = [row[key] for key in ("samples", "halted", "atoms", "chains") if row.get(key)]
     counts += [count - (row.get("unresolved") or 0) for count in counts]
     per_site = row["vertices"] if name == "threshold" else 1  # its samples are numbers of grains
     return any(math.isclose(error * per_site, _unseen(count)) for count in counts if count > 1)

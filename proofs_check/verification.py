@@ -4,7 +4,7 @@ from typing import Any
 
 from dfes_algebra import InputError
 from dfes_core.integers import at_least
-from dfes_core.loading import load_graph
+from dfes_core.loading import check_no_graph_options, load_graph
 from dfes_core.progress import listening, stage
 
 from . import lemma1, lemma2, lemma3, riemann_roch, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
@@ -34,6 +34,8 @@ def verify(graph: Any = None, *, examples: int = 100, seed: int = 0, **options: 
        fixed-energy sandpile" (2006), Sections 3 and 4.
     """
     examples, seed = at_least(examples, 1, "the number of examples"), at_least(seed, 0, "the seed")
+    if graph is None:
+        check_no_graph_options(options)
     loaded = None if graph is None else load_graph(graph, seed=seed, **options)
     if loaded and loaded.edge_count > _MOST_EDGES:
         raise InputError(

@@ -110,29 +110,45 @@ def _is_pair(item: Any) -> bool:
     return isinstance(item, list) and list(map(type, item)) == [int, int]
 
 
+def _speaks_of_sites(names: list[str]) -> bool:
+    by_vertex = {"vertex", "node", "site"} & set(names)
+    lettered = any(set(axes) <= set(names) for axes in _COORDINATES) and len(names) <= 4
+    return not by_vertex and bool(lettered or set(names) & {*_HEIGHT_WORDS} - {"z"})
+
+
+def _site_columns(source: Source, graph: Graph, header: Row) -> list[int]:
+    """Those of the coordinates, and then that of the height. `y,x` could mean either order."""
+    names = list(map(plain, header.cells))
+    for axes in _COORDINATES:
+        if len(axes) == len(graph.shape or ()) and all(names.count(axis) == 1 for axis in axes):
+            columns = list(map(names.index, axes))
+            others = [i for i, name in enumerate(names) if name and i not in columns]
+            heights = [i for i in others if names[i] in _HEIGHT_WORDS] or others
+            if len(heights) == 1 and (axes[0] != "x" or columns == sorted(columns)):
+                return columns + heights
+    raise source.error(
+        header.line,
+        f"the columns {shown(','.join(header.cells))} are neither a grid of heights nor the sites of "
+        f"{graph.name}. Head them vertex,height, or on a plane lattice row,column,height",
+    )
+
+
 def _by_coordinates(source: Source, graph: Graph, found: list[Row]) -> dict[Hashable, int] | None:
     """Rows under a header such as `x,y,grains`, which may leave out empty sites. None for another table."""
-    top = next((row for row in reversed(found[:_MOST_TITLES]) if not any(map(is_number, row.cells))), None)
-    if top is None or len(top.cells) < 3:
+    worded = (
+        row for row in found[:_MOST_TITLES] if len(row.cells) > 2 and not any(map(is_number, row.cells))
+    )
+    top = next((row for row in worded if _speaks_of_sites(list(map(plain, row.cells)))), None)
+    if top is None:
         return None
-    names = list(map(plain, top.cells))
-    numbered = not names[0]  # pandas writes the numbers of the rows first
-    *axes, last = names[numbered:]
-    if {"vertex", "node", "site"} & set(names) or not (
-        set(names) & {*_HEIGHT_WORDS} or sorted(axes) in map(sorted, _COORDINATES)
-    ):
-        return None
-    if axes not in _COORDINATES or len(axes) != len(graph.shape or ()) or last in axes:
-        raise source.error(
-            top.line,
-            f"the columns {shown(','.join(top.cells))} are neither a grid of heights nor the sites of "
-            f"{graph.name}. Head them vertex,height, or on a plane lattice row,column,height",
-        )
+    columns, body = _site_columns(source, graph, top), found[found.index(top) + 1 :]
+    if not body:
+        raise source.error(top.line, "there are no heights below this header")
     heights: dict[Hashable, int] = {}
-    for row in found[found.index(top) + 1 :]:
-        if len(row.cells) != len(names):
-            raise source.error(row.line, f"expected {len(names)} values, found {len(row.cells)}")
-        *site, height = (integer(source, row.line, cell, "each value") for cell in row.cells[numbered:])
+    for row in body:
+        if len(row.cells) <= max(columns):
+            raise source.error(row.line, f"expected {max(columns) + 1} values, found {len(row.cells)}")
+        *site, height = (integer(source, row.line, row.cells[column], "each value") for column in columns)
         if not all(0 <= x < side for x, side in zip(site, graph.shape or ())):
             raise source.error(
                 row.line, f"{graph.name} has no site {shown(tuple(site))}; coordinates start at 0"
@@ -140,7 +156,7 @@ def _by_coordinates(source: Source, graph: Graph, found: list[Row]) -> dict[Hash
         if tuple(site) in heights:
             raise source.error(row.line, f"the site {tuple(site)} already has a height")
         heights[tuple(site)] = height
-    if axes[0] == "x":
+    if plain(top.cells[columns[0]]) == "x":
         notice(f"{source.name}: x was taken as the row and y as the column, both from 0")
     return heights
 

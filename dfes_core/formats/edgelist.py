@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from functools import partial
 
-from ..errors import notice, shown
+from ..errors import InputError, notice, shown
 from ..graphs.admission import RawGraph, ReadOptions
 from .collector import Collector
 from .columns import named_ends
@@ -18,6 +18,7 @@ from .text import SPREADSHEET_ERRORS, Source
 
 _MISSING = ("nan", "inf", "-inf", "na", "n/a", "null", "none", "-", "?")
 _OPERATOR = re.compile(r"-+>|<-|=>|[→←↔⟷]|^[-–—=:|~&<>\\]+$|^\d+(--|[=:;,]$)|^</?\w+>|\\\\$")
+_PLAIN = "Write an edge on each line, as in 'a b'"
 _TAG = re.compile(r"(?i)(edge|arc|link)s?:")
 _PLACE = re.compile(r"\(\d+, \d+\)|\(np\.int\d+\(\d+\), np\.int\d+\(\d+\)\)")
 _ATTRIBUTE = re.compile(r"""['"]([^'"]{1,100})['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
@@ -55,8 +56,7 @@ def _check_syntax(source: Source, names: list[str], body: list[Row]) -> None:
         raise source.error(
             _line_of(body, name),
             f"this is in no format that dfes knows: it seems to be code or a formula, since {shown(name)} "
-            "is unlike a vertex name. An edge a line, as in 'a b', is read. If it is a name, pass "
-            "--format edgelist",
+            f"is unlike a vertex name. {_PLAIN}. If it is a name, pass --format edgelist",
         )
     if body and all(_PLACE.fullmatch(row.cells[0]) and is_number(row.cells[1]) for row in body):
         raise source.error(
@@ -72,6 +72,18 @@ def _check_syntax(source: Source, names: list[str], body: list[Row]) -> None:
         )
 
 
+def _no_edge(source: Source, row: Row) -> InputError:
+    if row.attributes and len(row.cells) == 1:
+        return source.error(
+            row.line, "this seems to be networkx's multiline adjacency list; use write_edgelist"
+        )
+    if any(_stray(word) for cell in row.cells for word in cell.split()):
+        return source.error(
+            row.line, f"this is in no format that dfes knows: it seems to be code or markup. {_PLAIN}"
+        )
+    return source.error(row.line, f"an edge needs two vertex names, and this row has not got them. {_PLAIN}")
+
+
 def _check_tags(source: Source, body: list[Row]) -> None:
     """Rows that all begin with one word, such as `e 1 2` or `EDGE: p, q`, are no star around that word."""
     tags = {row.cells[0].lower() if len(row.cells) > 2 else "" for row in body}
@@ -81,8 +93,12 @@ def _check_tags(source: Source, body: list[Row]) -> None:
             "this seems to be DIMACS without its line 'p edge VERTICES EDGES'; --columns 2,3 reads it. "
             "If the first column is a vertex, pass --format edgelist",
         )
-    if body and all(_TAG.match(row.cells[0]) for row in body):
-        tag = body[0].cells[0].partition(":")[0]
+    if (
+        body
+        and _TAG.match(body[-1].cells[0])
+        and 2 * sum(bool(_TAG.match(r.cells[0])) for r in body) >= len(body)
+    ):
+        tag = body[-1].cells[0].partition(":")[0]
         raise source.error(
             body[0].line,
             f"the rows begin with a tag such as '{tag}:', which is no part of an edge list. Leave only the "
@@ -135,7 +151,7 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
     body, header, (tail, head), hint = layout(source, found, options)
     for row in body:
         if len(row.cells) <= max(tail, head) or not (row.cells[tail] and row.cells[head]):
-            raise source.error(row.line, "an edge needs two vertex names, and this row has not got them")
+            raise _no_edge(source, row)
     if body and not header and options.format != "edgelist":
         _check_widths(source, body)
     if options.format != "edgelist" and not options.columns:

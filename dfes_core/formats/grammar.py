@@ -23,7 +23,7 @@ SIGNS = r"<->|-->|->|---?|[↔→\uf3d4\uf3d5]|\\\[(?:Und|D)irectedEdge\]"
 _ENTRY_TYPES = r"ZZ|QQ|ZZRingElem|fmpz|BigInt|Int\d*"  # Julia writes one before a list
 CONSTRUCTORS = (
     r"(?:\w+\.)?(?:(?:Immutable|Mutable)?(?:Dense)?[Mm]atrix|MatrixForm|Mat|fmpz_mat|array|[Vv]ector|Vec(?:small)?"
-    r"|(?:Multi)?(?:Di)?Graph|AdjacencyGraph|(?:Out)?(?:Multi)?Edge(?:Data)?View|(?:Und|D)irectedEdge|List"
+    r"|(?:Multi)?(?:Di)?Graph|AdjacencyGraph|graph(?:_from_edges)?(?=\()|(?:Out)?(?:Multi)?Edge(?:Data)?View|(?:Und|D)irectedEdge|List"
     r"|(?:Multi)?AdjacencyView"
     r"|(?:frozen)?set|list|tuple|u?int\d+|float\d+|Integer|Integers|IntegerRing|Rationals|RationalField"
     rf"|(?:{_ENTRY_TYPES})(?=\[))"
@@ -35,14 +35,15 @@ _OPTION = re.compile(
 )
 _OPTIONS_THAT_COUNT = ("EdgeWeight", "EdgeCapacity", "EdgeCost", "DirectedEdges")
 _TOKEN = re.compile(
-    rf"""(?P<skip>[^\S\n]+|(?:\#(?!\d*\s*&)|%|//|```)[^\n]*|{BLOCK_COMMENT})|(?P<sign>{SIGNS})"""
+    rf"""(?P<skip>[^\S\n]+|(?:\#|%|//|```)[^\n]*|{BLOCK_COMMENT})|(?P<sign>{SIGNS})"""
     rf"""|(?P<call>{CONSTRUCTORS}(?=[(\[])|matrix(?= ?\{{))"""
     r"""|(?P<text>"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')"""
     r"""|(?P<atom>(?:[^-\s,;:=()\[\]{}<>"'\\↔→\uf3d4\uf3d5]|-(?![->]))+)|(?P<mark>(?s:.))"""
 )
+_PUNCTUATION = re.compile(r'"(?:[^"\\]|\\.)*"|[,()\[\]{}]')
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _RINGS = ("ZZ", "QQ", "Integers", "IntegerRing", "Rationals", "RationalField")
-_HARMLESS_KEYWORDS = ("dtype", "shape", "sparse", "multiedges", "loops", "immutable", "name")
+_HARMLESS_KEYWORDS = ("dtype", "shape", "sparse", "multiedges", "loops", "immutable", "name", "weighted")
 _WRITTEN_OUT = {"SparseArray": "EdgeList does for a graph, and Normal for a matrix"}
 _DEEPEST = 20
 
@@ -62,6 +63,11 @@ class Described:
     edges: Any
     directed: bool
     options: dict[str, Any]
+    is_matrix: bool = False
+
+
+class Quoted(str):
+    """Text that was in quotes, so that `'1'` is not `1`."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,16 @@ def cell(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"({', '.join(map(cell, value))})"
     return decimal(+value) if isinstance(value, int) else str(value)
+
+
+def _end_of_expression(text: str, start: int) -> int:
+    """The first comma or closing bracket that is in no bracket or string of its own, in any code."""
+    open_brackets = 0
+    for mark in _PUNCTUATION.finditer(text, start):
+        if not open_brackets and mark[0] in (",", *_CLOSING.values()):
+            return mark.start()
+        open_brackets += (mark[0] in _CLOSING) - (mark[0] in _CLOSING.values())
+    return len(text)
 
 
 class Parser:
@@ -122,8 +138,8 @@ class Parser:
         return values[0] if len(values) == 1 else list(filter(None, values))  # SymPy spaces with `[  ]`
 
     def _value(self, depth: int) -> Any:
-        if self._options_may_follow and self._kind == "atom" and _OPTION.match(self._text, self._at):
-            return self._option(depth)
+        if self._options_may_follow and (heading := _OPTION.match(self._text, self._at)):
+            return self._option(depth, heading)
         value = self._term(depth)
         for _ in range(2):  # the second is a rule about an edge, as in `1 <-> 2 -> 5`
             if self._kind == "sign":
@@ -132,34 +148,31 @@ class Parser:
                 value = Arrow(value, self._term(depth), directed)
         return value
 
-    def _option(self, depth: int) -> _Option:
-        name = self._advance()
-        while self._token in ("->", ":", ">", "\n"):
-            self._advance()
-        if name in _OPTIONS_THAT_COUNT:
-            return _Option(name, self._value(depth))
-        open_brackets = 0
-        while self._kind != "end" and (open_brackets or self._token not in (",", *_CLOSING.values())):
-            if self._token in _OPTIONS_THAT_COUNT and name in ("Properties", "AnnotationRules"):
+    def _option(self, depth: int, heading: re.Match[str]) -> _Option:
+        name, end = self._token, heading.end()
+        if name not in _OPTIONS_THAT_COUNT:
+            end = _end_of_expression(self._text, end)
+            if name in ("Properties", "AnnotationRules") and "EdgeWeight" in self._text[heading.end() : end]:
                 raise self._error(
-                    f"cannot read {self._token} within {name}; write {self._token} -> {{…}} beside it"
+                    f"cannot read EdgeWeight within {name}; write EdgeWeight -> {{…}} beside it"
                 )
-            open_brackets += (self._token in _CLOSING) - (self._token in _CLOSING.values())
-            self._advance()
-        return _Option(name, None)
+        self._tokens = _TOKEN.finditer(self._text, end)
+        self._advance()
+        self._skip_lines()
+        return _Option(name, self._value(depth) if name in _OPTIONS_THAT_COUNT else None)
 
     def _term(self, depth: int) -> Any:
         if self._kind == "call":
             name = self._advance().rpartition(".")[2]
             if self._token == "{" or re.fullmatch(_ENTRY_TYPES, name):  # its brackets are the list's own
                 return self._group(depth + 1)
-            return self._constructed(name, list(self._group(depth + 1, name.endswith("Graph"))))
+            return self._constructed(name, list(self._group(depth + 1, "graph" in name.lower())))
         if self._token in _CLOSING:
             return self._group(depth + 1)
         if self._kind == "end":
             raise self._error("a bracket is not closed, so the text is truncated")
         if self._kind == "text":
-            return self._advance()[1:-1]
+            return Quoted(self._advance()[1:-1])
         if self._kind != "atom":
             raise self._error(f"cannot read {shown(self._token)} in a list, dict or matrix")
         if "..." in self._token or "…" in self._token or "⋮" in self._token:
@@ -221,7 +234,7 @@ class Parser:
             return arguments
         if name.endswith("irectedEdge") and len(arguments) == 2:
             return Arrow(arguments[0], arguments[1], name == "DirectedEdge")
-        if name.endswith("Graph"):
+        if "graph" in name.lower():
             if described := _described(name, arguments):
                 return described
             raise self._error(f"{name} must be given its edges, or its vertices and its edges")
@@ -243,9 +256,10 @@ def _described(name: str, arguments: list[Any]) -> Described | None:
             options |= {item.name: item.value for item in found if item.name in _OPTIONS_THAT_COUNT}
         elif not isinstance(argument, Arrow) and (argument != {} or len(plain) < 2):
             plain.append(argument)
-    if not 1 <= len(plain) <= (1 if name == "AdjacencyGraph" else 2):
+    if not 1 <= len(plain) <= 2:
         return None
-    return Described(plain[0] if plain[1:] else [], plain[-1], name.endswith("DiGraph"), options)
+    vertices = plain[0] if plain[1:] else []
+    return Described(vertices, plain[-1], name.endswith("DiGraph"), options, name == "AdjacencyGraph")
 
 
 def _shaped(sizes: list[Any], entries: Any) -> list[Any] | None:

@@ -8,7 +8,7 @@ from .detection import ARRAYS, BINARY, check_honoured, marked_format
 from .konect import check_whole, says_undirected
 from .long_lists import read_long_list
 from .names import in_file_order
-from .registry import BY_NAME, Format, check_format
+from .registry import BY_NAME, PLAIN, TABLES, Format, check_format
 from .rows import rows
 from .several import check_single, without_properties
 from .tables import read_table
@@ -47,7 +47,9 @@ def parse_graph(source: Source, options: ReadOptions) -> Graph:
     format = marked_format(source, options.format)
     raw = _marked(source, format, options) if format else _unmarked(source, options)
     check_honoured(source, options, format, raw.tabular)
-    return build(source.name, in_file_order(source, raw, options), options, raw.title)
+    detected = format or next(each for each in (*PLAIN, *TABLES) if each.title == raw.title)
+    raw = in_file_order(source, raw, None if options.format else detected.names[0])
+    return build(source.name, raw, options, raw.title)
 
 
 def read_graph(path: PathLike, options: ReadOptions) -> Graph:

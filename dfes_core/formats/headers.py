@@ -12,7 +12,7 @@ from .rows import Row, usual_width
 from .text import Source
 
 _SEARCHED = 30  # rows that may hold a title or a header
-_NUMBERED_TITLE = re.compile("(?i)graph|network|example|figure|instance")  # as in `Graph 1`
+_TITLE_WORD = re.compile("(?i)graph|network|example|figure|instance")  # as in `Graph 1`
 _LETTERS = {("u", "v"), ("i", "j")}
 
 
@@ -64,7 +64,7 @@ def _is_heading(source: Source, row: Row, later: list[Row], width: int, connecte
         return len(cells) > 2 and (not any(map(is_number, cells)) or cells[1:3] == ["0", "1"])
     if is_number(cells[0]) and is_number(cells[1]):
         return False
-    if _NUMBERED_TITLE.fullmatch(cells[0]) and len(later) > 1 and all(is_number(r.cells[0]) for r in later):
+    if _TITLE_WORD.fullmatch(cells[0]) and len(later) > 1 and all(is_number(r.cells[0]) for r in later):
         return True
     edges = [other.cells for other in later if other.cells != cells and len(other.cells) > 1]
     used = {name for other in edges for name in other[:2]}
@@ -106,7 +106,8 @@ def _begins_with_counts(source: Source, body: list[Row], titles: list[Row], conn
         return False
     (size, count), rows = map(as_integer, first), len(body) - 1
     # Two words could be the names of the columns instead.
-    titled = bool(titles) and (len(titles[-1].cells) != 2 or any(map(is_number, titles[-1].cells)))
+    top = titles[-1].cells if titles else []
+    titled = bool(top) and (len(top) != 2 or any(is_number(w) or _TITLE_WORD.fullmatch(w) for w in top))
     if size is None or count is None or not (rows in (count, 2 * count) or (titled and count > rows)):
         return False
     names = {name for row in body[1:] for name in row.cells[:2]}

@@ -1,6 +1,7 @@
 """Pasted lists, dicts and matrices: how they are recognised, and which graph they stand for."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from ..graphs.admission import RawGraph, ReadOptions
 from .adjlist import from_neighbours
 from .collector import Link, from_links
 from .columns import named_ends
-from .grammar import Arrow, Described, Parser, cell
+from .grammar import Arrow, Described, Parser, Quoted, cell
 from .numbers import as_integer, is_number
 from .pasted import START, bare_text
 from .rows import Row
@@ -73,6 +74,12 @@ def _parallel(label: Any) -> list[Any]:
     return label if isinstance(label, list) else [label]
 
 
+def _holds_lists(value: Any) -> bool:
+    """Whether it nests more deeply than an attribute of an edge does."""
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return any(isinstance(item, list | dict) for item in items)
+
+
 def _holds_columns(lists: dict[Any, Any]) -> bool:
     """`{"source": [0, 1], "target": [1, 2]}` is not two vertices and their neighbours."""
     columns = [list(map(cell, column)) for column in lists.values() if isinstance(column, list | tuple)]
@@ -107,6 +114,12 @@ def _from_dict(source: Source, lists: dict[Any, Any], options: ReadOptions) -> R
                     None, "the numbers could be multiplicities (--weight weight) or mere labels (--simple)"
                 )
             for one in _parallel(label):
+                if isinstance(one, dict) and any(map(_holds_lists, one.values())):
+                    raise source.error(
+                        None,
+                        f"this is a record, with more records under {cell(other)[:40]!r}; leave only the graph, "
+                        'as in {"a": ["b", "c"], "b": ["c"]}',
+                    )
                 links.append(Link(name, cell(other), False, _attributes(one)))
     return from_neighbours(source, options, list(lists), links)._replace(title="adjacency list")
 
@@ -157,12 +170,35 @@ def _with_attribute(source: Source, links: list[Link], name: str, given: Any) ->
     return [link._replace(attributes={**link.attributes, name: value}) for link, value in zip(links, given)]
 
 
+def _from_named_matrix(source: Source, value: Described, options: ReadOptions) -> RawGraph:
+    if "EdgeWeight" in value.options:
+        raise source.error(None, "put the weights in the matrix, or give the edges as Graph[{1 <-> 2}, …]")
+    raw = graph_of(source, value.edges, replace(options, format=options.format or "adjacency"))
+    if value.vertices and len(set(names := list(map(cell, value.vertices)))) != len(raw.vertices):
+        raise source.error(None, f"expected {len(raw.vertices):,} different names for the rows of the matrix")
+    return raw._replace(vertices=names) if value.vertices else raw
+
+
+def _check_quoting(source: Source, edges: Sequence[Any]) -> None:
+    ends = (
+        end for edge in edges if isinstance(edge, list | tuple) for end in edge[:2] if isinstance(end, str)
+    )
+    spelled = {(end, isinstance(end, Quoted)) for end in ends}
+    for name, quoted in spelled:
+        if quoted and is_number(name) and (name, False) in spelled:
+            raise source.error(
+                None, f"{name} and '{name}' could be one vertex or two; write them alike, or rename one"
+            )
+
+
 def _from_described(source: Source, value: Described, options: ReadOptions) -> RawGraph:
     attributes = {name: given for name, given in value.options.items() if name.startswith("Edge")}
     edges = value.edges
     if value.options.get("DirectedEdges") is False and isinstance(edges, list):  # then `->` is no arc
         edges = [replace(item, directed=False) if isinstance(item, Arrow) else item for item in edges]
-    if not (value.vertices or attributes):
+    if value.is_matrix:
+        raw = _from_named_matrix(source, value, options)
+    elif not (value.vertices or attributes):
         raw = graph_of(source, edges, options)
     elif isinstance(value.vertices, list) and isinstance(edges, list):
         links = [_link(source, item) for item in _by_position(source, value.vertices, edges)]
@@ -181,6 +217,8 @@ def graph_of(source: Source, value: Any, options: ReadOptions) -> RawGraph:
         return _from_described(source, value, options)
     if isinstance(value, dict):
         return _from_dict(source, value, options)
+    if isinstance(value, list | tuple) and all(isinstance(item, tuple) for item in value):
+        _check_quoting(source, value)
     if isinstance(value, list | tuple) and any(map(_is_edge, value)):
         links = [_link(source, item) for item in value]
         plain = "listed edges" if any(isinstance(item, Arrow) for item in value) else "listed"

@@ -83,6 +83,8 @@ def square_is_matrix(table: Grid) -> bool | None:
     if size > 3 and (symmetric or hollow or negative or len(set(cells.flat)) <= 2):
         return True
     if table.row_names or table.column_names:
+        if size == 3 and symmetric and not (hollow or table.row_names):
+            return None  # three edges under a header can be symmetric by chance
         return symmetric and (hollow or size > 2)
     if size == 2:  # with a 1, both readings give the same graph
         return None if symmetric and hollow and cells[0, 1] != 1 else False

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import notice, shown
-from ..graphs.admission import RawGraph, ReadOptions
+from ..graphs.admission import RawGraph
 from .numbers import as_integer
 from .text import Source
 
@@ -34,31 +34,33 @@ def _renamed(raw: RawGraph, keys: list[Any], names: list[Any]) -> RawGraph:
     return raw._replace(vertices=names, first=first, second=second)
 
 
-def _check_spellings(source: Source, raw: RawGraph, numbers: Sequence[Any], options: ReadOptions) -> None:
+def _check_spellings(source: Source, raw: RawGraph, numbers: Sequence[Any], detected: str | None) -> None:
     spelled: dict[int, Hashable] = {}
     for index, (name, number) in enumerate(zip(raw.vertices, numbers)):
         if spelled.setdefault(number, name) != name and index >= len(numbers) - raw.undeclared:
             both = f"{shown(spelled[number])} and {shown(name)}"
-            if options.format:
+            if detected is None:
                 notice(f"{source.name}: {both} count as different vertices")
                 return
-            flag = "pass --format edgelist" if raw.title == "edge list" else "name the file's --format"
             raise source.error(
                 None,
                 f"{both} spell the same number. Write them alike if they are one vertex; to keep them "
-                f"apart, {flag}",
+                f"apart, pass --format {detected}",
             )
 
 
-def in_file_order(source: Source, raw: RawGraph, options: ReadOptions) -> RawGraph:
-    """Names that are distinct integers become ints, in numeric order; others keep their order."""
+def in_file_order(source: Source, raw: RawGraph, detected: str | None) -> RawGraph:
+    """Names that are distinct integers become ints, in numeric order; others keep their order.
+
+    `detected` is the name of the file's format, unless the user gave it.
+    """
     if isinstance(raw.vertices, range):
         return raw
     numbers: list[Any] = list(takewhile(lambda number: number is not None, map(_number, raw.vertices)))
     if len(numbers) == len(raw.vertices):
         if len(ordered := sorted(set(numbers))) == len(numbers):
             return _renamed(raw, numbers, ordered)
-        _check_spellings(source, raw, numbers, options)
+        _check_spellings(source, raw, numbers, detected)
         return raw
     keys = [unicodedata.normalize("NFC", name) if isinstance(name, str) else name for name in raw.vertices]
     declared = keys[: len(keys) - raw.undeclared]

@@ -55,6 +55,8 @@ def bare_text(source: Source) -> str:
     text = source.text[start.end() :]
     for pattern, replacement in _REWRITINGS:
         text = re.sub(pattern, replacement, text)
+    if re.search(r"\[,\d+\]", text):
+        raise source.error(None, "R has wrapped this matrix; save it with write.csv")
     if "=" in start["lead"] and text.startswith("[") and text.count("[") == 1:
         text = re.sub(r"\.\.\.[ \t]*\n", " ", text)  # MATLAB continues a line so
     return "\n" * source.text.count("\n", 0, start.end()) + text.translate(_DRAWN_BRACKETS)

@@ -7,13 +7,14 @@ import re
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from ..errors import notice
 from .adjlist import COLON_ROW
 from .text import Source
 
 _DIGITS = re.compile(r"[01]{2,}|[01](?:[ \t,]+[01]){2,}")
 _COUNTS = re.compile(r"\d{1,12}[ \t]+(\d{1,12})")
-_NUMBERED_LIST = re.compile(r"\d+\s*:[\d\s,;]*")
-_PROPERTIES = re.compile(r"(?<=\n\n)(?:[^\W\d][^:\n]*:.*\n)++(?=\s*\Z|[ \t]*\n)")
+_NUMBERS = re.compile(r"[\d\s,;:]*|[#%].*")
+_PROPERTIES = re.compile(r"(?m)(?:^[^\W\d][^:\n]*:.*\n)+")
 _LONGEST_COUNT = 3  # digits; a line `10` may number or size the matrix below it
 
 
@@ -68,19 +69,23 @@ def _titled(source: Source) -> list[Block]:
 
 
 def without_properties(source: Source) -> Source:
-    """Numbered lists with colons, without any paragraph of lines such as `Girth: 3` that follows one."""
-    if not (source.head and _NUMBERED_LIST.fullmatch(source.head[0])):
+    """Rows of numbers, without the lines such as `Girth: 3` that House of Graphs puts below them."""
+    if not (source.head and _NUMBERS.fullmatch(source.head[0]) and _PROPERTIES.search(source.text + "\n")):
         return source
+    if not all(map(_NUMBERS.fullmatch, _PROPERTIES.sub("", source.text + "\n").split("\n"))):
+        return source  # some vertices have words for names
 
-    def blanked(paragraph: re.Match[str]) -> str:
-        rows = [row.partition(":") for row in paragraph[0].strip().split("\n")]
-        lists = all(
-            " " not in name.strip() and _NUMBERED_LIST.fullmatch(f"0:{rest}") for name, _, rest in rows
-        )
-        return paragraph[0] if lists else "\n" * paragraph[0].count("\n")
+    def blanked(lines: re.Match[str]) -> str:
+        rows = [row.partition(":") for row in lines[0].splitlines()]
+        names = {name.strip() for name, _, _ in rows}
+        words = {word for _, _, rest in rows for word in rest.split() if not word.isdigit()}
+        could_be_lists = words <= names and not any(" " in name for name in names)
+        return lines[0] if could_be_lists else "\n" * len(rows)
 
-    text = _PROPERTIES.sub(blanked, source.text + "\n")
-    return source if text == source.text + "\n" else Source(source.name, text.encode())
+    if (text := _PROPERTIES.sub(blanked, source.text + "\n")) == source.text + "\n":
+        return source
+    notice(f"{source.name}: the lines of words with colons were taken as properties, and passed over")
+    return Source(source.name, text.encode())
 
 
 def blocks(source: Source) -> list[Block]:

@@ -20,6 +20,7 @@ from .containers import MAX_BYTES, display_name, open_bytes, read_at_most, too_l
 
 _HEAD_LINES = 20
 _BYTES_PER_BYTE, _BYTES_PER_ITEM = 16, 450
+_BYTES_PER_VALUE = 64  # of JSON
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # PARI colours its output even in a file
 _PRINTABLE = bytes([*range(9, 14), *range(32, 256)])
 
@@ -151,6 +152,8 @@ class Source:
         return found
 
     def json(self) -> Any:
+        values = sum(self.data.count(mark) for mark in (b",", b"[", b"{"))
+        require_memory(2 * len(self.data) + _BYTES_PER_VALUE * values, f"reading {self.name}")
         try:
             return json.loads(
                 self.text, parse_int=lambda text: int(fmpz(text)), object_pairs_hook=self._object

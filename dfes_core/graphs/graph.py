@@ -124,7 +124,7 @@ class Graph:
 
     @cached_property
     def degrees(self) -> Array:
-        require_room(self, "the degrees", vertex=8)
+        require_room(self, "the degrees", vertex=24)  # and what is made of them at once
         if isinstance(box := self._structure, Box):  # without listing its edges
             degrees = np.full(len(self), 2 * len(box.shape))
             degrees[0] = 2 * box.edge_count - degrees[1:].sum()

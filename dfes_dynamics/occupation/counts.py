@@ -13,7 +13,7 @@ from dfes_algebra import C_TH, Graph, InputError, complexity
 from dfes_core.arrays import Array
 from dfes_core.errors import shown
 from dfes_core.integers import at_least
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.loading import GraphLike, check_no_graph_options, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
@@ -92,6 +92,7 @@ def configuration_count(graph: GraphLike | int, energy: int, cap: Any = None, **
        fixed-energy sandpile" (2006), Section 7.
     """
     if hasattr(graph, "__index__") and not hasattr(graph, "__len__"):
+        check_no_graph_options(options)
         size = at_least(graph, 1, "the number of sites")
         caps = {7 if cap is None else at_least(cap, 0, "the height cap"): size}
     else:
@@ -152,6 +153,7 @@ def crossover(graph: GraphLike | None = None, cap: Any = None, **options: Any) -
        fixed-energy sandpile" (2006), Section 8.
     """
     if graph is None:
+        check_no_graph_options(options)
         cap = 7 if cap is None else at_least(cap, 0, "the height cap")
         if math.log(cap + 1) <= C_TH:
             raise InputError(

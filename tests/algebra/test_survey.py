@@ -99,3 +99,15 @@ def test_a_range_of_specs(dfes):
     rows = map(json.loads, dfes("survey", "cycle:3..9:3", "--json").out.splitlines())
     assert [(row["source"], row["order"]) for row in rows] == [(f"cycle:{n}", str(n)) for n in (3, 6, 9)]
     assert dfes("survey", "cycle:9..3").code == dfes("survey", "cycle:3..4,5").code == 2
+
+
+def test_a_budget_for_each_gonality(dfes):
+    stopped, plain = survey(["petersen", "path:4"], gonality=True, budget=0)
+    assert stopped.gonality is None and stopped.gonality_bounds[0] <= 4 <= stopped.gonality_bounds[1]
+    assert (plain.gonality, plain.gonality_bounds, stopped.order) == (1, (1, 1), 2000)
+    summary = SurveySummary.of([stopped, plain])
+    assert (summary.gonalities, summary.stopped) == ({1: 1}, 1)
+    line = ["survey", "petersen", "--gonality", "--budget", 0, "--checkpoint", "kept"]
+    row = json.loads(dfes(*line, "--json").out)
+    assert (row["gonality"], row["lower_bound"], row["upper_bound"]) == (None, *stopped.gonality_bounds)
+    assert dfes(*line, "--csv").out.endswith(",,,{},{}\n".format(*stopped.gonality_bounds))  # resumed

@@ -55,3 +55,10 @@ def test_version_1_inside_a_container(system):
 
 def test_no_control_groups(system):
     assert limits.usable_cores() == 64 and limits.free_memory() > 10**7
+
+
+def test_cached_files_count_as_free_however_lately_they_were_read(system):
+    stat = "anon 1000\nshmem 500\ninactive_file 1000\nactive_file 5000\nslab_reclaimable 500"
+    files = {"cg/memory.max": 9000, "cg/memory.current": 8000, "cg/memory.stat": stat}
+    system("0::/", [("/", "cg", "cgroup2 cgroup2 rw")], files)
+    assert limits.free_memory() == 7500

@@ -151,3 +151,28 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         for address in (f"tcp://127.0.0.1:{silent.getsockname()[1]}", "nonsense://127.0.0.1"):
             with pytest.raises(InputError, match="cannot reach"):
                 halting("torus:4", 1, runner=Runner(scheduler=address))
+
+
+@pytest.mark.slow
+def test_dask_workers_stop_when_the_client_is_interrupted():
+    from distributed import Client, LocalCluster
+
+    def busy():
+        return sum(client.run(lambda dask_worker: len(dask_worker.state.executing)).values())
+
+    options = {
+        "n_workers": 1,
+        "threads_per_worker": 2,
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        for line in ("avalanches path:300000", "survey torus:8 torus:9 --gonality"):  # a kernel, and Python
+            command = [*COMMAND, *line.split(), "--scheduler", cluster.scheduler_address]
+            with subprocess.Popen(
+                command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+            ) as run:
+                wait_for(lambda: busy() == 2)
+                run.send_signal(signal.SIGINT)
+                assert run.wait(10) == 130
+            wait_for(lambda: not busy())

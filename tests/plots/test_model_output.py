@@ -71,3 +71,20 @@ def test_figures_of_next_to_nothing():
     ):
         plot(sweep).draw_without_rendering()
         assert plot(sweep, Figure().add_subplot()).axes[0].lines
+
+
+def test_where_all_samples_agree_there_is_no_error_to_show(dfes):
+    from dfes import plot, staircase
+
+    line = ["staircase", "cycle:8", "--density", "0.875,1.5", "--samples", 20]
+    frozen, active = dfes(*line).out.splitlines()[-3:-1]
+    assert frozen.count("(all agree)") == 2 and "±" not in frozen
+    assert "0.5 (all agree)" in active and "2 (all agree)" in active
+    assert "all agree" in dfes(*line, "--latex").out
+    assert all(row["period_error"] > 0.05 for row in dfes(*line, "--json").json["rows"])
+    for densities in ("1.25..1.75:0.25", "1.1..1.9:0.005"):  # bars, and a band
+        sweep = staircase("cycle:200", densities, samples=5)
+        for axes in plot(sweep).axes:
+            heights = [y for part in axes.collections for path in part.get_paths() for _, y in path.vertices]
+            assert len({y for y in heights if y == y}) <= 1
+        assert "all agree" in sweep._repr_html_()
