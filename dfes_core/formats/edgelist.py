@@ -84,8 +84,8 @@ def _no_edge(source: Source, row: Row) -> InputError:
     return source.error(row.line, f"an edge needs two vertex names, and this row has not got them. {_PLAIN}")
 
 
-def _check_tags(source: Source, body: list[Row]) -> None:
-    """Rows that all begin with one word, such as `e 1 2` or `EDGE: p, q`, are no star around that word."""
+def _check_not_dimacs(source: Source, body: list[Row]) -> None:
+    """Rows that all begin with one word, such as `e 1 2`, are no star around that word."""
     tags = {row.cells[0].lower() if len(row.cells) > 2 else "" for row in body}
     if len(tags) == 1 and tags <= {"e", "a", "edge", "arc"} and is_number(body[0].cells[1]):
         raise source.error(
@@ -93,11 +93,11 @@ def _check_tags(source: Source, body: list[Row]) -> None:
             "this seems to be DIMACS without its line 'p edge VERTICES EDGES'; --columns 2,3 reads it. "
             "If the first column is a vertex, pass --format edgelist",
         )
-    if (
-        body
-        and _TAG.match(body[-1].cells[0])
-        and 2 * sum(bool(_TAG.match(r.cells[0])) for r in body) >= len(body)
-    ):
+
+
+def check_untagged(source: Source, body: list[Row]) -> None:
+    """Rows such as `EDGE: p, q` are neither edges nor the neighbours of a vertex."""
+    if _TAG.match(body[-1].cells[0]) and 2 * sum(bool(_TAG.match(row.cells[0])) for row in body) >= len(body):
         tag = body[-1].cells[0].partition(":")[0]
         raise source.error(
             body[0].line,
@@ -155,7 +155,7 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
     if body and not header and options.format != "edgelist":
         _check_widths(source, body)
     if options.format != "edgelist" and not options.columns:
-        _check_tags(source, body)
+        _check_not_dimacs(source, body)
     edges = Collector(source, options)
     names = header or []
     for row in body:

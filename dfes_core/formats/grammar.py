@@ -138,7 +138,11 @@ class Parser:
         return values[0] if len(values) == 1 else list(filter(None, values))  # SymPy spaces with `[  ]`
 
     def _value(self, depth: int) -> Any:
-        if self._options_may_follow and (heading := _OPTION.match(self._text, self._at)):
+        if (
+            self._options_may_follow
+            and self._kind == "atom"
+            and (heading := _OPTION.match(self._text, self._at))
+        ):
             return self._option(depth, heading)
         value = self._term(depth)
         for _ in range(2):  # the second is a rule about an edge, as in `1 <-> 2 -> 5`

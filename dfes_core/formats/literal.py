@@ -117,7 +117,7 @@ def _from_dict(source: Source, lists: dict[Any, Any], options: ReadOptions) -> R
                 if isinstance(one, dict) and any(map(_holds_lists, one.values())):
                     raise source.error(
                         None,
-                        f"this is a record, with more records under {cell(other)[:40]!r}; leave only the graph, "
+                        f"this is a record, with others under {cell(other)[:40]!r}; leave only the graph, "
                         'as in {"a": ["b", "c"], "b": ["c"]}',
                     )
                 links.append(Link(name, cell(other), False, _attributes(one)))

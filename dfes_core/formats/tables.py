@@ -41,6 +41,8 @@ def _read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
     weighted = options.weight is not None and width == 3 and found[0].cells[0] != ""
     worded = any(named_ends(row.cells, width) for row in found[:5])
     body = found[1:] if options.header else found[_titles(found) :] if options.header is None else found
+    if unsettled:
+        edgelist.check_untagged(source, found)
     if unsettled and not (weighted or worded):
         format = _claimed(source, body)
     if format:
