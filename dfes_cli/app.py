@@ -22,7 +22,7 @@ from .overwriting import check_files
 from .terminal import terminal
 
 # Each subject's commands, by the module that defines them.
-_SUBJECTS = {
+_SUBJECTS: dict[str, dict[str, tuple[str, ...]]] = {
     "The critical group": {
         "groups": ("invariants", "count", "smith"),
         "harmonic": ("harmonic",),
@@ -40,6 +40,7 @@ _SUBJECTS = {
         "models": ("avalanches", "threshold", "activity"),
     },
     "Proofs and the paper": {"proofs": ("certify", "check", "verify"), "reproduce": ("reproduce",)},
+    "Setting up": {"compile": ("compile",)},
 }
 _HELP = f"""Sandpiles and chip-firing on graphs: the exact critical group (sandpile group, Jacobian), \
 the atoms that its invariants cut out, and the dynamics within them.

@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from dfes_algebra import Graph, InputError
 from dfes_core.errors import shown
-from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix
+from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix, user_cache
 from dfes_core.formats.numbers import as_integer
 from dfes_core.formats.registry import BY_NAME
 from dfes_core.loading import load_any_graph, load_graph, load_graphs
@@ -203,9 +203,8 @@ class Running:
         from dfes_dynamics import Runner
 
         checkpoint: str | Path | None = self.checkpoint
-        if checkpoint is None and resumable:
-            with suppress(OSError, RuntimeError):  # no home, or a read-only one
-                cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "dfes")
+        if checkpoint is None and resumable and (cache := user_cache()):
+            with suppress(OSError):  # a read-only home
                 cache.mkdir(parents=True, exist_ok=True)
                 checkpoint = cache if os.access(cache, os.W_OK) else None
         return Runner(self.workers, self.scheduler, checkpoint)

@@ -9,9 +9,11 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from dfes_algebra import Notice
+from dfes_core.compilation import announcing
 from dfes_core.progress import Advance, Stage, listening
 
 from .streams import printable, say
@@ -141,7 +143,12 @@ def terminal() -> Iterator[None]:
         with display.aside():
             say(f"note: {message}")
 
-    with warnings.catch_warnings(), listening(display):
+    @cache
+    def tell_of_compiling() -> None:
+        if sys.stderr.isatty():
+            show("compiling kernels for this kind of work, once; `dfes compile` does them all ahead")
+
+    with warnings.catch_warnings(), listening(display), announcing(lambda _kernel: tell_of_compiling()):
         warnings.simplefilter("always", Notice)
         warnings.filterwarnings("ignore", module="openpyxl")  # on styles and the like, which are never read
         warnings.showwarning = show

@@ -24,6 +24,13 @@ _OTHER_FORMATS = (
 _NAME_IN_DRAFT = 48  # characters, so that a draft's name is short enough even if the target's barely is
 
 
+def user_cache() -> Path | None:
+    """The folder for what dfes keeps between runs. It may not exist yet; None if there is no home."""
+    with suppress(RuntimeError):
+        return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "dfes")
+    return None
+
+
 def form_suffix(path: PathLike) -> str:
     """The suffix that names a file's form. A last `.gz` names its compression."""
     return Path(os.fspath(path).lower().removesuffix(".gz")).suffix

@@ -1,68 +1,153 @@
 """Machine code on disk, filed under everything that went into it.
 
 Numba's own cache watches only the file that defines a function, so a kernel would keep the old code of a
-kernel that it calls in another file. It also trusts whatever it finds. Here each compiled form has a
-file of its own, named by all its sources and opened by a checksum; any other file is ignored and replaced.
+helper in another file. It also trusts whatever it finds. Here each compiled form has a file of its own,
+named by all its sources and opened by a checksum; any other file is ignored and replaced. An empty note
+beside it says which kinds of arguments it serves, so that this is known without loading Numba.
 """
 
 import hashlib
+import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-import numba
-from numba.core import caching, serialize
+import numpy as np
 
 from .errors import InputError
-from .files import atomic_open
+from .files import atomic_open, user_cache
 
 _CHECKSUM_BYTES = 32
+# The text of each module that has kernels, as it was when imported: an upgrade may change the file later.
+_texts: dict[str, bytes] = {}
+
+
+def remember_source(module: str) -> None:
+    for name in (module, f"{__package__}.compilation"):
+        if name not in _texts:
+            with suppress(OSError, AttributeError):
+                _texts[name] = Path(str(sys.modules[name].__file__)).read_bytes()
+
+
+def _sources(module: str) -> list[object]:
+    """All that the kernels of a module are compiled from.
+
+    That is its text, the constants and record types that it imports, and the same for each module of
+    kernels that it imports.
+    """
+    reached, found = [module], list[object]()
+    for name in reached:
+        found.append(_texts[name])
+        for key, value in list(vars(sys.modules[name]).items()):
+            home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
+            if home in _texts and home not in reached:
+                reached.append(home)
+            if isinstance(value, int | float | np.number):
+                found.append((key, str(value)))
+            elif isinstance(value, type) and hasattr(value, "_fields"):
+                found.append((key, value._fields))
+    return found
 
 
 def _short_hash(value: object) -> str:
     return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
 
 
-class _Files:
-    """Stands in for Numba's index and data files."""
+def folders(beside: Path) -> list[Path]:
+    """Where the kernels of a source folder are looked for. The first that can be written to gets new ones."""
+    if named := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(named, "dfes")]
+    return [beside / "__pycache__", *(cache / "kernels" for cache in filter(None, [user_cache()]))]
 
-    def __init__(self, folder: str, function: Callable[..., Any], sources: Callable[[], object]) -> None:
-        self._folder, self._sources = Path(folder), sources
-        self._stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+
+class Shelf:
+    """The files of one kernel. Numba calls `load` and `save`, as it would on its own index of files."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._module = function.__module__
+        self._stem = f"{self._module}.{function.__name__}"
+        self._folders = folders(Path(function.__code__.co_filename).parent) if self._module in _texts else []
+        self._held: dict[object, bool] = {}
 
     @cached_property
     def _prefix(self) -> str:
-        return f"{self._stem}.{_short_hash(self._sources())}"
+        return f"{self._stem}.{_short_hash((_sources(self._module), sys.implementation.cache_tag))}"
 
-    def _path(self, key: object) -> Path:
+    def _paths(self, key: object, suffix: str) -> list[Path]:
+        return [folder / f"{self._prefix}.{_short_hash(key)}.{suffix}" for folder in self._folders]
+
+    def _write(self, paths: list[Path], content: bytes) -> None:
+        for path in paths:
+            with suppress(OSError, InputError):  # a full disk only means compiling again next time
+                path.parent.mkdir(parents=True, exist_ok=True)
+                for older in path.parent.glob(f"{self._stem}.*"):
+                    if not older.name.startswith(self._prefix):
+                        older.unlink(missing_ok=True)
+                with atomic_open(path, binary=True) as stream:
+                    stream.write(content)
+                return
+
+    def holds(self, kinds: object) -> bool:
+        if kinds not in self._held:
+            self._held[kinds] = any(map(os.path.exists, self._paths(kinds, "note")))
+        return self._held[kinds]
+
+    def note(self, kinds: object) -> None:
+        if not self.holds(kinds):
+            self._write(self._paths(kinds, "note"), b"")
+
+    def _code_paths(self, key: object) -> list[Path]:
         """Numba's key holds the argument types and the processor."""
-        tools = sys.implementation.cache_tag, numba.__version__
-        return self._folder / f"{self._prefix}.{_short_hash((key, tools))}.nbc"
+        return self._paths((key, sys.modules["numba"].__version__), "nbc")
 
     def load(self, key: object) -> Any:
-        try:
-            stored = self._path(key).read_bytes()
-        except OSError:
-            return None
-        checksum, body = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-        return serialize.loads(body) if hashlib.sha256(body).digest() == checksum else None
+        from numba.core import serialize
+
+        for path in self._code_paths(key):
+            with suppress(OSError):
+                stored = path.read_bytes()
+                checksum, body = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+                if hashlib.sha256(body).digest() == checksum:
+                    return serialize.loads(body)
+        return None
 
     def save(self, key: object, compiled: Any) -> None:
+        from numba.core import serialize
+
         body = serialize.dumps(compiled)
-        with suppress(OSError, InputError):  # a full disk only means compiling again next time
-            for path in self._folder.glob(f"{self._stem}.*.nbc"):
-                if not path.name.startswith(self._prefix):
-                    path.unlink(missing_ok=True)
-            with atomic_open(self._path(key), binary=True) as stream:
-                stream.write(hashlib.sha256(body).digest() + body)
+        self._write(self._code_paths(key), hashlib.sha256(body).digest() + body)
 
 
-class KernelCache(caching.FunctionCache):
-    """The cache of one kernel. Raises `RuntimeError` if there is no directory to write to."""
+def attach(dispatcher: Any, shelf: Shelf, before_compiling: Callable[[], object]) -> None:
+    """Make Numba keep a kernel on the shelf.
 
-    def __init__(self, function: Callable[..., Any], sources: Callable[[], object]) -> None:
-        super().__init__(function)
-        self._cache_file = _Files(self.cache_path, function, sources)
+    That rests on private parts of Numba. Should they change, kernels are compiled anew in each process.
+    """
+    with suppress(ImportError, AttributeError, TypeError):
+        from numba.core import caching
+
+        class Cache(caching.FunctionCache):
+            def __init__(self, function: Callable[..., Any]) -> None:
+                # Numba's own constructor insists on a folder that it can write to.
+                self._name, self._py_func, self._cache_file = repr(function), function, shelf
+                self._impl = object.__new__(self._impl_class)
+                self._impl._lineno, self._cache_path = function.__code__.co_firstlineno, ""
+                self.enable()
+
+            def load_overload(self, signature: Any, context: Any) -> Any:
+                with suppress(AttributeError, TypeError):
+                    if (found := super().load_overload(signature, context)) is not None:
+                        return found
+                before_compiling()
+                return None
+
+            def _save_overload(self, signature: Any, compiled: Any) -> None:
+                with suppress(AttributeError, TypeError):
+                    if self._impl.check_cachable(compiled):
+                        shelf.save(self._index_key(signature, compiled.codegen), self._impl.reduce(compiled))
+
+        dispatcher._cache = Cache(dispatcher.py_func)

@@ -11,7 +11,8 @@ from dfes_core.graphs.graph import require_room
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
-from .kernels import layouts
+from .kernels import cycles, layouts, replicas
+from .kernels.active import halting_times
 
 MAX_STEPS = 1_000_000
 _LARGE = 4096  # sites; beyond this, 64 replicas no longer fit in the cache
@@ -68,8 +69,6 @@ class Engine:
         return states.astype(narrowest(max(extent, 2 * self.top_degree)), order="C"), cut
 
     def evolve(self, states: Array, steps: int) -> Array:
-        from .kernels import cycles
-
         narrow, cut = self._narrowed(states, steps)
         rule, order = self._fastest(narrow.dtype.type)
         stored = np.ascontiguousarray(narrow[:, order])
@@ -78,14 +77,12 @@ class Engine:
         return narrow if cut is None else narrow + cut
 
     def _halting(self, narrow: Array, budget: int) -> Array:
-        from .kernels.active import halting_times
-
         rule, neighbours = self.rule(narrow.dtype.type), self.neighbours(narrow.dtype.type)
         times = np.zeros(len(narrow), np.int64)
         controlled(
             "toppling",
             narrow.size * budget,
-            lambda c: halting_times(rule, neighbours, narrow, budget, c, times),
+            partial(halting_times, rule, neighbours, narrow, budget, times),
         )
         return times
 
@@ -121,8 +118,6 @@ class Engine:
                 results[certain, 1] = np.where(times < 0, -1, 1)
 
     def _side_by_side(self, narrow: Array, budget: int, results: Array) -> None:
-        from .kernels import replicas
-
         lanes, graph = replicas.LANES, self.neighbours(np.int8)
         for start in range(0, len(narrow) - lanes // 4, lanes):
             count = min(lanes, len(narrow) - start)
@@ -131,18 +126,16 @@ class Engine:
             controlled(
                 "following orbits",
                 columns.size * budget,
-                partial(replicas.orbits, graph, columns, budget, results=found),
+                partial(replicas.orbits, graph, columns, budget, found),
             )
             narrow[start : start + count], results[start : start + count] = columns.T[:count], found[:count]
 
     def _one_by_one(self, narrow: Array, budget: int, results: Array) -> None:
         if len(left := np.flatnonzero(results[:, 1] == 0)):
-            from .kernels.cycles import orbits
-
             rule, order = self._fastest(narrow.dtype.type)
             states, found = narrow[left], results[left]
             stored, slots = np.ascontiguousarray(states[:, order]), 32 if narrow[0].nbytes < 2**21 else 8
-            search = partial(orbits, rule, stored, budget, slots, results=found)
+            search = partial(cycles.orbits, rule, stored, budget, slots, found)
             controlled("following orbits", states.size * budget, search)
             states[:, order] = stored
             narrow[left], results[left] = states, found

@@ -15,6 +15,7 @@ from dfes_core.memory import require_memory
 from dfes_core.running.streams import generator
 
 from .engine import Engine, narrowest
+from .kernels.sampling import add_scripts, arrange, deposit
 from .occupation.entropy import cap_counts, site_caps, tilt_for_energy
 
 ENSEMBLES = ("uniform", "deposition")
@@ -46,8 +47,6 @@ class Uniform:
             )
 
     def draw(self, random: np.random.Generator, energy: int, count: int) -> Array:
-        from .kernels.sampling import arrange
-
         if 2 * energy > self._total:
             return self._caps.astype(self._dtype) - self.draw(random, self._total - energy, count)
         states: Array = np.zeros((count, len(self._caps)), self._dtype)
@@ -95,8 +94,6 @@ class Deposition:
             raise InputError("deposition needs an energy below 2^62")
 
     def draw(self, random: np.random.Generator, energy: int, count: int) -> Array:
-        from .kernels.sampling import deposit
-
         if energy > 16 * self._size:
             return random.multinomial(energy, np.full(self._size, 1 / self._size), count)
         seeds = random.bit_generator.random_raw(count)
@@ -124,8 +121,6 @@ def check_spread(spread: int) -> int:
 
 def within_atom(engine: Engine, random: np.random.Generator, base: Array, count: int, spread: int) -> Array:
     """Rows base + ∇²U, for independent U uniform on 0..spread."""
-    from .kernels.sampling import add_scripts
-
     dtype = narrowest(magnitude(base) + max(engine.top_degree, 1) * spread)
     columns: Array = np.repeat(base.astype(dtype)[:, None], count, axis=1)
     add_scripts(engine.neighbours(dtype), spread, np.uint64(random.bit_generator.random_raw()), columns)

@@ -22,6 +22,7 @@ from dfes_core.notation import decimal
 from dfes_core.running.control import controlled
 
 from .kernels.layouts import neighbours
+from .kernels.sampling import random_superstable
 
 
 def _sink_first(graph: Graph, sites: Array) -> Graph:
@@ -41,8 +42,6 @@ def _sample(graph: Graph, count: int, sink: Sink, seed: int, *, recurrent: bool)
         raise InputError(f"{graph.name} has a degree of 2^32 or more, too large for random walks")
     require_memory(8 * count * (len(graph) + 1), f"the samples of {graph.name}")
     require_room(graph, "the random walks", edge=280, vertex=80, kernels=True)
-    from .kernels.sampling import random_superstable
-
     walks = neighbours(_sink_first(graph, sites), np.int64)
     fullest = walks.degrees[1:] - 1
     states = np.frombuffer(shake_128(decimal(seed).encode()).digest(8 * count), "<u8")

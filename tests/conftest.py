@@ -8,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from dfes_cli import app
+from dfes_core import compilation
 
 settings.register_profile(
     "seeded",
@@ -26,6 +27,13 @@ def one_font_cache():
     import matplotlib.font_manager
 
     os.environ["MPLCONFIGDIR"] = matplotlib.get_cachedir()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_form_of_kernels():
+    """Left to choose, most kernels would never be compiled for input as small as that of the tests."""
+    with compilation.in_form(os.environ.get("DFES_KERNELS") or "compiled"):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -11,15 +11,16 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.compilation import Routine
+from dfes_core.arrays import Array
+from dfes_core.compilation import kernel
 
 from .burning import Board, Chips
 
 _OPEN, _INSIDE, _OUTSIDE = 0, 1, 2
 _DONE, _FOUND, _PAUSED = 0, 1, 2
-_DEPTH, _RETREATING, _STEPS = 0, 1, 2  # the entries of `state`
-_INTERPRETED_VISITS, _COMPILED_VISITS = 20_000, 10_000_000  # to vertices, between returns to the caller
-_VISITS_PER_STEP = 8  # of those that `Routine.sized` counts
+_DEPTH, _RETREATING = 0, 1  # the entries of `state`
+# Visits to vertices between returns to the caller. They double, so that a short search can run uncompiled.
+_FIRST_VISITS, _MOST_VISITS = 2_000, 10_000_000
 
 
 def _next_cut(
@@ -33,7 +34,6 @@ def _next_cut(
     side, inward, outward, trail, enough, state = work[0], work[1], work[2], work[3], work[4], work[5]
     size, depth, retreating, outcome = len(chips), state[_DEPTH], state[_RETREATING], _PAUSED
     for _ in range(steps):
-        state[_STEPS] += 1
         if retreating:
             if depth == 1:
                 outcome = _DONE
@@ -84,41 +84,49 @@ def _next_cut(
     return outcome
 
 
-next_cut = Routine(_next_cut)
+def _on_lists(
+    starts: Array,
+    heads: Array,
+    counts: Array,
+    order: Array,
+    chips: Array,
+    work: Array,
+    spare: int,
+    steps: int,
+) -> int:
+    """Python indexes lists several times faster than arrays."""
+    rows = work.tolist()
+    outcome = _next_cut(
+        starts.tolist(), heads.tolist(), counts.tolist(), order.tolist(), chips.tolist(), rows, spare, steps
+    )
+    work[:] = rows
+    return outcome
+
+
+next_cut = kernel(lambda starts, *rest: len(starts) * rest[-1], plain=_on_lists)(_next_cut)
 
 
 class Cuts:
-    """The search on one graph, for divisors of at most `most_chips`. It is compiled once that would repay."""
+    """The search on one graph, for divisors of at most `most_chips`."""
 
     def __init__(self, board: Board, most_chips: int) -> None:
-        self._board, self._visits = board, 0
+        self._board = board
         arcs = [arc for around in board.neighbours for arc in around]
-        self._lists = (
-            [0, *accumulate(map(len, board.neighbours))],
-            [head for head, _ in arcs],
-            [min(count, most_chips + 1) for _, count in arcs],  # no heavier edge is ever fired across
-        )
-        self._arrays = tuple(np.array(column, np.int64) for column in self._lists)
-        self._orders: dict[int, list[int]] = {}
+        starts = [0, *accumulate(map(len, board.neighbours))]
+        counts = [min(count, most_chips + 1) for _, count in arcs]  # no heavier edge is ever fired across
+        self._arcs = [np.array(column, np.int64) for column in (starts, [head for head, _ in arcs], counts)]
+        self._orders: dict[int, Array] = {}
 
     def completions(self, chips: Chips, avoided: int, spare: int) -> Iterator[Chips]:
         """`chips` with at most `spare` more, so that a connected set without `avoided` can just fire."""
-        size = len(chips)
         if avoided not in self._orders:
-            self._orders[avoided] = list(self._board.distances(avoided))
-        given: Any = (*self._lists, self._orders[avoided], chips)
-        work: Any = [[0] * max(size, 3) for _ in range(6)]
-        outcome, compiled = _PAUSED, False
+            self._orders[avoided] = np.array(list(self._board.distances(avoided)), np.int64)
+        (starts, heads, counts), order, heights = self._arcs, self._orders[avoided], np.array(chips, np.int64)
+        work, visits, outcome = np.zeros((6, max(len(chips), 2)), np.int64), _FIRST_VISITS, _PAUSED
         while outcome != _DONE:
             self._board.tick()
-            if not compiled and next_cut.sized(self._visits // _VISITS_PER_STEP) is not _next_cut:
-                given = (*self._arrays, np.array(given[3], np.int64), np.array(chips, np.int64))
-                work, compiled = np.array(work, np.int64), True
-            if compiled:
-                outcome = next_cut.compiled(*given, work, spare, _COMPILED_VISITS // size + 1)  # type: ignore[call-arg]
-            else:
-                outcome = _next_cut(*given, work, spare, _INTERPRETED_VISITS // size + 1)  # type: ignore[call-arg]
-                self._visits += size * work[5][_STEPS]
-                work[5][_STEPS] = 0
+            outcome = next_cut(starts, heads, counts, order, heights, work, spare, visits // len(chips) + 1)
             if outcome == _FOUND:
-                yield work[4, :size].tolist() if compiled else work[4][:size]
+                yield work[4, : len(chips)].tolist()
+            else:
+                visits = min(2 * visits, _MOST_VISITS)

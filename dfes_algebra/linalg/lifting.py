@@ -14,6 +14,7 @@ from .conversions import to_flint, to_python
 from .methods import Factored, factorisations
 from .plan import Plans
 from .reconstruction import MARGIN, reconstruct
+from .word_kernels import lift, pack_digits
 from .words import STRIP, WORD, Triangular, reduced
 
 Solver = Callable[[Array], Array]
@@ -35,8 +36,6 @@ class _Lifting:
         self._in_words = False
 
     def next_digit(self) -> Array:
-        from .word_kernels import lift
-
         matrix, prime = self._factored.matrix, self._factored.prime
         if not self._in_words and matrix.norm < WORD and magnitude(self.residual) < 2**61:
             self.residual, self._in_words = np.ascontiguousarray(self.residual, np.int64), True
@@ -51,8 +50,6 @@ class _Lifting:
 
 def from_digits(found: list[Array], base: int) -> Array:
     """The numbers that have these digits, least significant first, as Python ints."""
-    from .word_kernels import pack_digits
-
     shape, count = found[0].shape, len(found)
     if count <= 2:
         return (found[0] + found[-1].astype(np.int64) * base * (count - 1)).astype(object)
@@ -133,8 +130,6 @@ def _dense_solver(factored: Factored) -> Solver | None:
 
     It needs no reduction within a sum, provided that each column has one 31-bit residual at most.
     """
-    from .word_kernels import lift
-
     if not isinstance(factored, Triangular):
         return None
     plan = factored.words.plan
@@ -159,8 +154,6 @@ def _dense_solver(factored: Factored) -> Solver | None:
 
 def scaled_inverse(plans: Plans, scale: int) -> Array:
     """scale · matrix⁻¹ as Python ints, for small entries and a positive scale that makes it integral."""
-    from .word_kernels import lift
-
     matrix = plans.matrix
     factored, size = invertible_factorisation(plans), matrix.size
     prime, solver, strips = factored.prime, _dense_solver(factored), []

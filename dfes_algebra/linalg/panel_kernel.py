@@ -7,13 +7,15 @@ row then receives all of the panel's rows at once, and is reduced once for them 
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import helper, kernel
+
+from . import plain
 
 _PANEL = 32
 _BUNDLE = 8  # rows added in one pass; `_add_rows` spells them out
 
 
-@bare
+@helper
 def inverse(value: int, modulus: int) -> int:
     a, b, x, y = np.int64(value), np.int64(modulus), np.int64(1), np.int64(0)
     while b:
@@ -22,12 +24,12 @@ def inverse(value: int, modulus: int) -> int:
     return int(x % modulus)
 
 
-@bare
+@helper
 def _wide(a: int, b: int) -> np.uint64:
     return np.uint64(np.uint32(a)) * np.uint64(np.uint32(b))
 
 
-@bare
+@helper
 def _shoup(factor: int, value: int, quotient: int, modulus: int) -> np.uint32:
     """factor · value, given quotient = ⌊value · 2³² / modulus⌋. It stays in 32-bit lanes."""
     estimate = _wide(factor, quotient) >> np.uint64(32)
@@ -35,7 +37,7 @@ def _shoup(factor: int, value: int, quotient: int, modulus: int) -> np.uint32:
     return min(term, np.uint32(term - np.uint32(modulus)))
 
 
-@bare
+@helper
 def _add_rows(row: Array, factors: Array, sources: Array, sums: Array, modulus: int) -> None:
     """row += factors · sources, for factors padded with zeros to whole bundles."""
     width, half, totals, highs = len(row), np.uint64(32), sums[0], sums[1]
@@ -62,7 +64,7 @@ def _add_rows(row: Array, factors: Array, sources: Array, sums: Array, modulus: 
         row[j] = rest + (m if rest < 0 else 0) - (m if rest >= m else 0)
 
 
-@compiled
+@kernel(lambda a, *_: plain.elimination_cost(len(a)), plain=plain.eliminate, allocates=True)
 def eliminate(
     a: Array, rows: Array, columns: Array, inverses: Array, start: int, stop: int, prime: int, modulus: int
 ) -> tuple[int, int]:

@@ -16,13 +16,13 @@ import numpy as np
 from flint import fmpz_mat, nmod_mat
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import Routine
+from dfes_core.compilation import kernel
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
 
-@Routine
+@kernel(lambda indptr, indices, *_: 20 * len(indices), allocates=True)
 def _schedule(
     indptr: Array, indices: Array, usable: Array, column_starts: Array, column_rows: Array
 ) -> tuple[Array, Array]:
@@ -201,7 +201,6 @@ class Plans:
             matrix = self.matrix
             starts = np.concatenate([[0], np.cumsum(np.bincount(matrix.indices, minlength=matrix.size))])
             mask = np.array(usable, bool)[self._size_index]
-            schedule = _schedule.sized(len(matrix.data))
-            found = schedule(matrix.indptr, matrix.indices, mask, starts, matrix.rows[self._order])
+            found = _schedule(matrix.indptr, matrix.indices, mask, starts, matrix.rows[self._order])
             self._made[usable] = Plan(matrix, *found)
         return self._made[usable]

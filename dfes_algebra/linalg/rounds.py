@@ -18,6 +18,7 @@ from dfes_core.sparse import SparseMatrix
 
 from . import costs
 from .pivots import entry_rows, independent_pivots, others
+from .sweep_kernels import sweep
 from .words import STRIP, DenseTriangular, reduced
 
 _MOST_PIVOTS = 1 << 15  # in a round: so many products of 16 and 31 bits add up within a word
@@ -164,8 +165,6 @@ class SparseTriangular:
         return pow(inverse, -1, self.prime) * (self._tail.determinant if self._tail else 1) % self.prime
 
     def _back_substitute(self, vectors: Array) -> Array:
-        from .sweep_kernels import sweep
-
         sweep(*self._upper, np.arange(self._done - 1, -1, -1), vectors, self.modulus)
         result = np.empty(vectors.shape[::-1], np.int64)
         result[self._columns] = vectors.T
@@ -173,8 +172,6 @@ class SparseTriangular:
 
     def solve(self, rhs: Array) -> Array:
         """Solve the system, which must be invertible, for columns of residues."""
-        from .sweep_kernels import sweep
-
         vectors, done = np.ascontiguousarray(rhs[self._rows].T, np.uint32), self._done
         sweep(*self._lower, np.arange(len(rhs)), vectors, self.modulus)
         vectors[:, :done] = reduced(vectors[:, :done] * self._inverses, self.modulus)

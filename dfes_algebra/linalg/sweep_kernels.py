@@ -3,12 +3,13 @@
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare
+from dfes_core.compilation import kernel
 
+from . import plain
 from .word_kernels import SPLIT, residue
 
 
-@bare
+@kernel(lambda indptr, *_: plain.job_cost(len(indptr)), plain=plain.sweep)
 def sweep(indptr: Array, indices: Array, data: Array, order: Array, vectors: Array, modulus: int) -> None:
     """For each row i of a sparse matrix in `order`, add row · x to x[i]. Each row of `vectors` is an x."""
     for v in range(len(vectors)):
@@ -21,7 +22,7 @@ def sweep(indptr: Array, indices: Array, data: Array, order: Array, vectors: Arr
             vectors[v, row] = residue(total, high, modulus)  # type: ignore[arg-type]
 
 
-@bare
+@kernel(lambda weights, *_: plain.elimination_cost(len(weights)), plain=plain.star_mesh)
 def star_mesh(weights: Array, degrees: Array, start: int, stop: int, floor: float) -> None:
     """Find the weights and degree of each vertex from `start` to `stop`, with all before it removed.
 

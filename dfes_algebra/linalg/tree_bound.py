@@ -24,6 +24,7 @@ from dfes_core.sparse import SparseMatrix
 
 from . import costs
 from .pivots import entry_rows, independent_pivots, others
+from .sweep_kernels import star_mesh
 
 _CEILING, _FLOOR = 2**300, 2.0**-300
 _MANTISSA = 53
@@ -63,8 +64,6 @@ def _without(weights: Any, removed: Array) -> tuple[Any, Array]:
 
 def _degrees_met(weights: Any) -> tuple[Array, int]:
     """The degree of each vertex but the sink as it is removed, and the roundings to make good."""
-    from .sweep_kernels import star_mesh
-
     found, size = [], weights.shape[0]
     roundings = size  # of the weights themselves
     with stage("bounding the order", size - 1) as advance:

@@ -3,13 +3,15 @@
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import helper, kernel
+
+from . import plain
 
 _ROOM = 1 << 62
 SPLIT = 31  # of products into two halves; at 32, LLVM multiplies twice
 
 
-@bare
+@kernel(lambda indptr, *_: plain.job_cost(len(indptr)), plain=plain.substitute)
 def substitute(
     indptr: Array,
     indices: Array,
@@ -67,7 +69,7 @@ def substitute(
         bounds[target] = bound
 
 
-@bare
+@helper
 def residue(total: int, high: int, modulus: int) -> int:
     """A sum of products of residues, reduced with no integer division.
 
@@ -83,7 +85,7 @@ def residue(total: int, high: int, modulus: int) -> int:
     return rest  # type: ignore[return-value]
 
 
-@bare
+@helper
 def _dot(start: int, a: Array, b: Array, modulus: int) -> int:
     """start + a · b."""
     total, high = np.uint64(start), np.uint64(0)
@@ -94,7 +96,7 @@ def _dot(start: int, a: Array, b: Array, modulus: int) -> int:
     return residue(total, high, modulus)  # type: ignore[arg-type]
 
 
-@bare
+@kernel(lambda lu, *_: plain.job_cost(len(lu)), plain=plain.forward)
 def forward(lu: Array, vectors: Array, modulus: int) -> None:
     """Apply the inverse of the lower factor to each row of `vectors`."""
     for i in range(len(lu)):
@@ -102,7 +104,7 @@ def forward(lu: Array, vectors: Array, modulus: int) -> None:
             vectors[v, i] = _dot(np.int64(vectors[v, i]), lu[i, :i], vectors[v, :i], modulus)  # type: ignore[arg-type]
 
 
-@bare
+@kernel(lambda lu, *_: plain.job_cost(len(lu)), plain=plain.backward)
 def backward(lu: Array, inverses: Array, rank: int, vectors: Array, modulus: int) -> None:
     """Solve with the first `rank` rows of the upper factor; later entries of `vectors` stay."""
     for i in range(rank - 1, -1, -1):
@@ -111,12 +113,12 @@ def backward(lu: Array, inverses: Array, rank: int, vectors: Array, modulus: int
             vectors[v, i] = residue(np.uint64((modulus - negated) * inverses[i]), np.uint64(0), modulus)  # type: ignore[arg-type]
 
 
-@bare
+@helper
 def _times(a: int, b: int) -> np.int64:
     return np.int64(np.int32(a)) * np.int64(np.int32(b))
 
 
-@bare
+@kernel(lambda indptr, *_: plain.job_cost(len(indptr)), plain=plain.lift)
 def lift(indptr: Array, indices: Array, data: Array, residual: Array, digits: Array) -> None:
     """residual −= matrix · digits, for entries and digits that fit in 32 bits."""
     width = residual.shape[1]
@@ -142,7 +144,7 @@ def lift(indptr: Array, indices: Array, data: Array, residual: Array, digits: Ar
                     total[j] -= _times(a, w[j])
 
 
-@compiled
+@kernel(lambda digits, *_: digits.size * (1 + len(digits) / 50), plain=plain.pack_digits, allocates=True)
 def pack_digits(digits: Array, base: int, limbs: Array) -> None:
     """Write each column of `digits`, least significant first, as a row of 32-bit limbs."""
     count, width = digits.shape

@@ -12,7 +12,10 @@ from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
 from . import costs
+from .panel_kernel import eliminate
 from .plan import Plan
+from .sweep_kernels import sweep
+from .word_kernels import backward, forward, substitute
 
 WORD = 1 << 31
 STRIP = 64  # columns substituted at once: enough for vector units, few enough for the cache
@@ -51,8 +54,6 @@ class WordPlan:
     def _run(
         self, x: Array, seeds: Array | None, values: Array | None, rhs: Array | None, steps: int
     ) -> None:
-        from .word_kernels import substitute
-
         plan, matrix = self.plan, self.plan.matrix
         bounds = np.zeros(len(x), np.int64)
         if seeds is not None:
@@ -99,8 +100,6 @@ class WordPlan:
 
     def solve_narrow(self, rhs: Array, solve_core: Callable[[Array], Array]) -> Array:
         """`core_rhs`, then `solve_core`, then `extend`: for a few columns and a modulus below 2³¹."""
-        from .sweep_kernels import sweep
-
         plan, size = self.plan, self.plan.matrix.size
         x = np.zeros((rhs.shape[1], size + len(plan.seeds)), np.uint32)
         x[:, self._targets] = self.reduced(-rhs[plan.equations].T * self._scales)
@@ -133,8 +132,6 @@ class DenseTriangular:
     """
 
     def __init__(self, lu: Array, prime: int, power: int = 1) -> None:
-        from .panel_kernel import eliminate
-
         self.prime, self.modulus = prime, prime**power
         self._lu, size = lu, len(lu)
         self._rows, self._columns = np.arange(size), np.arange(size)
@@ -173,8 +170,6 @@ class DenseTriangular:
         return int(result % self.prime)
 
     def _back_substitute(self, vectors: Array) -> Array:
-        from .word_kernels import backward
-
         backward(self._lu, self._inverses, self.rank, vectors, self.modulus)
         result = np.empty(vectors.shape[::-1], np.int64)
         result[self._columns] = vectors.T
@@ -182,8 +177,6 @@ class DenseTriangular:
 
     def solve(self, rhs: Array) -> Array:
         """Solve the system, which must be invertible, for columns of residues."""
-        from .word_kernels import forward
-
         vectors = np.ascontiguousarray(rhs[self._rows].T, np.uint32)
         forward(self._lu, vectors, self.modulus)
         return self._back_substitute(vectors)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import helper, kernel
 
+_STEPS_PER_BYTE = 400  # of graph6 that FLINT has to take
 _MOST_VERTICES = 24
 _LIMIT = 1 << 31  # entries below this cannot overflow in one row operation
 
 
-@bare
+@helper
 def _diagonalise(a: Array, size: int) -> bool:
     """Euclid's algorithm on rows and columns. False if the matrix is singular or an entry grows too large."""
     for k in range(size):
@@ -44,7 +45,7 @@ def _diagonalise(a: Array, size: int) -> bool:
     return True
 
 
-@bare
+@helper
 def _into_chain(factors: Array, count: int) -> bool:
     """Replace pairs by their gcd and lcm until each divides the next."""
     for i in range(count):
@@ -58,7 +59,7 @@ def _into_chain(factors: Array, count: int) -> bool:
     return True
 
 
-@bare
+@helper
 def _write(out: Array, at: int, number: int) -> int:
     """Write decimal digits and a space, and return the position after them."""
     length, rest = 1, number // 10
@@ -70,7 +71,7 @@ def _write(out: Array, at: int, number: int) -> int:
     return at + length + 1
 
 
-@bare
+@helper
 def _laplacian(line: Array, a: Array) -> tuple[int, int]:
     """Decode graph6 into `a`. Returns the vertices and edges, or zeros if the line will not do."""
     size = int(np.int64(line[0])) - 63
@@ -91,7 +92,12 @@ def _laplacian(line: Array, a: Array) -> tuple[int, int]:
     return size, edges
 
 
-@compiled
+def _unsettled(text: Array) -> Array:
+    """Without the kernel, FLINT is the quicker way, so every line is left to it."""
+    return text[text == ord("\n")]
+
+
+@kernel(lambda text: _STEPS_PER_BYTE * len(text), plain=_unsettled, allocates=True)
 def groups(text: Array) -> Array:
     """For each line of graph6, a line "vertices edges factor…"; an empty one where words do not settle it."""
     stops = np.flatnonzero(text == 10)

@@ -22,10 +22,10 @@ from dfes_core.notation import decimal
 from ..divisors.gonalities import gonality
 from ..groups.critical_group import invariants
 from ..linalg.conversions import to_fmpz_mat
+from .kernel import groups
 from .tasks import Blocks, Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
 
 _FLINT_VERTICES = 30  # up to this size FLINT alone is quicker
-_KERNEL_LINES = 500  # fewer would not repay loading the kernel
 
 K = TypeVar("K", bound=Hashable)
 
@@ -159,10 +159,8 @@ class Work:
         return self._find(lambda: build("the graph", graph6.decode(line), self.options))
 
     def _lines(self, lines: list[str]) -> Report:
-        if self.gonality or len(lines) < _KERNEL_LINES:
+        if self.gonality or not lines:
             return _report(lines, self._line, [])
-        from .kernel import groups
-
         found = groups(np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)).tobytes().decode()
         keys = [numbers or self._line(line) for numbers, line in zip(found.split("\n"), lines)]
         return _report(keys, lambda key: Finding.from_numbers(key) if isinstance(key, str) else key, [])

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..arrays import Array
-from ..compilation import Routine
+from ..compilation import kernel
 from ..sparse import SparseMatrix
 from .graph import Graph
 
 
-@Routine
+@kernel(lambda indptr, indices: 8 * (len(indptr) + len(indices)), allocates=True)
 def _search(indptr: Array, indices: Array) -> tuple[Array, Array, Array]:
     """Depth-first search: the vertices in order of discovery, and each one's component and block.
 
@@ -49,7 +49,7 @@ def _search(indptr: Array, indices: Array) -> tuple[Array, Array, Array]:
 
 
 def depth_first(adjacency: SparseMatrix) -> tuple[Array, Array, Array]:
-    return _search.sized(len(adjacency.data) + adjacency.size)(adjacency.indptr, adjacency.indices)
+    return _search(adjacency.indptr, adjacency.indices)
 
 
 def components(graph: Graph) -> Array:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..arrays import Array
-from ..compilation import Routine
+from ..compilation import kernel
 from ..errors import InputError, shown
 from ..sparse import SparseMatrix
 from .graph import Graph
 
 
-@Routine
+@kernel(lambda indptr, indices, _: 4 * (len(indptr) + len(indices)), allocates=True)
 def _flood(indptr: Array, indices: Array, starts: Array) -> Array:
     """For each vertex, the position in `starts` of the first that leads to it, or −1."""
     source, stack = np.full(len(indptr) - 1, -1, np.int64), np.zeros(len(indptr), np.int64)
@@ -38,7 +38,7 @@ def require_reached(graph: Graph, sinks: Array) -> None:
     rows = incoming(graph)
 
     def first_reached(starts: Array) -> Array:
-        return _flood.sized(len(rows.data) + rows.size)(rows.indptr, rows.indices, starts.astype(np.int64))
+        return _flood(rows.indptr, rows.indices, starts.astype(np.int64))
 
     stranded = np.flatnonzero(first_reached(sinks) < 0)
     if not len(stranded):

@@ -3,18 +3,15 @@
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import compiled
+from dfes_core.compilation import kernel
 
-from . import stencil
-from .layouts import Neighbours, Rule
-
-UNRESOLVED, NEVER = -1, -2
-_DENSE_STEPS = 256
+from . import plain, stencil
+from .layouts import DENSE_STEPS, NEVER, UNRESOLVED, Neighbours, Rule, few_sites
 
 
-@compiled
+@kernel(lambda rule, graph, states, *_: plain.cost(states), plain=plain.halting_times, allocates=True)
 def halting_times(
-    rule: Rule, graph: Neighbours, states: Array, budget: int, control: Array, times: Array
+    rule: Rule, graph: Neighbours, states: Array, budget: int, times: Array, control: Array
 ) -> None:
     """The steps that each row of `states` takes to freeze, in place.
 
@@ -25,10 +22,10 @@ def halting_times(
     flags = np.zeros(size + 2 * rule.margin, np.int8)
     current, following = np.empty(size, np.uint32), np.empty(size, np.uint32)
     toppled = np.zeros(size, np.bool_)
-    few = size // (1024 if len(rule.offsets) else 16)  # below this, a list beats a sweep of all sites
+    few = few_sites(rule)
     for replica in range(len(states)):
         heights, time, count = states[replica], 0, size
-        while count > few and time < min(budget, _DENSE_STEPS):
+        while count > few and time < min(budget, DENSE_STEPS):
             count = stencil.step(rule, heights, flags)
             time += count > 0
         if count:

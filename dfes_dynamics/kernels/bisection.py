@@ -14,9 +14,9 @@ import math
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import helper, kernel
 
-from . import planes
+from . import plain, planes
 from .sampling import below
 
 _ONE, _ALL = np.uint64(1), ~np.uint64(0)
@@ -24,7 +24,7 @@ _ONES, _TWOS, _TOPPLED, _FOURS = range(4)  # the fours, which are the unstable s
 _PLANES = 5
 
 
-@bare
+@helper
 def _add(height: int, width: int, state: Array, source: np.uint64, grains: int) -> tuple[np.uint64, int]:
     """Add grains until one would make a height of 8. Returns the random state and the grains left."""
     while grains:
@@ -42,7 +42,7 @@ def _add(height: int, width: int, state: Array, source: np.uint64, grains: int) 
     return source, grains
 
 
-@bare
+@helper
 def _two_steps(height: int, width: int, state: Array) -> bool:
     """Whether a site toppled in the second."""
     strips, padded, last = (width + 63) // 64, height + 2, np.uint64((width - 1) % 64)
@@ -69,7 +69,7 @@ def _two_steps(height: int, width: int, state: Array) -> bool:
     return bool(toppling)
 
 
-@bare
+@helper
 def _freezes(
     height: int, width: int, state: Array, source: np.uint64, grains: int, control: Array
 ) -> tuple[bool, np.uint64]:
@@ -85,7 +85,11 @@ def _freezes(
     return False, source
 
 
-@compiled
+@kernel(
+    lambda height, width, seeds, *_: plain.threshold_cost(height * width, seeds),
+    plain=plain.torus_thresholds,
+    allocates=True,
+)
 def thresholds(height: int, width: int, seeds: Array, out: Array, control: Array) -> None:
     """For each seed, the most grains with which the torus freezes."""
     size, strips = height * width, (width + 63) // 64

@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import allocating_helper, helper, kernel
 
-from . import planes, stencil
-from .layouts import Rule
+from . import plain, planes, stencil
+from .layouts import UNRESOLVED, Rule
 
-UNRESOLVED = -1
 _SETTLING = 512  # steps allowed for heights to enter 0..7, after which bit planes are given up
 
 
@@ -29,7 +28,7 @@ class _Engine(NamedTuple):
     control: Array  # [stop when non-zero, steps done]
 
 
-@bare
+@helper
 def _step(engine: _Engine, state: Array) -> None:
     rule = engine.rule
     if engine.packed:
@@ -38,20 +37,20 @@ def _step(engine: _Engine, state: Array) -> None:
         stencil.step(rule, state.view(rule.degrees.dtype), engine.flags)
 
 
-@bare
+@helper
 def _stopped(engine: _Engine, steps: int) -> bool:
     if steps & 63 == 0 and len(engine.rule.degrees) > 4096:
         engine.control[1] += 64
     return bool(engine.control[0])
 
 
-@bare
+@helper
 def _copy(target: Array, source: Array) -> None:
     for i in range(len(target)):
         target[i] = source[i]
 
 
-@bare
+@helper
 def _equal(first: Array, second: Array) -> bool:
     for i in range(len(first)):  # noqa: SIM110 (Numba has no generator expressions)
         if first[i] != second[i]:
@@ -59,7 +58,7 @@ def _equal(first: Array, second: Array) -> bool:
     return True
 
 
-@bare
+@helper
 def _fingerprint(state: Array) -> np.uint64:
     total = np.uint64(0)
     for i in range(len(state)):
@@ -67,7 +66,7 @@ def _fingerprint(state: Array) -> np.uint64:
     return total
 
 
-@bare
+@helper
 def _search(engine: _Engine, state: Array, past: Array, prints: Array, budget: int) -> tuple[int, int, int]:
     """Run until a kept state recurs. Returns its slot, the spacing of the slots, and the period."""
     gap, kept, time = 4, 0, 0
@@ -95,7 +94,7 @@ def _search(engine: _Engine, state: Array, past: Array, prints: Array, budget: i
     return 0, 0, UNRESOLVED
 
 
-@bare
+@helper
 def _orbit(engine: _Engine, work: Array, prints: Array, budget: int) -> tuple[int, int, int]:
     """Transient, period and topplings per period of work[0]; the cycle's least state is left in work[1]."""
     rule, state, least, aligned, past = engine.rule, work[0], work[1], work[2], work[3:]
@@ -129,7 +128,7 @@ def _orbit(engine: _Engine, work: Array, prints: Array, budget: int) -> tuple[in
     return transient, period, topplings
 
 
-@bare
+@helper
 def _settle(rule: Rule, heights: Array, flags: Array, limit: int) -> tuple[int, bool]:
     """Step until all heights are in 0..7, where they then stay. Returns the steps, and whether they are."""
     steps = 0
@@ -146,15 +145,15 @@ def _settle(rule: Rule, heights: Array, flags: Array, limit: int) -> tuple[int, 
             return steps, False
 
 
-@compiled
+@allocating_helper
 def _buffers(rule: Rule) -> tuple[Array, Array, int]:
     strips = (rule.width + 63) // 64
     flags = np.zeros(len(rule.degrees) + 2 * rule.margin, np.int8)
     return flags, np.zeros(strips * (rule.height + 2), np.uint64), 3 * strips * rule.height
 
 
-@compiled
-def orbits(rule: Rule, states: Array, budget: int, slots: int, control: Array, results: Array) -> None:
+@kernel(lambda rule, states, *_: plain.cost(states), plain=plain.orbits, allocates=True)
+def orbits(rule: Rule, states: Array, budget: int, slots: int, results: Array, control: Array) -> None:
     """Fill a row of `results` for each row of `states`, which becomes the least state of its cycle."""
     size = len(rule.degrees)
     flags, scratch, words = _buffers(rule)
@@ -179,7 +178,11 @@ def orbits(rule: Rule, states: Array, budget: int, slots: int, control: Array, r
             return
 
 
-@compiled
+@kernel(
+    lambda rule, states, steps, _: plain.cost(states, min(steps, plain.USUAL_STEPS)),
+    plain=plain.evolve,
+    allocates=True,
+)
 def evolve(rule: Rule, states: Array, steps: int, control: Array) -> None:
     """Advance each row of `states` in place."""
     flags, scratch, words = _buffers(rule)

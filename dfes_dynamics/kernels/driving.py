@@ -8,8 +8,9 @@ only if the site has just become unstable. Heights are stored as the excess over
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import helper, kernel
 
+from . import plain
 from .layouts import Links
 from .sampling import below
 
@@ -18,7 +19,12 @@ _BYTE_GRAINS = 127  # avalanches after which marks and a border that are bytes m
 _BOTTOM = -(2**31)  # the bin starts each step from here, and so never becomes unstable
 
 
-@bare
+def _avalanche_steps(excess: Array, out: Array) -> float:
+    """A grain on a square topples about a thirtieth of the sites, and a sweep runs 32 chains or more."""
+    return 32 * out.shape[1] * (100 + 2 * excess.size)
+
+
+@helper
 def _relax(
     graph: Links,
     excess: Array,
@@ -62,7 +68,7 @@ def _relax(
     return size, area, duration
 
 
-@compiled
+@kernel(lambda graph, excess, state, out, *_: _avalanche_steps(excess, out), allocates=True)
 def avalanches(
     graph: Links, excess: Array, state: np.uint64, out: Array, heights: Array, control: Array
 ) -> None:
@@ -86,7 +92,11 @@ def avalanches(
             out[0, grain], out[1, grain], out[2, grain] = found
 
 
-@compiled
+@kernel(
+    lambda graph, certain, seeds, *_: plain.threshold_cost(len(graph.degrees), seeds),
+    plain=plain.thresholds,
+    allocates=True,
+)
 def thresholds(graph: Links, certain: int, seeds: Array, out: Array, control: Array) -> None:
     """For each seed, the most grains with which the closed pile freezes. With `certain` it always does.
 
@@ -112,7 +122,7 @@ def thresholds(graph: Links, certain: int, seeds: Array, out: Array, control: Ar
         out[sample] = grains - 1
 
 
-@compiled
+@kernel(lambda excess, state, out, *_: _avalanche_steps(excess, out), allocates=True)
 def box_avalanches(excess: Array, state: np.uint64, out: Array, heights: Array, control: Array) -> None:
     """`avalanches` on a two-dimensional box, whose sites are bytes within a border, and so fit the cache.
 

@@ -3,10 +3,12 @@
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import NUMPY_CALL, helper, kernel
+
+from . import plain
 
 
-@bare
+@helper
 def _add(target: Array, first: Array, second: Array, choice: Array, subtract: bool, limbs: int) -> None:
     """target ±= `first` where `choice` is set, and `second` elsewhere."""
     if limbs == 1 and subtract:
@@ -27,7 +29,7 @@ def _add(target: Array, first: Array, second: Array, choice: Array, subtract: bo
                 carry = np.uint64(partial < term or total < partial)
 
 
-@bare
+@helper
 def _add_rotated(
     target: Array, source: Array, length: int, split: int, wrapped: Array, subtract: bool, limbs: int
 ) -> None:
@@ -38,7 +40,11 @@ def _add_rotated(
     _add(target[tail:], source[tail - head :], source[tail - head :], wrapped, subtract, limbs)
 
 
-@compiled
+@kernel(
+    lambda tables, targets, *_: len(targets) * (40 * NUMPY_CALL + tables.shape[1]),
+    plain=plain.add_shifted,
+    allocates=True,
+)
 def add_shifted(
     tables: Array, targets: Array, sources: Array, orders: Array, shift: Array, subtract: bool
 ) -> None:
@@ -73,7 +79,7 @@ def add_shifted(
                 row += count
 
 
-@bare
+@kernel(lambda table, *_: len(table) / 30, plain=plain.tally)
 def tally(table: Array, least: int, bins: Array) -> None:
     for i in range(len(table)):
         bins[np.uint64(table[i]) - np.uint64(least)] += 1

@@ -5,10 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import Routine
+from dfes_core.compilation import helper, kernel
 from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.lattices import Lattice
+
+# What the kernels and their plain twins agree on.
+UNRESOLVED, NEVER = -1, -2  # in place of a time: the budget ran out; the pile provably never freezes
+DENSE_STEPS = 256  # of a halting run at the most, before it notes which sites have toppled
+CHANCE_BITS = 63  # of the probability of noise
+SITES_PER_DRAW = 16  # in Manna's rule with four edges a site: each uses four of the 64 bits
 
 
 class Rule(NamedTuple):
@@ -27,6 +33,12 @@ class Rule(NamedTuple):
     margin: int  # zeros on each side of the toppling flags
     height: int  # the sides of a two-dimensional torus, else 0
     width: int
+
+
+@helper
+def few_sites(rule: Rule) -> int:
+    """With no more unstable sites than this, a list of them beats a sweep of all."""
+    return len(rule.degrees) // (1024 if len(rule.offsets) else 16)
 
 
 class Neighbours(NamedTuple):
@@ -88,7 +100,7 @@ def torus_shape(graph: Graph) -> tuple[int, int]:
     return 0, 0
 
 
-@Routine
+@kernel(lambda starts, sites: 5 * len(sites), allocates=True)
 def _path_cover(starts: Array, sites: Array) -> Array:
     """All sites along few paths, by Warnsdorff's rule: go where there are fewest ways on."""
     size = len(starts) - 1
@@ -109,7 +121,7 @@ def _path_cover(starts: Array, sites: Array) -> Array:
 
 def along_paths(graph: Graph) -> tuple[Graph, Array]:
     """The graph renumbered so that two edges of nearly every site lie on a diagonal, and the old numbers."""
-    order = _path_cover.compiled(graph.adjacency.indptr, graph.adjacency.indices)
+    order = _path_cover(graph.adjacency.indptr, graph.adjacency.indices)
     position, (tails, heads, counts) = np.argsort(order), graph.edges
     return Graph(
         graph.name, range(len(graph)), merged_edges(len(graph), position[tails], position[heads], counts)

@@ -7,12 +7,12 @@ each row. The top plane is exactly the set of toppling sites.
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare
+from dfes_core.compilation import helper
 
 _ONE = np.uint64(1)
 
 
-@bare
+@helper
 def received(
     one: np.uint64, two: np.uint64, up: np.uint64, down: np.uint64, left: np.uint64, right: np.uint64
 ) -> tuple[np.uint64, np.uint64, np.uint64]:
@@ -23,7 +23,7 @@ def received(
     return partial ^ right ^ one, carry ^ second_carry ^ two, four
 
 
-@bare
+@helper
 def step(height: int, width: int, state: Array, scratch: Array) -> None:
     strips = (width + 63) // 64
     plane, padded = strips * height, height + 2
@@ -52,7 +52,7 @@ def step(height: int, width: int, state: Array, scratch: Array) -> None:
             ones[row], twos[row], fours[row] = received(ones[row], twos[row], up, down, left, right)
 
 
-@bare
+@helper
 def pack(height: int, width: int, heights: Array, state: Array) -> None:
     plane = len(state) // 3
     for row in range(height):
@@ -68,7 +68,7 @@ def pack(height: int, width: int, heights: Array, state: Array) -> None:
             state[word], state[plane + word], state[2 * plane + word] = one, two, four
 
 
-@bare
+@helper
 def unpack(height: int, width: int, state: Array, heights: Array) -> None:
     plane = len(state) // 3
     for row in range(height):
@@ -81,7 +81,7 @@ def unpack(height: int, width: int, state: Array, heights: Array) -> None:
                 sites[bit] = low | (((four >> place) & _ONE) << np.uint64(2))
 
 
-@bare
+@helper
 def unstable(state: Array) -> int:
     count = 0
     for word in state[len(state) // 3 * 2 :]:
@@ -91,7 +91,7 @@ def unstable(state: Array) -> int:
     return count
 
 
-@bare
+@helper
 def precedes(height: int, first: Array, second: Array) -> bool:
     """Whether the first state is lower at the first site, in row-major order, where they differ."""
     plane = len(first) // 3

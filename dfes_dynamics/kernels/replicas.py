@@ -7,14 +7,15 @@ handed back, since the single-replica search is then faster.
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import allocating_helper, helper, kernel
 
+from . import plain
 from .layouts import Neighbours
 
 LANES = 64
 
 
-@bare
+@helper
 def _step(graph: Neighbours, heights: Array, flags: Array, moving: Array) -> None:
     """Topple the replicas whose entry in `moving` is 1. Rows are sites and columns replicas."""
     for site in range(len(heights)):
@@ -31,7 +32,7 @@ def _step(graph: Neighbours, heights: Array, flags: Array, moving: Array) -> Non
                 here[lane] += count & -there[lane]
 
 
-@bare
+@helper
 def _differences(first: Array, second: Array, differing: Array) -> None:
     for lane in range(LANES):
         differing[lane] = 0
@@ -40,7 +41,7 @@ def _differences(first: Array, second: Array, differing: Array) -> None:
             differing[lane] |= first[site, lane] != second[site, lane]
 
 
-@bare
+@helper
 def _keep_least(heights: Array, least: Array, order: Array) -> None:
     for lane in range(LANES):
         order[lane] = 0
@@ -51,7 +52,7 @@ def _keep_least(heights: Array, least: Array, order: Array) -> None:
             least[site, lane] = new if order[lane] < 0 else old
 
 
-@compiled
+@allocating_helper
 def _periods(graph: Neighbours, start: Array, flags: Array, budget: int, control: Array) -> Array:
     heights, mark = start.copy(), start.copy()
     periods, differing, everyone = (
@@ -75,8 +76,8 @@ def _periods(graph: Neighbours, start: Array, flags: Array, budget: int, control
     return periods
 
 
-@compiled
-def orbits(graph: Neighbours, heights: Array, budget: int, control: Array, results: Array) -> None:
+@kernel(lambda graph, heights, *_: plain.cost(heights.T), plain=plain.orbits_in_columns, allocates=True)
+def orbits(graph: Neighbours, heights: Array, budget: int, results: Array, control: Array) -> None:
     """As `cycles.orbits`, with a replica in each column. A straggler gets period 0 and does not move."""
     flags, moving, order = np.zeros_like(heights), np.zeros(LANES, np.int8), np.zeros(LANES, np.int8)
     periods = _periods(graph, heights, flags, budget, control)

@@ -7,15 +7,17 @@ several times faster here than calling into NumPy's generators.
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import allocating_helper, helper, kernel
 
+from . import plain
 from .layouts import Neighbours
 
 _HALF = np.uint64(32)
 _LOW = np.uint64(0xFFFFFFFF)
+_DRAW_STEPS = 30  # of the interpreter, for one random number
 
 
-@bare
+@helper
 def next_bits(state: np.uint64) -> tuple[np.uint64, np.uint64]:
     state += np.uint64(0x9E3779B97F4A7C15)
     bits = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -23,7 +25,7 @@ def next_bits(state: np.uint64) -> tuple[np.uint64, np.uint64]:
     return state, bits ^ (bits >> np.uint64(31))
 
 
-@bare
+@helper
 def below(state: np.uint64, bound: int) -> tuple[np.uint64, np.uint64]:
     """An exactly uniform integer below `bound` < 2³², by Lemire's method."""
     limit = np.uint64(bound)
@@ -34,7 +36,7 @@ def below(state: np.uint64, bound: int) -> tuple[np.uint64, np.uint64]:
             return state, scaled >> _HALF
 
 
-@bare
+@kernel(lambda counts, seeds, out: _DRAW_STEPS * out.size)
 def arrange(counts: Array, seeds: Array, out: Array) -> None:
     """Make each row of `out`, all zero before, a uniformly random arrangement of counts[h] heights h."""
     for replica in range(len(out)):
@@ -47,7 +49,7 @@ def arrange(counts: Array, seeds: Array, out: Array) -> None:
                 placed += 1
 
 
-@bare
+@kernel(lambda energy, seeds, *_: _DRAW_STEPS * energy * len(seeds))
 def deposit(energy: int, seeds: Array, out: Array, ceiling: int) -> bool:
     """Drop grains on uniformly random sites. False if a height would pass `ceiling`."""
     for replica in range(len(out)):
@@ -60,7 +62,11 @@ def deposit(energy: int, seeds: Array, out: Array, ceiling: int) -> bool:
     return True
 
 
-@compiled
+@kernel(
+    lambda graph, spread, seed, out: (1 if spread == 1 else 8) * out.size,
+    plain=plain.add_scripts,
+    allocates=True,
+)
 def add_scripts(graph: Neighbours, spread: int, seed: np.uint64, out: Array) -> None:
     """Add ∇²U to each column of `out`, for independent U uniform on 0..spread."""
     scripts = np.empty_like(out)
@@ -82,7 +88,7 @@ def add_scripts(graph: Neighbours, spread: int, seed: np.uint64, out: Array) -> 
                 heights[j] += count * (own[j] - other[j])
 
 
-@bare
+@helper
 def random_edge(graph: Neighbours, site: int, state: np.uint64) -> tuple[np.uint64, int, int]:
     """A uniformly random edge of a site: its entry in `graph`, and which of the parallel edges it is."""
     state, drawn = below(state, graph.degrees[site])
@@ -94,8 +100,13 @@ def random_edge(graph: Neighbours, site: int, state: np.uint64) -> tuple[np.uint
     return state, entry, rest  # type: ignore[return-value]
 
 
-@compiled
-def random_superstable(graph: Neighbours, state: np.uint64, heights: Array, control: Array) -> None:
+def _tree_steps(graph: Neighbours) -> float:
+    """The walks visit each site a few times."""
+    return 4 * _DRAW_STEPS * len(graph.degrees) + 5 * len(graph.sites)
+
+
+@allocating_helper
+def _random_superstable(graph: Neighbours, state: np.uint64, heights: Array, control: Array) -> None:
     """Make `heights` a uniformly random superstable configuration, with vertex 0 as the sink.
 
     Wilson's algorithm draws a uniform spanning tree, and Dhar's burning bijection turns it into the
@@ -127,7 +138,10 @@ def random_superstable(graph: Neighbours, state: np.uint64, heights: Array, cont
                 heights[site] += graph.counts[entry]
 
 
-@compiled
+random_superstable = kernel(lambda graph, *_: _tree_steps(graph), allocates=True)(_random_superstable)
+
+
+@kernel(lambda graph, seeds, *_: _tree_steps(graph) * len(seeds), allocates=True)
 def least_energies(graph: Neighbours, seeds: Array, out: Array, control: Array) -> None:
     """For uniformly random atoms, the least energy at which each holds a non-negative configuration.
 
@@ -135,5 +149,5 @@ def least_energies(graph: Neighbours, seeds: Array, out: Array, control: Array) 
     """
     heights = np.empty(len(graph.degrees), np.int64)
     for replica in range(len(seeds)):
-        random_superstable(graph, seeds[replica], heights, control)
+        _random_superstable(graph, seeds[replica], heights, control)
         out[replica] = heights.sum()

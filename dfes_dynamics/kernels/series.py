@@ -3,18 +3,20 @@
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare, compiled
+from dfes_core.compilation import helper, kernel
 
-from . import stencil
-from .layouts import Neighbours, Rule
+from . import plain, stencil
+from .layouts import CHANCE_BITS, SITES_PER_DRAW, Neighbours, Rule
 from .sampling import below, next_bits, random_edge
 
-CHANCE_BITS = 63
 _TWO, _THREE, _FOUR = np.uint64(2), np.uint64(3), np.uint64(4)
-_SITES_PER_DRAW = 16  # each uses four of the 64 bits
 
 
-@compiled
+@kernel(
+    lambda rule, graph, states, chance, seeds, out, _: plain.cost(states, out.shape[1]),
+    plain=plain.btw,
+    allocates=True,
+)
 def btw(
     rule: Rule, graph: Neighbours, states: Array, chance: np.uint64, seeds: Array, out: Array, control: Array
 ) -> None:
@@ -42,7 +44,7 @@ def btw(
                 heights[graph.sites[entry]] += 1
 
 
-@bare
+@helper
 def _shed(heights: Array, site: int, queue: Array, end: np.uint64) -> np.uint64:
     """Take two grains. The site is always written to the queue, and kept if unstable: no branch."""
     left = np.int32(heights[site] - 2)
@@ -50,14 +52,18 @@ def _shed(heights: Array, site: int, queue: Array, end: np.uint64) -> np.uint64:
     return end + np.uint64(left >= 2)
 
 
-@bare
+@helper
 def _receive(heights: Array, site: int, queue: Array, end: np.uint64) -> np.uint64:
     raised = np.int32(heights[site] + 1)
     heights[site], queue[end] = raised, site
     return end + np.uint64(raised == 2)
 
 
-@compiled
+@kernel(
+    lambda graph, near, states, seeds, out, _: states.size * min(out.shape[1], plain.USUAL_STEPS),
+    plain=plain.manna,
+    allocates=True,
+)
 def manna(graph: Neighbours, near: Array, states: Array, seeds: Array, out: Array, control: Array) -> None:
     """If every site has four edges, `near` lists their ends and two bits choose one; else it is empty."""
     size = len(graph.degrees)
@@ -72,9 +78,9 @@ def manna(graph: Neighbours, near: Array, states: Array, seeds: Array, out: Arra
                 break
             out[sample, time], end = count, np.uint64(0)
             if len(near):
-                for start in range(0, count, _SITES_PER_DRAW):
+                for start in range(0, count, SITES_PER_DRAW):
                     state, bits = next_bits(state)
-                    for place in range(start, min(count, start + _SITES_PER_DRAW)):
+                    for place in range(start, min(count, start + SITES_PER_DRAW)):
                         here = current[np.uint64(place)]
                         first = near[_FOUR * here + (bits & _THREE)]
                         second = near[_FOUR * here + (bits >> _TWO & _THREE)]

@@ -3,12 +3,12 @@
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare
+from dfes_core.compilation import helper
 
 from .layouts import Rule
 
 
-@bare
+@helper
 def step(rule: Rule, heights: Array, flags: Array) -> int:
     """Topple in place, and return how many sites did. `flags` is zero outside the part written here."""
     degrees, gathers, size = rule.degrees, rule.gathers, len(rule.degrees)
@@ -46,7 +46,7 @@ def step(rule: Rule, heights: Array, flags: Array) -> int:
     return count  # type: ignore[return-value]
 
 
-@bare
+@helper
 def unstable(rule: Rule, heights: Array) -> int:
     count = 0
     for i in range(len(rule.degrees)):
@@ -54,7 +54,7 @@ def unstable(rule: Rule, heights: Array) -> int:
     return count
 
 
-@bare
+@helper
 def precedes(rule: Rule, first: Array, second: Array) -> bool:
     for site in range(len(rule.degrees)):
         i = rule.positions[site] if len(rule.positions) else site

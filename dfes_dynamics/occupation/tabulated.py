@@ -13,6 +13,8 @@ import numpy as np
 from dfes_core.arrays import Array
 from dfes_core.progress import stage
 
+from ..kernels.group_ring import add_shifted, tally
+
 _STREAMED_SITES = 20  # the numerator has 2^(N − 1) terms
 
 Histograms = Iterator[tuple[int, dict[int, int]]]
@@ -23,8 +25,6 @@ def _times(multiple: int, label: Array, orders: Array) -> Array:
 
 
 def _histogram(table: Array, limbs: int) -> dict[int, int]:
-    from ..kernels.group_ring import tally
-
     if limbs == 1 and (span := int(table.max()) - int(least := table.min())) < 2**23:
         bins = np.zeros(span + 1, np.int64)
         tally(table, least, bins)
@@ -82,8 +82,6 @@ class Tabulation:
     def _by_site(
         self, tables: Array, orders: Array, labels: Array, caps: Array
     ) -> Iterator[tuple[int, Array]]:
-        from ..kernels.group_ring import add_shifted
-
         tables[0, 0], reached = 1, 0
         batch = max(1, 2**26 // tables.shape[1])
         with stage("filling atoms", len(caps)) as advance:
@@ -109,8 +107,6 @@ class Tabulation:
         Division by 1 − x·a is F[E] = input[E] + a·F[E − 1]. Storing F[E] shifted back by E·a makes that
         an addition in place, and the histogram does not notice the shift.
         """
-        from ..kernels.group_ring import add_shifted
-
         degrees, atoms, signs = (
             np.zeros(1, np.int64),
             np.zeros((1, len(orders)), np.int64),

@@ -20,6 +20,8 @@ from dfes_core.running.streams import Streams
 
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
+from ..kernels import series
+from ..kernels.layouts import CHANCE_BITS
 from ..ranges import energies_at
 from ..statistics import mean_columns, power_sums
 from .experiment import Experiment, Row, Tally, check_edges, row_start
@@ -44,9 +46,7 @@ def windows(length: int) -> Array:
 
 def btw_counts(engine: Engine, states: Array, seeds: Array, steps: int, noise: float) -> Array:
     """For each state, the number of sites that topple at each step."""
-    from ..kernels import series
-
-    chance = np.uint64(int(noise * 2**series.CHANCE_BITS) if states.any() else 0)
+    chance = np.uint64(int(noise * 2**CHANCE_BITS) if states.any() else 0)
     fits_bytes = max(magnitude(states), 2 * engine.top_degree) <= np.iinfo(np.int8).max
     for dtype in (np.int8, np.int64) if fits_bytes else (np.int64,):
         counts = np.zeros((len(states), steps), np.int64)
@@ -58,8 +58,6 @@ def btw_counts(engine: Engine, states: Array, seeds: Array, steps: int, noise: f
 
 
 def manna_counts(engine: Engine, states: Array, seeds: Array, steps: int) -> Array:
-    from ..kernels import series
-
     graph, counts = engine.neighbours(np.int64), np.zeros((len(states), steps), np.int64)
     near = np.repeat(graph.sites, graph.counts) if (graph.degrees == 4).all() else graph.sites[:0]
     run = partial(series.manna, graph, near, states.astype(np.int32, order="C"), seeds, counts)

@@ -10,7 +10,9 @@ from dfes_core.graphs.edges import merged_edges
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
+from ..kernels import driving
 from ..kernels.layouts import links, neighbours
+from ..kernels.sampling import random_superstable
 
 
 class Chains:
@@ -31,8 +33,6 @@ class Chains:
 
     def recurrent(self, seed: np.uint64) -> Array:
         """A uniformly random recurrent configuration, with the sink first."""
-        from ..kernels.sampling import random_superstable
-
         holes = np.empty(len(self._links.degrees), np.int64)
         controlled(
             "sampling a spanning tree", self._work, partial(random_superstable, self._neighbours, seed, holes)
@@ -41,8 +41,6 @@ class Chains:
 
     def run(self, start: Array, seed: np.uint64, count: int) -> tuple[Array, Array]:
         """Rows of sizes, areas and durations; and how often each height was seen."""
-        from ..kernels import driving
-
         excess = start - self._links.degrees
         if self._box:
             pile = partial(driving.box_avalanches, np.pad(excess[1:].reshape(self._box), 1).astype(np.int8))

@@ -9,6 +9,7 @@ from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner
 
 from ..engine import MAX_STEPS
+from ..kernels.layouts import NEVER, UNRESOLVED
 from ..statistics import mean_columns, power_sums, variance_columns
 from .experiment import Row, Simulation, Tally
 from .result import Sweep
@@ -20,8 +21,6 @@ class _Halting(Simulation):
     bias = "they are the slowest, so tau and its variance may be too low by more than their errors"
 
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
-        from ..kernels.active import NEVER, UNRESOLVED
-
         times = self.engines[index].halting_times(self.draw(index, energy, random, count), self.max_steps)
         values, weights = np.unique(times[times >= 0], return_counts=True)
         sums = power_sums(values.tolist(), weights.tolist())

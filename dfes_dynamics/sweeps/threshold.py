@@ -13,6 +13,7 @@ from dfes_core.loading import load_graphs
 from dfes_core.running.control import controlled
 from dfes_core.running.runner import Runner
 
+from ..kernels import bisection, driving
 from ..kernels.layouts import links, torus_shape
 from ..statistics import mean_columns, power_sums
 from .experiment import Experiment, Row, Tally, check_edges
@@ -25,8 +26,6 @@ class Search:
     """Finds the most grains that freeze, of the sequence that a seed gives."""
 
     def __init__(self, graph: Graph) -> None:
-        from ..kernels import bisection, driving
-
         sides, self._work = torus_shape(graph), graph.edge_count**2
         if 0 < max(sides) <= _THINNEST * min(sides):
             require_room(graph, "the search", vertex=40)

@@ -13,6 +13,7 @@ from dfes_core.running.control import controlled
 from dfes_core.running.runner import Runner
 
 from .. import ranges
+from ..kernels.sampling import least_energies
 from ..occupation.counts import check_energy
 from ..occupation.entropy import site_caps
 from ..statistics import wilson_interval
@@ -30,8 +31,6 @@ class _LeastEnergies(Experiment):
         return max(1, min(4096, 2**20 // len(graph)))
 
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
-        from ..kernels.sampling import least_energies
-
         found = np.zeros(count, np.int64)
         graph, seeds = self.graphs[index], random.bit_generator.random_raw(count)
         draw = partial(least_energies, self.engines[index].neighbours(np.int64), seeds, found)

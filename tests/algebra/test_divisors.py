@@ -17,7 +17,7 @@ from oracles import atom_key, laplacian, multigraphs, shuffled, vectors, write
 
 from dfes import InputError, Runner, SurveySummary, divisor, gonality, rank, survey, weierstrass_points
 from dfes_algebra import has_nonnegative, same_atom
-from dfes_algebra.divisors import cuts
+from dfes_core import compilation
 
 
 def effective(size, degree):
@@ -95,11 +95,11 @@ def test_published_gonalities(graph, value):
     assert found.value == value and rank(graph, found.divisor) >= 1
 
 
-def test_interpreted_and_compiled_searches_agree(monkeypatch):
+def test_plain_and_compiled_searches_agree():
     found = []
-    for form in (cuts.next_cut.interpreted, cuts.next_cut.compiled):
-        monkeypatch.setattr(cuts.next_cut, "sized", lambda steps, form=form: form)
-        found.append(gonality("torus:3x4").divisor)
+    for form in ("plain", "compiled"):
+        with compilation.in_form(form):
+            found.append(gonality("torus:3x4").divisor)
     assert found[0] == found[1] and sum(found[0]) == 6
 
 

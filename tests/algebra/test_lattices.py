@@ -14,11 +14,13 @@ from flint import fmpz_mat
 from oracles import ROOT
 
 from dfes import complexity, invariants, load_graph
-from dfes_algebra.groups.lattices import conjugates, valuations
+from dfes_algebra.groups.lattices import conjugates
 from dfes_algebra.groups.lattices.group import LatticeGroup, lattice_group
 from dfes_algebra.groups.solutions import Solutions, orders_modulo
+from dfes_algebra.linalg import valuations
 from dfes_algebra.linalg.cokernel import cokernel
 from dfes_algebra.linalg.cyclic import divisor_chain
+from dfes_core import compilation
 from dfes_core.graphs.edges import Edges
 from dfes_core.graphs.graph import Graph
 
@@ -111,9 +113,9 @@ def test_precision_that_falls_short_is_raised(monkeypatch):
     check("torus:3x101")
 
 
-@pytest.mark.parametrize("compiled_from", [0, 100])
-def test_valuations_are_those_of_the_smith_form(monkeypatch, compiled_from):
-    monkeypatch.setattr(valuations, "_COMPILED_FROM", compiled_from)
+@pytest.mark.parametrize("form", ["compiled", "plain", "interpreted"])
+def test_valuations_are_those_of_the_smith_form(monkeypatch, form):
+    monkeypatch.setattr(compilation._Process, "form", form)
     monkeypatch.setattr(valuations, "_BATCH", 3)
     random = np.random.default_rng(0)
     for (prime, power), size in product([(2, 3), (2, 30), (3, 19), (3, 40), (997, 3)], range(1, 13)):

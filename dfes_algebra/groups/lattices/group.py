@@ -24,11 +24,12 @@ from dfes_core.primes import prime_divisors
 from dfes_core.progress import stage
 
 from ...linalg.cyclic import divisor_chain
+from ...linalg.valuations import valuations
+from ...linalg.words import WORD
 from ..solutions import orders_modulo
 from .conjugates import forget_cosines
 from .eigenvalues import Spectrum, spectrum
 from .transfer import core, core_size
-from .valuations import WORD, valuations
 
 # Below these the general path is as fast: it solves a small or a narrow core directly.
 _MIN_SITES, _MIN_SITES_WITHOUT_TRANSFER = 100, 300

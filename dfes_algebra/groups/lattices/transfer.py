@@ -16,7 +16,7 @@ from dfes_core.graphs.lattices import Box, Lattice
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
-from .valuations import residue_type
+from ...linalg.valuations import residue_type
 
 
 class _Axis(NamedTuple):

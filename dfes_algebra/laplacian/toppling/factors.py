@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import Routine
+from dfes_core.compilation import kernel
 from dfes_core.memory import require_memory, safe_memory
 from dfes_core.running.control import controlled
 
@@ -15,8 +15,8 @@ _BYTES_PER_ENTRY = 28  # below the diagonal: it stands in both factors, with an 
 _BYTES_PER_SITE = 500  # SuperLU's work space
 
 
-@Routine
-def _entries_below_diagonal(starts: Array, columns: Array, most: int) -> int:
+@kernel(lambda starts, columns, _: 50 * len(columns), allocates=True)
+def entries_below_diagonal(starts: Array, columns: Array, most: int) -> int:
     """Of the Cholesky factor, or about `most` if that is fewer.
 
     A row of the factor holds the paths in the elimination tree from the entries of that row of the matrix.
@@ -51,8 +51,7 @@ def _factored(matrix: Any) -> Any:
     position = linalg.spilu(matrix, np.inf, 1, permc_spec=_ORDERING, **_SYMMETRIC).perm_c.copy()
     order = np.argsort(position)
     ordered = matrix[order][:, order]
-    count = _entries_below_diagonal.sized(ordered.nnz)
-    entries = count(ordered.indptr, ordered.indices, 10 * safe_memory() // _BYTES_PER_ENTRY)
+    entries = entries_below_diagonal(ordered.indptr, ordered.indices, 10 * safe_memory() // _BYTES_PER_ENTRY)
     require_memory(_BYTES_PER_ENTRY * entries + _BYTES_PER_SITE * size, what)
     factors = linalg.splu(ordered, "NATURAL", **_SYMMETRIC)
     return lambda sources: factors.solve(sources[order])[position]

@@ -1,10 +1,10 @@
 """Firing and toppling along compressed rows of outgoing arcs. Empty `counts` mean that each arc is single."""
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import Routine
+from dfes_core.compilation import kernel
 
 
-@Routine
+@kernel(lambda starts, heads, *_: 5 * len(heads))
 def fire(starts: Array, heads: Array, counts: Array, degrees: Array, excess: Array, script: Array) -> None:
     """Fire each vertex as often as the script says, whatever it holds."""
     weighted = len(counts) > 0
@@ -16,7 +16,7 @@ def fire(starts: Array, heads: Array, counts: Array, degrees: Array, excess: Arr
                 excess[heads[arc]] += times * counts[arc] if weighted else times
 
 
-@Routine
+@kernel(lambda *arguments: 10 * arguments[-1])
 def topple(
     starts: Array,
     heads: Array,

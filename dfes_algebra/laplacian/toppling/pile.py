@@ -23,7 +23,7 @@ from dfes_core.progress import stage
 from . import kernel
 
 WORD = 2**60  # scripts and sums of heights below this are safe in int64
-_FIRST_BURST = 100_000  # arcs followed before Numba is worth loading
+_FIRST_BURST = 100_000  # arcs followed in a first try, which is short enough to run uncompiled
 _BURST = 10**8  # arcs followed between chances for Ctrl-C
 _OBJECT_BURST = 10**6
 
@@ -90,7 +90,7 @@ class Pile:
         """Fire or unfire, so that this is the script."""
         script = np.maximum(script, 0) if self.legal else script.copy()
         script[self.sinks] = 0
-        fire = kernel.fire.sized(self.sweep) if self.in_words else kernel.fire.interpreted
+        fire = kernel.fire if self.in_words else kernel.fire.interpreted
         fire(*self.arcs, self._excess, script - self.script)
         self.script = script
 
@@ -100,7 +100,7 @@ class Pile:
             return True
         queue = np.empty(1 << len(self.script).bit_length(), np.uint32)
         queue[: len(unstable)] = unstable
-        topple = kernel.topple.sized(budget) if self.in_words else kernel.topple.interpreted
+        topple = kernel.topple if self.in_words else kernel.topple.interpreted
         return topple(*self.arcs, self._excess, self.script, queue, len(unstable), budget)
 
     def topple(self, budget: float = np.inf) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import Routine
+from dfes_core.compilation import kernel
 
 _SWEEPS = 128  # between looks at how busy the sites are
 _VISITS_PER_TOPPLING = 200  # a sweep visits this many sites in the time that the queue topples one
@@ -11,7 +11,7 @@ _LANES = 64  # rows are padded to a multiple of this, so that their loops have n
 _RANGE = 2**14  # of the heights that 16 bits hold with room to spare
 
 
-@Routine
+@kernel(lambda heights, *_: 4 * _SWEEPS * heights.size)
 def _sweep(heights: Array, odometer: Array, fired: Array, columns: int, mirrors: Array) -> None:
     """Beyond the last row and column lie the images of those in `mirrors`, counted from 1; 0 is for none."""
     rows, width = odometer.shape
@@ -48,7 +48,7 @@ def while_busy(corner: Array, shape: tuple[int, ...]) -> Array:
     script, fired = np.zeros((rows, width), np.int64), np.zeros(width + 2, np.int16)
     while True:
         odometer = np.zeros((rows, width), np.int16)
-        _sweep.compiled(heights, odometer, fired, columns, mirrors)
+        _sweep(heights, odometer, fired, columns, mirrors)
         heights[never_topple] = -_RANGE
         script += odometer
         if int(odometer.sum()) * _VISITS_PER_TOPPLING < _SWEEPS * odometer.size:

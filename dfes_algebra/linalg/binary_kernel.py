@@ -1,12 +1,17 @@
-"""Elimination modulo 2³², which machine words do unasked. The prime 2 has the largest cores of all."""
+"""Elimination modulo 2³², which machine words do unasked.
+
+The prime 2 has the largest cores of all, and this is RATIO times faster on them than the general kernel.
+"""
 
 import numpy as np
 
 from dfes_core.arrays import Array
-from dfes_core.compilation import bare
+from dfes_core.compilation import kernel
+
+from . import plain
 
 
-@bare
+@kernel(lambda a, *_: plain.elimination_cost(len(a)), plain=plain.take_odd_pivots)
 def take_odd_pivots(a: Array, first: int, columns: Array, applied: Array) -> int:
     """Eliminate up to len(columns) odd entries from the square of `a` whose rows begin at `first`.
 

@@ -1,0 +1,124 @@
+"""Small jobs that between them call every kernel, with each kind of argument that it is ever given.
+
+Run compiled, they put all the machine code on disk. The tests also run them in the other forms, and compare.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import dfes_algebra as algebra
+import dfes_dynamics as dynamics
+from dfes_algebra.laplacian.toppling.factors import entries_below_diagonal
+from dfes_algebra.laplacian.toppling.rows import while_busy
+from dfes_algebra.linalg.plan import Plans
+from dfes_algebra.linalg.rounds import SparseTriangular
+from dfes_algebra.linalg.tree_bound import tree_bound
+from dfes_algebra.linalg.valuations import valuations
+from dfes_algebra.surveys.tasks import LineBatch
+from dfes_algebra.surveys.work import Work
+from dfes_core.graphs.admission import ReadOptions
+from dfes_core.graphs.edges import laplacian
+from dfes_dynamics.kernels.layouts import along_paths
+from dfes_dynamics.kernels.sampling import arrange, deposit
+
+_ALONE = dynamics.Runner(workers=1)
+# Edge weights at which heights take one, two and eight bytes.
+_WEIGHTS = (1, 100, 40_000)
+
+
+def _weighted(spec: str, weight: int) -> algebra.Graph:
+    graph = algebra.load_graph(spec)
+    return algebra.Graph(spec, graph.vertices, graph.edges._replace(counts=graph.edges.counts * weight))
+
+
+def _groups() -> list[Any]:
+    dense = algebra.invariants("gnp:60,0.5")
+    graph = algebra.load_graph("regular:3,60")
+    plans = Plans(laplacian(len(graph), graph.edges, reduced=True))
+    rhs = np.arange(len(graph) - 1)[:, None]
+    return [
+        dense.invariant_factors,
+        dense.generators,
+        algebra.invariants("paley:73").generators,
+        valuations(plans.matrix.dense() * 2 % 16, 2, 4),
+        tree_bound(plans.matrix),
+        SparseTriangular(plans.matrix, 101).solve(rhs).tolist(),
+        Work(ReadOptions())(LineBatch("lines", "", 1, "C~\nDhc\nC?\n")),
+    ]
+
+
+def _smith_forms() -> list[Any]:
+    return [algebra.smith_form(spec, transforms=True).left for spec in ("torus:7", "gnp:44,0.8")]
+
+
+def _sinks_and_divisors() -> list[Any]:
+    rows = algebra.load_graph("grid:3x3").adjacency
+    return [
+        algebra.identity("box:13"),
+        algebra.stabilize("wheel:5", [0, 9, 0, 0, 0, 0], directed=True),
+        while_busy(np.array([[9, 3], [3, 0]]), (4, 4)).tolist(),
+        [
+            entries_below_diagonal(rows.indptr.astype(kind), rows.indices.astype(kind), 99)
+            for kind in ("i4", "i8")
+        ],
+        algebra.gonality("petersen").divisor,
+        dynamics.random_recurrents("wheel:4", 3).tolist(),
+    ]
+
+
+def _orbits(weight: int) -> list[Any]:
+    found: list[Any] = []
+    for spec in ("torus:3x4", "complete:7"):
+        graph = _weighted(spec, weight)
+        pile, start = (
+            dynamics.Sandpile(graph),
+            [int(graph.degrees[0]) * (i % 3) * 2 // 3 for i in range(len(graph))],
+        )
+        states = dynamics.atom_states(graph, start, 20, spread=2)
+        found += [states.tolist(), pile.orbits(states), pile.evolve(start, 12).tolist()]
+        found.append(dynamics.halting(graph, 1, samples=3, runner=_ALONE))
+    return [*found, along_paths(algebra.load_graph("petersen"))[1].tolist()]
+
+
+def _sweeps() -> list[Any]:
+    common: dict[str, Any] = {"samples": 3, "runner": _ALONE}
+    return [
+        dynamics.basins("torus:3", 2.3, atoms=2, states=5, runner=_ALONE),
+        dynamics.halting("torus:5", 1.5, ensemble="deposition", **common),
+        dynamics.threshold(["torus:3x4", "wheel:5", _weighted("cycle:3", 2)], **common),
+        dynamics.avalanches(["box:3x4", "wheel:6", _weighted("cycle:3", 2)], samples=40, runner=_ALONE),
+        dynamics.virtual_share("torus:3", 8, **common),
+        dynamics.activity(["torus:3", _weighted("cycle:3", 100)], 2.5, steps=12, noise=0.5, **common),
+        dynamics.activity(
+            ["torus:3", "wheel:4", _weighted("cycle:3", 3)], 1.2, steps=12, rule="manna", **common
+        ),
+    ]
+
+
+def _random_states() -> list[Any]:
+    """Only large graphs draw wide heights so, hence the direct calls."""
+    seeds, states = np.ones(1, np.uint64), [np.zeros((1, 6), kind) for kind in ("i1", "i2", "i8")]
+    for heights in states:
+        arrange(np.array([[1, 2, 3]]), seeds, heights)
+    deposit(9, seeds, states[-1], 99)
+    return [heights.tolist() for heights in states]
+
+
+def _fillings() -> list[Any]:
+    """Counts of two, four and eight bytes, and of several words."""
+    cases = (("cycle:3", 3), ("cycle:8", 12), ("cycle:14", 21), ("cycle:24", 36), ("cycle:40", 60))
+    return [dynamics.filling(spec, energy)[0].histogram for spec, energy in cases]
+
+
+JOBS: dict[str, Callable[[], list[Any]]] = {
+    "groups": _groups,
+    "Smith forms": _smith_forms,
+    "sinks and divisors": _sinks_and_divisors,
+    **{f"orbits with edges of weight {weight:,}": partial(_orbits, weight) for weight in _WEIGHTS},
+    "random states": _random_states,
+    "sweeps": _sweeps,
+    "fillings": _fillings,
+}
