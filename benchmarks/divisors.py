@@ -2,11 +2,9 @@
 
 import argparse
 import json
-import random
 from functools import partial
 
-import networkx as nx
-from harness import DFES, Timing, agree, best, heading, peer, ratio, row, whole_process
+from harness import DFES, Timing, agree, best, heading, peer, ratio, row, shuffled, whole_process
 from peers import pari_on_torus
 
 import dfes
@@ -36,13 +34,6 @@ QUESTIONS = [
 GONALITIES = {"rook:4x4": 12, "grid:7x7": 7, "torus:5": 10, "rook:4x5": 15, "torus:6": 12}
 
 
-def shuffled(spec: str) -> dfes.Graph:
-    graph, result = dfes.load_graph(spec).to_networkx(), nx.Graph()
-    result.add_nodes_from(random.Random(0).sample(list(graph), len(graph)))
-    result.add_edges_from(graph.edges)
-    return dfes.load_graph(result)
-
-
 def ranks(sage: str | None) -> None:
     heading("question", "graph", "dfes", "Sage", "times faster")
     for name, spec, heights, question, target in QUESTIONS:
@@ -55,7 +46,7 @@ def ranks(sage: str | None) -> None:
         theirs = peer([sage, "-c", SAGE], json.dumps([edges, heights, question]), SAGE_CAP)
         if not theirs.capped:
             agree(json.loads(json.dumps(ours.result)), theirs.result, f"{name} on {spec}")
-        row(name, spec, ours, theirs, *ratio(ours, theirs, target))
+        row(name, spec, ours, theirs, ratio(ours, theirs, target))
 
 
 def timed_gonality(graph: dfes.Graph, value: int) -> Timing:
@@ -69,7 +60,11 @@ def gonalities() -> None:
     dfes.gonality("torus:4x5")  # compiles the kernel, or loads it
     heading("graph", "gonality", "dfes", "shuffled", f"the slower, in P20 ({yardstick})")
     for spec, value in GONALITIES.items():
-        timings = [timed_gonality(graph, value) for graph in (dfes.load_graph(spec), shuffled(spec))]
+        natural = dfes.load_graph(spec)
+        timings = [
+            timed_gonality(graph, value)
+            for graph in (natural, dfes.load_graph(shuffled(natural.to_networkx())))
+        ]
         slower, found = max(timings, key=lambda timing: timing.seconds), timings[0].result
         share = f"{'> ' * slower.capped}{slower.seconds / yardstick.seconds:.2f}"
         row(spec, found.value or f"{found.lower} to {found.upper}", *timings, share)

@@ -19,7 +19,7 @@ def rolled(heights: np.ndarray, steps: int) -> np.ndarray:
 
 def report(name: str, ours: Timing, updates: int, theirs: Timing, their_updates: int, target: float) -> None:
     rates = (f"{count / timing.seconds:.2g}" for count, timing in ((updates, ours), (their_updates, theirs)))
-    row(name, *rates, *ratio(Timing(ours.seconds / updates), Timing(theirs.seconds / their_updates), target))
+    row(name, *rates, ratio(Timing(ours.seconds / updates), Timing(theirs.seconds / their_updates), target))
 
 
 def stepping(
@@ -79,7 +79,7 @@ def kernels() -> tuple[Timing, Timing]:
 if __name__ == "__main__":
     one, two = kernels()
     heading("200 atoms × 1000 states, one core", "two cores", "times faster")
-    row(one, two, *ratio(two, one, 1.7))
+    row(one, two, ratio(two, one, 1.7))
     heading("`dfes halting torus:16`, samples", "peak memory")
     for samples in (10**4, 10**7):
         peak = whole_process([*DFES, "halting", "torus:16", "--density", "1", "--samples", str(samples)])[1]

@@ -36,7 +36,7 @@ if __name__ == "__main__":
     heading("torus:4, energies 0..30: dfes", "plain gather", "times faster")
     ours, theirs = best(lambda: filling("torus:4", range(TOP + 1)), 2), best(plain, 1)
     agree([dict(found.histogram) for found in ours.result], theirs.result, "the histograms")
-    row(ours, theirs, *ratio(ours, theirs, 3))
+    row(ours, theirs, ratio(ours, theirs, 3))
     heading("`dfes filling torus:4 --energy 0..112`", "peak memory", "at most")
     whole, peak = whole_process(
         [*DFES, "filling", "torus:4", "--energy", "0..112", "--memory", "4GB", "--json"]

@@ -2,12 +2,15 @@
 
 import json
 import os
+import random
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
+
+import networkx as nx
 
 DFES = [sys.executable, "-m", "dfes_cli"]
 
@@ -75,8 +78,17 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def ratio(ours: Timing, theirs: Timing, target: float = 0) -> tuple[str]:
+def ratio(ours: Timing, theirs: Timing, target: float = 0) -> str:
     """How many times faster, as a cell; marked if that is below the target."""
     value = theirs.seconds / ours.seconds
     text = f"{value:,.0f}" if value >= 20 else f"{value:.2f}"
-    return ("> " * theirs.capped + text + f" (short of {target:g})" * (value < target),)
+    return "> " * theirs.capped + text + f" (short of {target:g})" * (value < target)
+
+
+def shuffled(graph: nx.Graph) -> nx.Graph:
+    """The same graph, with its vertices numbered at random and its edges in random order."""
+    draw = random.Random(0)
+    names = dict(zip(graph, draw.sample(range(len(graph)), len(graph))))
+    result = nx.empty_graph(len(graph))
+    result.add_edges_from((names[u], names[v]) for u, v in draw.sample(list(graph.edges), graph.size()))
+    return result

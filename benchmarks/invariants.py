@@ -1,13 +1,12 @@
 """Invariant factors beside PARI, FLINT and LinBox."""
 
 import argparse
-import random
 import sys
 from functools import partial
 
 import networkx as nx
 import peers
-from harness import DFES, Timing, agree, best, heading, ratio, row, whole_process
+from harness import DFES, Timing, agree, best, heading, ratio, row, shuffled, whole_process
 
 from dfes import invariants, load_graph
 
@@ -18,14 +17,6 @@ PEERS = {
     "FLINT": peers.flint,
     "PARI": peers.pari,
 }
-
-
-def shuffled(graph: nx.Graph) -> nx.Graph:
-    draw = random.Random(0)
-    names = dict(zip(graph, draw.sample(range(len(graph)), len(graph))))
-    result = nx.empty_graph(len(graph))
-    result.add_edges_from((names[u], names[v]) for u, v in draw.sample(list(graph.edges), graph.size()))
-    return result
 
 
 def factors(graph: nx.Graph) -> tuple[int, ...]:
@@ -44,7 +35,7 @@ def against_peers(cap: float) -> None:
             if not timing.capped:
                 agree(ours[0].result, timing.result, spec)
                 fastest = min(fastest, timing, key=lambda each: each.seconds)
-        row(spec, *ours, *theirs, *ratio(max(ours), fastest))
+        row(spec, *ours, *theirs, ratio(max(ours), fastest))
 
 
 def large_graphs() -> None:

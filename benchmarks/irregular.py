@@ -6,7 +6,7 @@ from functools import partial
 
 import networkx as nx
 import numpy as np
-from harness import best, heading, row
+from harness import best, heading, row, shuffled
 from peers import pari_on_torus
 from scipy.spatial import Delaunay
 
@@ -24,13 +24,6 @@ def diluted_grid(side: int, removed: float) -> nx.Graph:
 def delaunay(points: int) -> nx.Graph:
     triangles = Delaunay(np.random.default_rng(0).random((points, 2))).simplices.tolist()
     return nx.Graph(edge for a, b, c in triangles for edge in ((a, b), (b, c), (c, a)))
-
-
-def shuffled(graph: nx.Graph) -> nx.Graph:
-    draw, result = random.Random(0), nx.Graph()
-    result.add_nodes_from(draw.sample(list(graph), len(graph)))
-    result.add_edges_from(draw.sample(list(graph.edges), graph.number_of_edges()))
-    return result
 
 
 # Each graph, with the side of the torus that is its yardstick.

@@ -93,7 +93,7 @@ def consistent(sweep: dynamics.Sweep, name: str, plain: Array) -> None:
 
 
 def compare(work: str, unit: str, ours: float, plain: float, target: float) -> None:
-    row(work, f"{ours:.3g} {unit}", f"{plain:.3g} {unit}", *ratio(Timing(ours), Timing(plain), target))
+    row(work, f"{ours:.3g} {unit}", f"{plain:.3g} {unit}", ratio(Timing(ours), Timing(plain), target))
 
 
 def measure() -> None:

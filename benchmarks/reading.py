@@ -49,7 +49,7 @@ def main() -> None:
                 theirs = best(partial(nx.read_edgelist, path), 2)
                 degrees = dict(zip(map(str, ours.result.vertices), map(int, ours.result.degrees)))
                 agree(degrees, dict(theirs.result.degree), names)
-                row(names, separator, ours, theirs, *ratio(ours, theirs, 2))
+                row(names, separator, ours, theirs, ratio(ours, theirs, 2))
                 del ours, theirs
         dot(Path(folder, "graph.dot"))
 

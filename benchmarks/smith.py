@@ -41,7 +41,7 @@ def transforms(sage: str | None) -> None:
         comparison, theirs_bits = ("", ""), ""
         if compared:
             theirs = min((other for _, other in turns), key=lambda timing: timing.seconds)
-            comparison = (str(theirs), *ratio(ours, theirs, 20))
+            comparison = (str(theirs), ratio(ours, theirs, 20))
             if not theirs.capped:
                 agree(list(form.diagonal), theirs.result[0], spec)
                 theirs_bits = theirs.result[1]
@@ -54,7 +54,7 @@ def harmonic() -> None:
     theirs = best(lambda: unreduced.nullspace()[1], 2)
     agree(theirs.result, len(harmonic_module("torus:64", 103).periods), "torus:64 mod 103")
     ours, peak = whole_process([*DFES, "harmonic", "torus:400", "--mod", "103", "--json"])
-    row(f"{ours}, whole command", f"{peak:.2f} GB", theirs, *ratio(ours, theirs, 1))
+    row(f"{ours}, whole command", f"{peak:.2f} GB", theirs, ratio(ours, theirs, 1))
 
 
 if __name__ == "__main__":

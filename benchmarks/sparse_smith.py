@@ -44,7 +44,7 @@ def _compare(name: str, matrix: Any, run_peer: Callable[[Any], Timing], target: 
     theirs = run_peer(scipy.sparse.csr_array(matrix))
     if not theirs.capped:
         agree(tuple(d for d in ours.result.diagonal if d > 1), theirs.result, name)
-    row(name, "{}×{}".format(*ours.result.shape), ours, theirs, *ratio(ours, theirs, target))
+    row(name, "{}×{}".format(*ours.result.shape), ours, theirs, ratio(ours, theirs, target))
 
 
 def measure() -> None:

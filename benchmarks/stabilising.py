@@ -100,7 +100,7 @@ def compare(name: str, ours: Callable[[], Array], plain: Callable[[], Array], ta
     if slow.seconds < 1:
         slow = best(plain)
     agree(fast.result.tolist(), slow.result.tolist(), name)
-    row(name, fast, slow, *ratio(fast, slow, target))
+    row(name, fast, slow, ratio(fast, slow, target))
 
 
 def on_boxes() -> None:

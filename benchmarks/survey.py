@@ -46,4 +46,4 @@ if __name__ == "__main__":
                 theirs.result,
                 name,
             )
-            row(name, ours, f"{peak:.2f} GB", theirs, *ratio(ours, theirs, 3))
+            row(name, ours, f"{peak:.2f} GB", theirs, ratio(ours, theirs, 3))

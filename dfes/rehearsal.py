@@ -11,7 +11,7 @@ import numpy as np
 
 import dfes_algebra as algebra
 import dfes_dynamics as dynamics
-from dfes_algebra.laplacian.toppling.factors import entries_below_diagonal
+from dfes_algebra.laplacian.toppling.floats import entries_below_diagonal
 from dfes_algebra.laplacian.toppling.rows import while_busy
 from dfes_algebra.linalg.plan import Plans
 from dfes_algebra.linalg.rounds import SparseTriangular

@@ -27,7 +27,7 @@ def quick_divisors(number: int, bits: int) -> list[int]:
 
 
 def is_prime(number: int) -> bool:
-    """With a proof."""
+    """Whether the number is prime, by a test that proves it."""
     return number > 1 and fmpz(number).is_prime() == 1
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from dfes_algebra import Graph, InputError
 from dfes_core.arrays import Array, magnitude
 from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.neighbours import neighbours
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
@@ -15,7 +16,14 @@ from .kernels import cycles, layouts, replicas
 from .kernels.active import halting_times
 
 MAX_STEPS = 1_000_000
-_LARGE = 4096  # sites; beyond this, 64 replicas no longer fit in the cache
+# Sites. Beyond this many, 64 replicas no longer fit in the cache, a renumbering along paths repays its
+# making, and a pile that must freeze is quicker to follow by its few unstable sites.
+_LARGE = 4096
+_LARGE_ON_DIAGONALS = 256  # sites: beyond this, a rule of diagonals fills the vector units with one replica
+_FEWEST_IN_LANES = replicas.LANES // 4  # no more replicas than this are quicker one by one
+_SLOTS, _FEW_SLOTS = 32, 8  # past states that the search for a cycle keeps: more spare steps, and cost memory
+_LARGE_STATE = 2**21  # bytes, from which it keeps few
+_SPARE_STEPS = 1024  # that a search may run beyond twice its budget, while heights settle
 
 
 def narrowest(bound: int) -> type:
@@ -42,7 +50,7 @@ class Engine:
         self.graph = graph
         self.top_degree = magnitude(graph.degrees)
         self.rule = cache(lambda dtype: layouts.rule(graph, dtype))
-        self.neighbours = cache(lambda dtype: layouts.neighbours(graph, dtype))
+        self.neighbours = cache(lambda dtype: neighbours(graph, dtype))
         self._fastest = cache(self._make_fastest)
 
     def __reduce__(self) -> tuple[type, tuple[Graph]]:
@@ -62,7 +70,7 @@ class Engine:
         It moves by at most its degree a step, so the part beyond steps · degree has no effect.
         """
         require_memory(16 * states.size, f"{len(states):,} states of {self.graph.name}")
-        reach, cut = (2 * steps + 1024) * max(self.top_degree, 1), None
+        reach, cut = (2 * steps + _SPARE_STEPS) * max(self.top_degree, 1), None
         if (extent := magnitude(states)) > reach:
             clipped = np.clip(states.astype(object), -reach, reach)
             states, cut, extent = clipped, states - clipped, reach
@@ -77,12 +85,12 @@ class Engine:
         return narrow if cut is None else narrow + cut
 
     def _halting(self, narrow: Array, budget: int) -> Array:
-        rule, neighbours = self.rule(narrow.dtype.type), self.neighbours(narrow.dtype.type)
+        rule, graph = self.rule(narrow.dtype.type), self.neighbours(narrow.dtype.type)
         times = np.zeros(len(narrow), np.int64)
         controlled(
             "toppling",
             narrow.size * budget,
-            partial(halting_times, rule, neighbours, narrow, budget, times),
+            partial(halting_times, rule, graph, narrow, budget, times),
         )
         return times
 
@@ -97,11 +105,8 @@ class Engine:
         rule = self.rule(narrow.dtype.type)
         if narrow.shape[1] > _LARGE:
             self._freeze(narrow, budget, results)
-        if (
-            narrow.dtype == np.int8
-            and not rule.width
-            and narrow.shape[1] <= (256 if len(rule.offsets) else _LARGE)
-        ):
+        most_side_by_side = _LARGE_ON_DIAGONALS if len(rule.offsets) else _LARGE
+        if narrow.dtype == np.int8 and not rule.width and narrow.shape[1] <= most_side_by_side:
             self._side_by_side(narrow, budget, results)
         self._one_by_one(narrow, budget, results)
         results[(results[:, 1] < 0) | (results[:, 0] + results[:, 1] > budget)] = 0
@@ -119,7 +124,7 @@ class Engine:
 
     def _side_by_side(self, narrow: Array, budget: int, results: Array) -> None:
         lanes, graph = replicas.LANES, self.neighbours(np.int8)
-        for start in range(0, len(narrow) - lanes // 4, lanes):
+        for start in range(0, len(narrow) - _FEWEST_IN_LANES, lanes):
             count = min(lanes, len(narrow) - start)
             columns = np.ascontiguousarray(narrow[start + np.arange(lanes) % count].T)
             found = np.zeros((lanes, 3), np.int64)
@@ -134,7 +139,8 @@ class Engine:
         if len(left := np.flatnonzero(results[:, 1] == 0)):
             rule, order = self._fastest(narrow.dtype.type)
             states, found = narrow[left], results[left]
-            stored, slots = np.ascontiguousarray(states[:, order]), 32 if narrow[0].nbytes < 2**21 else 8
+            stored = np.ascontiguousarray(states[:, order])
+            slots = _SLOTS if narrow[0].nbytes < _LARGE_STATE else _FEW_SLOTS
             search = partial(cycles.orbits, rule, stored, budget, slots, found)
             controlled("following orbits", states.size * budget, search)
             states[:, order] = stored

@@ -12,37 +12,27 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.errors import InputError
-from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph, require_room
-from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.graphs.neighbours import neighbours
+from dfes_core.graphs.sinks import Sink, sink_positions, with_sinks_first
 from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.notation import decimal
 from dfes_core.running.control import controlled
 
-from .kernels.layouts import neighbours
 from .kernels.sampling import random_superstable
-
-
-def _sink_first(graph: Graph, sites: Array) -> Graph:
-    """The graph with these sites numbered from 1, and all other vertices merged into vertex 0."""
-    position = np.zeros(len(graph), np.int64)
-    position[sites] = np.arange(1, len(sites) + 1)
-    tails, heads = position[graph.edges.tails], position[graph.edges.heads]
-    kept = tails != heads
-    edges = merged_edges(len(sites) + 1, tails[kept], heads[kept], graph.edges.counts[kept])
-    return Graph(graph.name, range(len(sites) + 1), edges)
 
 
 def _sample(graph: Graph, count: int, sink: Sink, seed: int, *, recurrent: bool) -> Array:
     count, seed = at_least(count, 1, "the number of samples"), at_least(seed, 0, "the seed")
-    sites = np.delete(np.arange(len(graph)), sink_positions(graph, sink))
+    sinks = sink_positions(graph, sink)
+    sites = np.delete(np.arange(len(graph)), sinks)
     if graph.degrees.max() >= 2**32:
         raise InputError(f"{graph.name} has a degree of 2^32 or more, too large for random walks")
     require_memory(8 * count * (len(graph) + 1), f"the samples of {graph.name}")
     require_room(graph, "the random walks", edge=280, vertex=80, kernels=True)
-    walks = neighbours(_sink_first(graph, sites), np.int64)
+    walks = neighbours(with_sinks_first(graph, sinks), np.int64)
     fullest = walks.degrees[1:] - 1
     states = np.frombuffer(shake_128(decimal(seed).encode()).digest(8 * count), "<u8")
     found, heights = np.zeros((count, len(graph)), np.int64), np.zeros(len(sites) + 1, np.int64)

@@ -12,6 +12,7 @@ from matplotlib.patches import Rectangle
 from dfes_algebra import Graph, HarmonicFunction, InputError
 from dfes_core.arrays import Array
 from dfes_core.graphs.edges import Edges
+from dfes_core.graphs.sinks import sink_positions
 
 from . import layouts
 from .arcs import draw_arcs
@@ -56,8 +57,7 @@ class Painter:
         self.shown = np.ones(len(graph), bool)
         self.shown[: graph.first_site] = False
         if sink is not None:
-            sinks = sink if isinstance(sink, set | frozenset | list | range) else [sink]
-            self.shown[[graph.index(vertex) for vertex in sinks]] = False
+            self.shown[sink_positions(graph, sink)] = False
         if not self.shown.any():
             raise InputError("every vertex is a sink, so there is nothing to draw")
         shape = graph.shape

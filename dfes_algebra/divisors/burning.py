@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_core.arrays import narrowed
-from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.graph import Graph
 
 from ..laplacian.stabilising import to_superstable
-
-Chips = list[int]
+from .fire import Chips, burn, neighbour_lists
 
 _MOST_ROUNDS = 200  # of burning, after which a linear solve is likely to be quicker
 _FEW_VERTICES = 64  # up to which debts are paid one by one
@@ -37,12 +36,7 @@ class Board:
     """A graph as lists. `tick` is called at each burning, and may raise to end a search."""
 
     def __init__(self, graph: Graph, tick: Callable[[], None] = lambda: None) -> None:
-        require_room(graph, "the lists of neighbours", edge=350, vertex=350)
-        self.graph, self.tick = graph, tick
-        self.neighbours: list[list[tuple[int, int]]] = [[] for _ in range(len(graph))]
-        for tail, head, count in zip(*(column.tolist() for column in graph.edges)):
-            self.neighbours[tail].append((head, count))
-            self.neighbours[head].append((tail, count))
+        self.graph, self.tick, self.neighbours = graph, tick, neighbour_lists(graph)
 
     def distances(self, source: int) -> dict[int, int]:
         """From `source` to each vertex, nearest first."""
@@ -71,15 +65,7 @@ class Board:
     def burn(self, chips: Chips, source: int) -> tuple[list[int], Chips]:
         """The burnt vertices in order; and the chips less the burning edges, negative where burnt."""
         self.tick()
-        left, burnt, neighbours = chips.copy(), [source], self.neighbours
-        left[source] = -1
-        for vertex in burnt:
-            for other, count in neighbours[vertex]:
-                if (had := left[other]) >= 0:
-                    left[other] = had - count
-                    if had < count:
-                        burnt.append(other)
-        return burnt, left
+        return burn(self.neighbours, chips, [source])
 
     def reduced(self, chips: Sequence[int], vertex: int) -> Chips:
         """The equivalent of any divisor that is reduced at `vertex`."""

@@ -61,7 +61,7 @@ def canonical(board: Board) -> Chips:
 
 
 def residual(board: Board, divisor: Sequence[int]) -> Chips:
-    """K − D."""
+    """The canonical divisor less this one."""
     return [whole - part for whole, part in zip(canonical(board), divisor)]
 
 

@@ -12,7 +12,7 @@ from flint import fmpz_mat
 from dfes_core.arrays import Array, as_sympy
 from dfes_core.errors import InputError, shown
 from dfes_core.graphs.admission import ReadOptions
-from dfes_core.graphs.connectivity import components
+from dfes_core.graphs.connectivity import components_of
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
 from dfes_core.loading import GraphLike, is_network, load
@@ -74,7 +74,7 @@ class SmithForm:
 
 def _glued(graph: Graph) -> Graph:
     """The components joined at their first vertices. Its critical group is the sum of theirs."""
-    return contracted(graph, np.unique(components(graph))).graph
+    return contracted(graph, np.unique(components_of(graph))).graph
 
 
 def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:

@@ -1,73 +1,43 @@
-"""Blocks (2-connected pieces). The critical group is the sum of the blocks' groups."""
+"""The Laplacian of each block of a graph. The critical group is the direct sum of theirs."""
 
-from collections.abc import Iterator
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from dfes_core.arrays import Array
-from dfes_core.graphs.connectivity import depth_first
-from dfes_core.graphs.edges import Edges, laplacian
+from dfes_core.graphs.connectivity import Block, blocks_of
+from dfes_core.graphs.edges import laplacian
 from dfes_core.graphs.graph import Graph, require_room
 
 from ..linalg.plan import Plans
 
-
-class Block:
-    """A block hangs from its `root`, the vertex nearest to vertex 0, and owns its other vertices."""
-
-    def __init__(self, root: int, members: Array, plans: Plans | None) -> None:
-        self.root, self.members = root, members
-        self.plans = plans  # of the Laplacian without the root; None for a single edge, which adds nothing
+_MOST_COMPARED = 100  # edges: larger blocks are seldom alike, and slow to compare
 
 
 class Blocks:
-    """The blocks of a connected graph, each after the block that owns its root."""
+    """`all` the blocks of a connected graph, each with the plans of its Laplacian; and the `cyclic` ones.
+
+    A block's Laplacian leaves out its root. Small blocks that are alike share one, and a single edge, which
+    adds nothing to the group, has none.
+    """
 
     def __init__(self, graph: Graph) -> None:
         require_room(graph, "the equations", edge=350, vertex=400, kernels=True)
-        self.size, self._edges = len(graph), graph.edges
-        self._order, _, (self._names, self._roots) = depth_first(graph.adjacency)
+        self.size = len(graph)
+        self._alike: dict[object, Plans] = {}
+        self.all = [(block._replace(edges=None), self._plans(block)) for block in blocks_of(graph)]
+        self.cyclic = [(block, plans) for block, plans in self.all if plans]
 
-    @cached_property
-    def all(self) -> list[Block]:
-        return list(self._make())
-
-    @cached_property
-    def cyclic(self) -> list[tuple[Block, Plans]]:
-        return [(block, block.plans) for block in self.all if block.plans]
-
-    def _make(self) -> Iterator[Block]:
-        tails, heads, counts = self._edges
-        found = np.argsort(self._order)
-        rank = np.where(self._names < 0, 0, found[self._names])
-        members = np.argsort(rank, kind="stable")[1:]
-        # An edge lies in the block of whichever end was found later.
-        edge_rank = rank[np.where(found[tails] > found[heads], tails, heads)]
-        edge_order = np.argsort(edge_rank, kind="stable")
-        ranks, starts = np.unique(rank[members], return_index=True)
-        bounds = [*starts.tolist(), len(members)]
-        edge_bounds = [*np.searchsorted(edge_rank[edge_order], ranks).tolist(), len(tails)]
-        roots, simple = self._roots[members[starts]].tolist(), (counts[edge_order] == 1).tolist()
-        local = np.zeros(self.size, np.int64)
-        alike: dict[tuple, Plans] = {}
-        for number, root in enumerate(roots):
-            owned = members[bounds[number] : bounds[number + 1]]
-            if len(owned) == 1 and simple[edge_bounds[number]]:
-                yield Block(root, owned, None)
-                continue
-            chosen = edge_order[edge_bounds[number] : edge_bounds[number + 1]]
-            local[root], local[owned] = 0, np.arange(1, len(owned) + 1)
-            edges = Edges(local[tails[chosen]], local[heads[chosen]], counts[chosen])
-            key = tuple(tuple(column.tolist()) for column in edges) if len(chosen) < 100 else (number,)
-            if key not in alike:
-                alike[key] = Plans(laplacian(len(owned) + 1, edges, reduced=True))
-            yield Block(root, owned, alike[key])
+    def _plans(self, block: Block) -> Plans | None:
+        if (edges := block.edges) is None:
+            return None
+        small = len(edges.tails) < _MOST_COMPARED
+        key = tuple(tuple(column.tolist()) for column in edges) if small else len(self._alike)
+        if key not in self._alike:
+            self._alike[key] = Plans(laplacian(len(block.members) + 1, edges, reduced=True))
+        return self._alike[key]
 
     def glue(self, values: Array) -> None:
         """Turn rows measured from each block's root into rows measured from vertex 0, in place."""
-        for block in self.all:
+        for block, _ in self.all:
             if block.root:
                 values[block.members] += values[block.root]
 

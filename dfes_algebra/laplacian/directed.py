@@ -14,11 +14,12 @@ import numpy as np
 from dfes_core.arrays import Array, narrowed
 from dfes_core.graphs.edges import Edges, out_laplacian
 from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.neighbours import Neighbours
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
 from .toppling.lower_bound import lower_bound
-from .toppling.pile import Arcs, Pile
+from .toppling.pile import Pile
 
 _MOST_GRAINS = 2**32  # in machine words: the longest round then adds under 2⁶⁰ to any script
 _LONGEST_ROUND = 10**8  # arcs followed
@@ -48,10 +49,7 @@ class DirectedPile:
         rows = SparseMatrix.from_entries(len(graph), *arcs)
         self._degrees = (rows @ np.ones(len(graph), np.int64)).astype(object)
         self._loops = graph.degrees - self._degrees
-        counts = rows.data if (rows.data != 1).any() else np.zeros(0, np.int64)
-        self._arcs = Arcs(
-            rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), counts, self._degrees
-        )
+        self._arcs = Neighbours.of(rows, self._degrees).compact()
         self._firing = reduced_laplacian(graph, np.ones(len(graph), bool), transposed=True)
 
     def _bound(self, heights: Array, among: Array) -> Array:

@@ -11,13 +11,14 @@ from dfes_core.graphs.graph import Graph
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.lifting import invertible_factorisation, solve
 from ..linalg.plan import Plans
+from ..linalg.thresholds import FLINT_SOLVES
 from .blocks import blocks
 
 
 def solve_exactly(plans: Plans, sources: Array) -> tuple[Array, int]:
     """The solution for a nonsingular matrix, as numerators over one denominator."""
     matrix, rhs = plans.matrix, sources[:, None]
-    if matrix.size <= 150:
+    if matrix.size <= FLINT_SOLVES:
         solved: fmpz_mat = to_fmpz_mat(matrix.dense()).solve(to_fmpz_mat(rhs))
         exact, common = solved.numer_denom()
         return to_array(exact)[:, 0], int(common)
@@ -35,10 +36,10 @@ def potential(graph: Graph, sources: Array) -> tuple[Array, int]:
     structure = blocks(graph)
     through = sources.astype(object)  # what enters a vertex together with all that hangs from it
     solved = []
-    for block in reversed(structure.all):
+    for block, plans in reversed(structure.all):
         entering = through[block.members]
         through[block.root] += entering.sum()
-        numerators, denominator = solve_exactly(block.plans, entering) if block.plans else (entering, 1)
+        numerators, denominator = solve_exactly(plans, entering) if plans else (entering, 1)
         solved.append((block, numerators, denominator))
     common = lcm(*{denominator for _, _, denominator in solved})
     values = np.zeros(len(graph), object)

@@ -16,13 +16,13 @@ from dfes_core.graphs.graph import Graph, require_room
 from .directed import DirectedPile
 from .toppling.bisection import approach
 from .toppling.boxes import settle_box
+from .toppling.floats import MOST_EXACT
 from .toppling.folding import BoxPile, mirrors_of
 from .toppling.pile import WORD, Pile, arcs_of
 from .toppling.poisson import Poisson, is_open_box
 
 Sinks = int | Array
 
-_MOST_EXACT = 150  # vertices, up to which an exact solve is quicker than loading SciPy
 _HEAVIEST_GUESSED = 2**24  # a degree beyond which floats lose the light edges
 _TALL = 1000  # times the degree: a mean height that is first brought down in Python's integers
 _TALL_IF_SMALL = 4
@@ -102,13 +102,13 @@ def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool, exact: bo
     if len(sinks) == len(graph):
         return Settled(heights, np.zeros(len(graph), np.int64))
     heaviest = int(graph.degrees.max())
-    exact = exact or len(graph) <= _MOST_EXACT or heaviest > _HEAVIEST_GUESSED
+    exact = exact or len(graph) <= MOST_EXACT or heaviest > _HEAVIEST_GUESSED
     if not exact and size <= _TALL and (size + heaviest) * len(graph) ** 2 < WORD:  # plainly modest
         settled = _by_toppling(graph, _zeroed(heights, sinks), sinks, legal, exact)
         settled.heights[sinks] += heights[sinks]
         return settled
     load = total(_zeroed(np.maximum(heights, 0) if legal else np.abs(heights), sinks))
-    tall = _TALL_IF_SMALL if len(graph) <= _MOST_EXACT else _TALL
+    tall = _TALL_IF_SMALL if len(graph) <= MOST_EXACT else _TALL
     if load <= tall * total(graph.degrees) and (legal or not exact):
         return _finish(graph, heights, sinks, legal, exact)
     jumped = _jump(graph, heights, sinks, legal, exact)
@@ -139,7 +139,10 @@ def to_superstable(graph: Graph, heights: Array, sink: Sinks) -> Array:
 
 
 def burns(graph: Graph, heights: Array, sinks: Array) -> bool:
-    """Dhar's test: the sites are stable, and each topples once when the sinks fire."""
+    """Dhar's test: the sites are stable, and each topples once when the sinks fire.
+
+    It is the toppling kernel that burns here, since graphs of millions of sites come this way.
+    """
     heights = _zeroed(heights, sinks)
     if heights.min() < 0 or _zeroed(heights >= graph.degrees, sinks).any():
         return False

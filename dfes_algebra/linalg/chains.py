@@ -1,35 +1,70 @@
-"""The Smith factors of a diagonal matrix.
+"""The invariant factors of a sum of cyclic groups, which are the Smith factors of a diagonal matrix.
 
-Write the entries as products of powers of pairwise coprime numbers. The largest power of each goes to the
+Write the orders as products of powers of pairwise coprime numbers. The largest power of each goes to the
 last factor, the second largest to the one before, and so on: by the Chinese remainder theorem that keeps
-the group. Small entries are factored, and large ones are only compared with one another.
+the group. Small orders are factored. Large ones are only compared with one another, and only the primes that
+several share go through a coprime base, which takes quadratic time.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from math import gcd
+
+from flint import fmpz
 
 from dfes_core.integers import coprime_base, coprime_part, product, valuation
 from dfes_core.primes import prime_divisors
 
-_QUICK_TO_FACTOR = 2**64
+from .thresholds import QUICK_TO_FACTOR
 
 
-def _base_divisors(numbers: Sequence[int]) -> Iterator[tuple[int, list[int]]]:
-    """Each number, with the elements of a common coprime base that divide it."""
+def _base_powers(orders: Sequence[int]) -> Iterator[tuple[int, int, int]]:
+    """Each order, with each element of a common coprime base that divides it, and how often."""
     primes: set[int] = set()
-    for number in numbers:
-        if number < _QUICK_TO_FACTOR:
-            primes.update(found := prime_divisors(number))
-            yield number, found
-    if large := [number for number in numbers if number >= _QUICK_TO_FACTOR]:
-        known = product(primes)
-        shared = [gcd(number, known) for number in large]
-        base = coprime_base(map(coprime_part, large, shared))
-        for number, common in zip(large, shared):
-            candidates = prime_divisors(common) if common < _QUICK_TO_FACTOR else primes
-            yield number, [element for element in (*candidates, *base) if number % element == 0]
+    for order in (order for order in orders if order < QUICK_TO_FACTOR):
+        primes.update(found := prime_divisors(order))
+        yield from ((order, prime, valuation(order, prime)) for prime in found)
+    large = [order for order in orders if order >= QUICK_TO_FACTOR]
+    known, total = fmpz(product(primes)), fmpz(product(large))
+    shared: dict[int, int] = {}  # the part of each order whose primes are in other large orders alone
+    for order in large:
+        common = int(known.gcd(order))
+        candidates = prime_divisors(common) if common < QUICK_TO_FACTOR else primes
+        yield from ((order, prime, valuation(order, prime)) for prime in candidates if common % prime == 0)
+        rest = coprime_part(order, common)
+        if (own := coprime_part(rest, int((total // order).gcd(rest)))) > 1:
+            yield order, own, 1
+        shared[order] = rest // own
+    for element in coprime_base(shared.values()):
+        yield from (
+            (order, element, valuation(n, element)) for order, n in shared.items() if n % element == 0
+        )
+
+
+def divisor_chain(groups: Mapping[int, int]) -> tuple[int, ...]:
+    """The invariant factors above 1 of a sum with `groups[n]` cyclic groups of order n.
+
+    >>> divisor_chain({4: 1, 6: 2, 35: 1})
+    (2, 6, 420)
+    """
+    orders = sorted(order for order in groups if order > 1)
+    if all(larger % smaller == 0 for smaller, larger in pairwise(orders)):
+        return tuple(order for order in orders for _ in range(groups[order]))
+    exponents: dict[int, Counter[int]] = defaultdict(Counter)
+    for order, element, exponent in _base_powers(orders):
+        exponents[element][exponent] += groups[order]
+    steps: dict[int, list[int]] = defaultdict(list)  # at k, numbers that multiply the k largest factors
+    for element, counts in exponents.items():
+        descending, reached = sorted(counts, reverse=True), 0
+        for exponent, lower in zip(descending, [*descending[1:], 0]):
+            reached += counts[exponent]
+            steps[reached].append(element ** (exponent - lower))
+    factors, factor = [], 1
+    for place in range(max(steps), 0, -1):
+        if place in steps:
+            factor = product([factor, *steps[place]])
+        factors.append(factor)
+    return tuple(factors)
 
 
 def chain(entries: Sequence[int]) -> list[int]:
@@ -38,24 +73,5 @@ def chain(entries: Sequence[int]) -> list[int]:
     >>> chain([4, 6, 1])
     [1, 2, 12]
     """
-    counts = Counter(entries)
-    distinct = sorted(counts)
-    if all(larger % smaller == 0 for smaller, larger in pairwise(distinct)):
-        return sorted(entries)
-    powers: dict[int, Counter[int]] = defaultdict(Counter)
-    for number, elements in _base_divisors(distinct):
-        for element in elements:
-            powers[element][valuation(number, element)] += counts[number]
-    # What each factor has more than the one before it.
-    steps: dict[int, list[int]] = defaultdict(list)
-    for element, times in powers.items():
-        place, reached = len(entries) - times.total(), 0
-        for power in sorted(times):
-            steps[place].append(element ** (power - reached))
-            place, reached = place + times[power], power
-    factors, factor = [], 1
-    for place in range(len(entries)):
-        if place in steps:
-            factor *= product(steps[place])
-        factors.append(factor)
-    return factors
+    factors = divisor_chain(Counter(entries))
+    return [1] * (len(entries) - len(factors)) + list(factors)

@@ -18,9 +18,10 @@ from .kernel import local_kernel, word_prime_divisors
 from .methods import cofactor_pays, is_small, is_thin
 from .modular import ModularSmith
 from .plan import Plans
+from .thresholds import LIKELY_PRIMES_BELOW, SAMPLED_BITS, SECOND_SAMPLES, SMALL_INDEX
+from .words import WORD_BITS
 
-_SMALL_INDEX = 2**20  # a residue modulo a word prime is this small by chance once in a thousand times
-_LIKELY_PRIMES = [n for n in range(2, 256) if is_prime(n)]  # worth an elimination on one sample's word
+_LIKELY_PRIMES = [n for n in range(2, LIKELY_PRIMES_BELOW) if is_prime(n)]
 _TRIVIAL = CyclicSum([], lambda: np.zeros((0, 0), object))
 
 
@@ -55,7 +56,7 @@ class _Search:
         due = False
         for prime in primes:
             reached = self.precision.get(prime, 0)
-            power = max(valuation(self.exponent, prime), 30 // prime.bit_length(), 1)
+            power = max(valuation(self.exponent, prime), (WORD_BITS - 1) // prime.bit_length(), 1)
             if missing % prime == 0 and reached:
                 power = max(power, 2 * reached)
             if power > reached:
@@ -71,7 +72,7 @@ class _Search:
         """Whether the index of a subgroup of this size seems small, or is cheap to find anyway."""
         factored = self.known.factored
         guess = factored.determinant * pow(found, -1, factored.prime) % factored.prime
-        if min(guess, factored.prime - guess) <= _SMALL_INDEX:
+        if min(guess, factored.prime - guess) <= SMALL_INDEX:
             return True
         bits = self.known.bound(found).bit_length() - found.bit_length()
         return cofactor_pays(self.plans, bits, self.exponent, factored.cost)
@@ -98,7 +99,7 @@ class _Search:
             if missing is None and saturated:
                 least = self.sampled.orders[0]
                 likely = [p for p in _LIKELY_PRIMES if least % p == 0]
-                if self.eliminate(word_prime_divisors(least, 20) if taken > 1 else likely):
+                if self.eliminate(word_prime_divisors(least, SAMPLED_BITS) if taken > 1 else likely):
                     self.span_samples()
                     missing = self.missing(insist=False)
             while missing and missing > 1 and self.eliminate(word_prime_divisors(missing), missing):
@@ -106,7 +107,7 @@ class _Search:
                 missing = self.missing(insist=True)
             if missing == 1:
                 return merge(self.parts, len(self.plan.seeds))
-            count = 8 if taken == 1 else taken
+            count = SECOND_SAMPLES if taken == 1 else taken
 
 
 def cokernel(plans: Plans) -> CyclicSum:

@@ -13,10 +13,8 @@ _DENSE_READ = 0.8  # the same in solving for one column, which waits for memory
 _SUBSTITUTED_ENTRY = 0.8  # one entry of the matrix, for one of many columns
 _LIFTED_ENTRY = 15  # one entry of the matrix, for one digit of one solution
 _ROUND, _ROUND_ENTRY = 2e6, 150  # a round of sparse elimination: the calls, and each stored entry
-_FEWEST_ROUNDS, _LAST_ROUNDS = (
-    30,
-    8,
-)  # likely in a sparse elimination: in all, and from any point on
+_FEWEST_ROUNDS = 30  # that a sparse elimination is likely to take in all,
+_LAST_ROUNDS = 8  # and from any point on
 _ROW_CALL, _INTEGER, _LIMB = 1000, 60, 1  # adding rows of big integers: the call, each entry, each word
 
 

@@ -1,16 +1,14 @@
 """Direct sums of cyclic groups of solutions, and how to merge them without factoring."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import gcd
 
 import numpy as np
-from flint import fmpz
 
 from dfes_core.arrays import Array, holding
-from dfes_core.integers import coprime_base, coprime_part, product, valuation
+from dfes_core.integers import coprime_base, product, valuation
 from dfes_core.memory import require_memory
 
 
@@ -33,7 +31,8 @@ class CyclicSum:
 def merge(parts: Sequence[CyclicSum], length: int, offsets: Sequence[int] | None = None) -> CyclicSum:
     """The direct sum of `parts`, with orders that each divide the next.
 
-    Vectors have `length` entries, and those of a part begin at its offset.
+    Vectors have `length` entries, and those of a part begin at its offset. For the orders alone there is
+    `chains.divisor_chain`, which counts equal orders where this must follow each generator.
     """
     distinct = {order for part in parts for order in part.orders}
     base = coprime_base(distinct)
@@ -64,36 +63,3 @@ def merge(parts: Sequence[CyclicSum], length: int, offsets: Sequence[int] | None
         return vectors
 
     return CyclicSum(orders, make_vectors)
-
-
-def divisor_chain(groups: Mapping[int, int]) -> tuple[int, ...]:
-    """The invariant factors of a sum with `groups[n]` cyclic groups of order n.
-
-    Only the primes that several orders share go through a coprime base, which takes quadratic time.
-
-    >>> divisor_chain({4: 1, 6: 2, 35: 1})
-    (2, 6, 420)
-    """
-    total = fmpz(product(groups))
-    steps: dict[int, list[int]] = defaultdict(list)  # at k, numbers that multiply the k largest factors
-    shared: Counter[int] = Counter()
-    for order, count in groups.items():
-        own = coprime_part(order, int((total // order).gcd(order)))
-        steps[count].append(own)
-        shared[order // own] += count
-    for element in coprime_base(shared):
-        exponents: Counter[int] = Counter()
-        for order, count in shared.items():
-            if gcd(order, element) > 1:
-                exponents[valuation(order, element)] += count
-        descending, reached = sorted(exponents, reverse=True), 0
-        for exponent, lower in zip(descending, [*descending[1:], 0]):
-            reached += exponents[exponent]
-            steps[reached].append(element ** (exponent - lower))
-    chain, factor = [], 1
-    for place in range(max(steps, default=0), 0, -1):
-        if place in steps:
-            factor = product([factor, *steps[place]])
-        if factor > 1:
-            chain.append(factor)
-    return tuple(chain)

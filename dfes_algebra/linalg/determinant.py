@@ -11,8 +11,9 @@ from dfes_core.progress import stage
 from .lifting import solve
 from .methods import determinant_bound, factorisations, is_small, is_thin, lifting_pays
 from .plan import Plans
+from .words import WORD_BITS
 
-__all__ = ["Determinant", "determinant", "factorisations"]
+_RHS_BITS = 12  # of a random right-hand side
 
 
 class Determinant:
@@ -35,7 +36,7 @@ class Determinant:
         """Solutions modulo 1 at the seeds, as numerators over a multiple of `denominator`."""
         plan = self.plans.integral
         raw = self._random.bit_generator.random_raw((plan.matrix.size, count))
-        rhs = (raw >> np.uint64(52)).astype(np.int64)
+        rhs = (raw >> np.uint64(64 - _RHS_BITS)).astype(np.int64)
 
         def solves(numerators: Array, modulus: int) -> bool:
             return not plan.residuals(numerators % modulus, modulus).any()
@@ -46,7 +47,7 @@ class Determinant:
         """|determinant| / divisor, for a known divisor. The larger that is, the fewer primes it takes."""
         bound = 2 * (self.bound(divisor) // divisor)
         value, modulus, used = 0, 1, 0
-        with stage("determinant", bound.bit_length() // 31 + 1) as advance:
+        with stage("determinant", bound.bit_length() // WORD_BITS + 1) as advance:
             while modulus <= bound:
                 if used == len(self._residues):
                     factored = next(self._source)

@@ -11,7 +11,8 @@ from math import gcd
 
 import numpy as np
 
-from dfes_core.arrays import Array, holding, magnitude, narrowed
+from dfes_core.arrays import holding, magnitude, narrowed
+from dfes_core.components import components
 from dfes_core.sparse import Entries, SparseMatrix
 
 from .chains import chain
@@ -20,33 +21,19 @@ from .dense_pivots import dense_pivots
 from .minors import dense_factors
 from .plan import Plans
 from .sparse_pivots import sparse_pivots
-from .squeezing import SMALL, surely_nonsingular
-
-_DENSE_SHARE = 0.2  # with more of its entries filled, elimination would only enlarge a matrix's numbers
-_LARGEST_CORE = 3000  # of a sparse matrix: beyond it, even the test for a zero determinant is slow
-_TINY_BLOCK = 30  # entries: so few are eliminated sooner than another method is set up
+from .squeezing import surely_nonsingular
+from .thresholds import DENSE_SHARE, FLINT_SIZE, LARGEST_CORE, TINY_BLOCK
 
 
 def _is_dense(entries: Entries) -> bool:
-    return len(entries.values) > _DENSE_SHARE * entries.shape[0] * entries.shape[1]
-
-
-def _components(size: int, tails: Array, heads: Array) -> Array:
-    """For each vertex of the graph with these edges, the first vertex of its component."""
-    first = np.arange(size)
-    while (apart := first[tails] != first[heads]).any():
-        tails, heads = first[tails[apart]], first[heads[apart]]
-        np.minimum.at(first, np.maximum(tails, heads), np.minimum(tails, heads))
-        while ((earlier := first[first]) != first).any():
-            first = earlier
-    return first
+    return len(entries.values) > DENSE_SHARE * entries.shape[0] * entries.shape[1]
 
 
 def _blocks(entries: Entries) -> Iterator[Entries]:
     """Parts that share no row or column. The tiny ones come as one."""
     height, width = entries.shape
-    block = _components(height + width, entries.rows, height + entries.columns)[entries.rows]
-    block[np.bincount(block)[block] <= _TINY_BLOCK] = -1
+    block = components(height + width, entries.rows, height + entries.columns)[entries.rows]
+    block[np.bincount(block)[block] <= TINY_BLOCK] = -1
     order = np.argsort(block, kind="stable")
     for chosen in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
         yield entries.selected(chosen).without_empty_lines()
@@ -65,9 +52,7 @@ def _switched(entries: Entries) -> Entries:
         return entries
     # Index i stands for the sign +1 at i, and size + i for −1. A positive entry asks for opposite signs.
     tails, heads = rows[off], columns[off] + size * (values[off] > 0)
-    side = _components(
-        2 * size, np.append(tails, tails + size), np.append(heads, (heads + size) % (2 * size))
-    )
+    side = components(2 * size, np.append(tails, tails + size), np.append(heads, (heads + size) % (2 * size)))
     signs = np.where(side[:size] <= side[size:], 1, -1)
     return Entries(entries.shape, rows, columns, values * (signs[rows] * signs[columns]))
 
@@ -87,10 +72,10 @@ def _without_balancing_lines(entries: Entries) -> Entries:
 def _if_nonsingular(entries: Entries) -> list[int] | None:
     """The factors by `cokernel`, if the matrix suits it."""
     size, width = entries.shape
-    if size != width or size <= SMALL:
+    if size != width or size <= FLINT_SIZE:
         return None
     plans = Plans(SparseMatrix.from_entries(size, entries.rows, entries.columns, entries.values))
-    if not _is_dense(entries) and len(plans.integral.seeds) > _LARGEST_CORE:
+    if not _is_dense(entries) and len(plans.integral.seeds) > LARGEST_CORE:
         return None
     if not surely_nonsingular(plans):
         return None
@@ -118,13 +103,12 @@ def _of_block(entries: Entries) -> list[int]:
 
 def smith_factors(entries: Entries) -> list[int]:
     """The non-zero entries of the Smith diagonal, in order."""
-    if len(entries.values) <= _TINY_BLOCK:
+    if len(entries.values) <= TINY_BLOCK:
         pivots, rest = sparse_pivots(entries)
         return chain(pivots + dense_factors(rest.dense()) if len(rest.values) else pivots)
     entries = entries.without_empty_lines()
-    alone = (np.bincount(entries.rows)[entries.rows] == 1) & (
-        np.bincount(entries.columns)[entries.columns] == 1
-    )
+    in_row, in_column = (np.bincount(lines)[lines] for lines in (entries.rows, entries.columns))
+    alone = (in_row == 1) & (in_column == 1)
     found = abs(entries.values[alone]).tolist()
     if found:
         entries = entries.selected(~alone).without_empty_lines()

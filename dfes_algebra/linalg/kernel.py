@@ -14,20 +14,21 @@ from dfes_core.progress import stage
 from .cyclic import CyclicSum, merge
 from .methods import is_small, triangularised
 from .modular import ModularSmith
-from .plan import Plan, Plans
+from .plan import FLINT_WORD, Plan, Plans
 from .rounds import SparseTriangular
-from .words import WORD, Triangular, WordPlan
+from .thresholds import QUICK_BITS, QUICK_TO_FACTOR, SMALL_ENTRIES, THOROUGH_BELOW, THOROUGH_BITS
+from .words import WORD, WORD_BITS, Triangular, WordPlan
 
 
-def word_prime_divisors(number: int, bits: int = 16) -> list[int]:
+def word_prime_divisors(number: int, bits: int = QUICK_BITS) -> list[int]:
     """Those prime divisors below 2³¹ that are quick to find: most up to 2^bits, and perhaps others."""
-    found = prime_divisors(number) if number < 2**64 else quick_divisors(number, bits)
+    found = prime_divisors(number) if number < QUICK_TO_FACTOR else quick_divisors(number, bits)
     return [part for part in found if part < WORD and is_prime(part)]
 
 
 def extend(plan: Plan, seed_values: Array, modulus: int) -> Array:
     """Columns of residues at the seeds, continued to all unknowns."""
-    if WordPlan.fits(plan, modulus) and len(plan.matrix.data) > 2500:
+    if WordPlan.fits(plan, modulus) and len(plan.matrix.data) > SMALL_ENTRIES:
         return WordPlan(plan, modulus).extend(seed_values.astype(np.int64))
     return plan.extend(seed_values, modulus)
 
@@ -53,33 +54,33 @@ def _in_coordinates(plans: Plans, plan: Plan, found: CyclicSum, modulus: int) ->
     )
 
 
-def _prime_kernel(core: Array, prime: int) -> CyclicSum:
-    # FLINT's kernel aborts the process on a composite modulus, so only proven primes come here.
+def _modulo_prime(core: Array, prime: int) -> CyclicSum:
+    # FLINT's null space aborts the process on a composite modulus, so only proven primes come here.
     with stage("eliminating", blocking=True):
         basis, nullity = nmod_mat(core.tolist(), prime).nullspace()
     vectors = np.array([[int(basis[i, j]) for j in range(nullity)] for i in range(len(core))], object)
     return CyclicSum([prime] * nullity, lambda: vectors)
 
 
-def _general_kernel(plans: Plans, modulus: int) -> CyclicSum:
+def _modulo_anything(plans: Plans, modulus: int) -> CyclicSum:
     plan = plans.modulo(modulus)
     count = len(plan.seeds)
     require_memory(count**2 * (150 + modulus.bit_length()), f"a dense core of {count:,} unknowns")
     in_words = WordPlan.fits(plan, modulus) and not is_small(plan)
     core = WordPlan(plan, modulus).core() if in_words else plan.core(modulus)
-    if count and modulus < 2**64 and is_prime(modulus):
-        return _in_coordinates(plans, plan, _prime_kernel(core, modulus), modulus)
+    if count and modulus < FLINT_WORD and is_prime(modulus):
+        return _in_coordinates(plans, plan, _modulo_prime(core, modulus), modulus)
     return _in_coordinates(plans, plan, ModularSmith(core, modulus).kernel(), modulus)
 
 
 def local_kernel(plans: Plans, prime: int, power: int) -> CyclicSum:
     """The solutions modulo prime^power, for a prime below 2³¹."""
     plan = plans.modulo(prime)
-    reach = max(n for n in range(1, min(power, 30) + 1) if prime**n < WORD)
+    reach = max(n for n in range(1, min(power + 1, WORD_BITS)) if prime**n < WORD)
     factored = triangularised(plans, plan, prime, reach)
     valuations = factored.valuations
     if reach < power and reach in valuations:  # otherwise higher powers add nothing (Theorem 4)
-        return _general_kernel(plans, prime**power)
+        return _modulo_anything(plans, prime**power)
     orders = [prime**v for v in valuations.tolist() if v]
     # Eliminating again costs less than keeping a dense factorisation for every prime.
     if isinstance(factored, SparseTriangular):
@@ -92,12 +93,14 @@ def local_kernel(plans: Plans, prime: int, power: int) -> CyclicSum:
 def kernel(plans: Plans, modulus: int) -> CyclicSum:
     """The solutions modulo any integer, at the seeds of the integral plan."""
     if is_small(plans.modulo(modulus)):
-        return _general_kernel(plans, modulus)
+        return _modulo_anything(plans, modulus)
     parts, rest = [], modulus
-    for prime in word_prime_divisors(modulus, 32 if modulus.bit_length() < 500 else 16):
+    for prime in word_prime_divisors(
+        modulus, THOROUGH_BITS if modulus.bit_length() < THOROUGH_BELOW else QUICK_BITS
+    ):
         power = valuation(modulus, prime)
         rest //= prime**power
         parts.append(local_kernel(plans, prime, power))
     if rest > 1:
-        parts.append(_general_kernel(plans, rest))
+        parts.append(_modulo_anything(plans, rest))
     return merge(parts, len(plans.integral.seeds))

@@ -14,10 +14,16 @@ from .conversions import to_flint, to_python
 from .methods import Factored, factorisations
 from .plan import Plans
 from .reconstruction import MARGIN, reconstruct
+from .thresholds import INVERSE_CORE_SHARE, LONGEST_PACKED
 from .word_kernels import lift, pack_digits
 from .words import STRIP, WORD, Triangular, reduced
 
 Solver = Callable[[Array], Array]
+
+_DIGIT_BITS = 30.9  # the primes lie just below 2³¹
+_SPARE_BITS = 200  # for the margins of a reconstruction
+_TRIES_PER_DOUBLING = 6  # of the digits, roughly: the precision grows by this fraction from try to try
+_SUMMED_WITHIN_A_WORD = 2**28  # the most for a matrix's norm times its size, if residuals are not reduced
 
 
 def invertible_factorisation(plans: Plans) -> Factored:
@@ -53,7 +59,7 @@ def from_digits(found: list[Array], base: int) -> Array:
     shape, count = found[0].shape, len(found)
     if count <= 2:
         return (found[0] + found[-1].astype(np.int64) * base * (count - 1)).astype(object)
-    if count > 512:  # packing is quadratic
+    if count > LONGEST_PACKED:
         low, high = from_digits(found[: count // 2], base), from_digits(found[count // 2 :], base)
         return to_python(to_flint(high) * fmpz(base) ** (count // 2)) + low
     limbs = np.empty((found[0].size, count), "<u4")
@@ -82,6 +88,14 @@ class _QuadraticForm:
         return found[1] if found else None
 
 
+def _enough_digits(matrix: SparseMatrix, rhs: Array, *, denominator_known: bool) -> int:
+    """By Cramer's rule, a numerator and the denominator are each about as long as the determinant."""
+    determinant_bits = matrix.determinant_bound.bit_length()
+    numerator_bits = determinant_bits + magnitude(rhs).bit_length()
+    denominator_bits = 0 if denominator_known else determinant_bits
+    return int((numerator_bits + denominator_bits + _SPARE_BITS) / _DIGIT_BITS)
+
+
 def solve(
     factored: Factored,
     rhs: Array,
@@ -94,11 +108,9 @@ def solve(
     Lifting goes on until `accept`, an exact check, passes a reconstruction.
     """
     matrix, prime = factored.matrix, factored.prime
-    checkpoint = (denominator.bit_length() + 2 * MARGIN) // 30 + 1
-    # By Cramer's rule about this many digits suffice.
-    bits = matrix.determinant_bound.bit_length()
+    next_try = (denominator.bit_length() + 2 * MARGIN) // int(_DIGIT_BITS) + 1
     form = _QuadraticForm(prime) if matrix.positive_definite and denominator == 1 else None
-    enough = ((1 if form else 2) * bits + magnitude(rhs).bit_length() + 200) * 10 // 309  # 30.9 bits each
+    enough = _enough_digits(matrix, rhs, denominator_known=form is not None)
     found: list[Array] = []
     lifting = _Lifting(factored, rhs)
     with stage("solving") as advance:
@@ -108,7 +120,7 @@ def solve(
             if form:
                 form.add(before, digit[:, 0], lifting.residual[:, 0])
             advance(1)
-            if len(found) < checkpoint:
+            if len(found) < next_try:
                 continue
             require_memory(24 * len(found) * found[0].size, "the exact solution")
             modulus = fmpz(prime) ** len(found)
@@ -120,9 +132,9 @@ def solve(
                     return result
             if len(found) > 2 * enough:  # the form is only a short cut, and the answer never waits for it
                 form = None
-            checkpoint += 1 + checkpoint // 6
+            next_try += 1 + next_try // _TRIES_PER_DOUBLING
             if len(found) < enough:
-                checkpoint = min(checkpoint, enough)
+                next_try = min(next_try, enough)
 
 
 def _dense_solver(factored: Factored) -> Solver | None:
@@ -134,7 +146,7 @@ def _dense_solver(factored: Factored) -> Solver | None:
         return None
     plan = factored.words.plan
     size = plan.matrix.size
-    if 2 * len(plan.seeds) < size or plan.matrix.norm * size > 2**28:
+    if len(plan.seeds) < INVERSE_CORE_SHARE * size or plan.matrix.norm * size > _SUMMED_WITHIN_A_WORD:
         return None
     negated = SparseMatrix.from_dense(-factored.solve(np.identity(size, np.int64)))
 

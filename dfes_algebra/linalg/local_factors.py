@@ -11,13 +11,12 @@ from dfes_core.integers import valuation
 
 from .kernel import word_prime_divisors
 from .modular import ModularSmith
+from .thresholds import FIRST_PRECISION
 from .valuations import valuations_below
-
-_FIRST_PRECISION = 24  # bits: thousands of products of two residues add up within a word
 
 
 def _local_valuations(matrix: Array, rank: int, prime: int, most: int) -> list[int]:
-    power = min(max(_FIRST_PRECISION // (prime - 1).bit_length(), 1), most)
+    power = min(max(FIRST_PRECISION // (prime - 1).bit_length(), 1), most)
     while len(found := valuations_below(matrix, prime, power)) < rank and power < most:
         power = min(4 * power, most)
     return found + [most] * (rank - len(found))

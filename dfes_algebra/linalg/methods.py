@@ -7,15 +7,17 @@ from dfes_core.sparse import SparseMatrix
 from . import costs
 from .plan import Plan, Plans
 from .rounds import OverBudgetError, SparseTriangular
+from .thresholds import SMALL_CORE, SMALL_ENTRIES, TINY_CORE
 from .tree_bound import tree_bound
-from .words import Triangular, word_primes
+from .words import WORD_BITS, Triangular, word_primes
 
 Factored = Triangular | SparseTriangular
 
 
 def is_small(plan: Plan) -> bool:
-    """Whether big integers would finish about as soon as the compiled kernels could be loaded."""
-    return len(plan.seeds) <= 3 or (len(plan.seeds) <= 34 and len(plan.matrix.data) <= 2500)
+    """Whether big integers would finish about as soon as the work in machine words could be set up."""
+    seeds, entries = len(plan.seeds), len(plan.matrix.data)
+    return seeds <= TINY_CORE or (seeds <= SMALL_CORE and entries <= SMALL_ENTRIES)
 
 
 def is_thin(plans: Plans) -> bool:
@@ -52,15 +54,15 @@ def factorisations(plans: Plans) -> Iterator[Factored]:
 
 def determinant_bound(matrix: SparseMatrix, divisor: int, prime_cost: float) -> int | None:
     """A close bound, if there is one that spares enough primes in finding determinant / divisor."""
-    primes = (matrix.determinant_bound.bit_length() - divisor.bit_length()) // 31
+    primes = (matrix.determinant_bound.bit_length() - divisor.bit_length()) // WORD_BITS
     return tree_bound(matrix) if primes * prime_cost > costs.tree_bound(matrix) else None
 
 
 def lifting_pays(plans: Plans, bits: int, prime_cost: float) -> bool:
     """Whether to look for a large divisor of a determinant in a denominator, which may prove small."""
-    return 2 * costs.lifting(plans.modulo(1), bits) < prime_cost * bits / 31
+    return 2 * costs.lifting(plans.modulo(1), bits) < prime_cost * bits / WORD_BITS
 
 
 def cofactor_pays(plans: Plans, bits: int, exponent: int, prime_cost: float) -> bool:
     """Whether finding a cofactor of this many bits is cheaper than one more exact solution."""
-    return bits // 31 * prime_cost <= costs.lifting(plans.modulo(1), exponent.bit_length())
+    return bits // WORD_BITS * prime_cost <= costs.lifting(plans.modulo(1), exponent.bit_length())

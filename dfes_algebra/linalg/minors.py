@@ -26,12 +26,11 @@ from .conversions import to_fmpz_mat
 from .kernel import word_prime_divisors
 from .local_factors import factors_modulo
 from .plan import Plans
+from .thresholds import KERNEL_RANK, SPARE_LINES, TALL
 from .words import WORD, word_primes
 
 _SAMPLES = 4  # combinations of rows whose denominator stands in for that of all
 _LARGEST_WEIGHT = 256  # in such a combination
-_SPARE_ROWS = 10  # with k more rows than columns, a random matrix has a factor above 1 once in about 2ᵏ
-_KERNEL_RANK = 250  # above it the compiled kernels overtake FLINT, if rows sum within a word
 
 
 def pivot_columns(matrix: fmpz_mat, prime: int) -> list[int]:
@@ -66,7 +65,7 @@ class _Blocks:
         self.p, self.b = upper[:, columns], np.delete(upper, columns, axis=1)
         self.c, self.d = lower[:, columns], np.delete(lower, columns, axis=1)
         self.rank, self._exact = len(rows), to_fmpz_mat(self.p)
-        self._suits_kernels = self.rank > _KERNEL_RANK and magnitude(self.p) * self.rank < WORD
+        self._suits_kernels = self.rank > KERNEL_RANK and magnitude(self.p) * self.rank < WORD
 
     def column_denominator(self) -> int | None:
         """That of P⁻¹·B, or None if the prime has hidden some of the rank."""
@@ -91,7 +90,7 @@ class _Blocks:
 
     @cached_property
     def factors(self) -> list[int]:
-        """Those of P."""
+        """The Smith factors of the square P."""
         if not self._suits_kernels:
             # Any solution's denominator divides the last factor, so the others all divide the quotient.
             quotient = self.determinant // _denominator(self._exact, to_fmpz_mat(_weights(self.rank).T))
@@ -116,9 +115,9 @@ def dense_factors(matrix: Array) -> list[int]:
     if len(matrix) < matrix.shape[1]:
         matrix = matrix.T  # B is solved for in full, so it should be the narrow one
     height, width = matrix.shape
-    if height > 4 * (width + _SPARE_ROWS):
+    if height > TALL * (width + SPARE_LINES):
         # If a few rows generate the whole integer lattice, the others cannot add to it.
-        few = matrix[:: height // (width + _SPARE_ROWS)]
+        few = matrix[:: height // (width + SPARE_LINES)]
         if few.any(axis=0).all() and dense_factors(few) == [1] * width:
             return [1] * width
     exact = to_fmpz_mat(matrix)

@@ -11,12 +11,11 @@ from dfes_core.progress import stage
 
 from .conversions import to_flint, to_python
 from .cyclic import CyclicSum
-
-_FLINT_BITS = 600  # where FLINT's integers overtake Python's
+from .thresholds import FLINT_BITS
 
 
 def _gcd(value: int | fmpz, modulus: int) -> int:
-    if modulus.bit_length() > _FLINT_BITS:
+    if modulus.bit_length() > FLINT_BITS:
         return int(fmpz(modulus).gcd(value))
     return math.gcd(int(value), modulus)
 
@@ -57,7 +56,7 @@ class ModularSmith:
 
     def __init__(self, matrix: Array, modulus: int) -> None:
         self.modulus = modulus
-        self._wrap = fmpz if modulus.bit_length() > _FLINT_BITS else int
+        self._wrap = fmpz if modulus.bit_length() > FLINT_BITS else int
         a = (to_flint(matrix) if self._wrap is fmpz else matrix.astype(object)) % self._wrap(modulus)
         width = a.shape[1]
         # The transform is basis · U⁻¹, where U is unit upper triangular. Only pivot searches change

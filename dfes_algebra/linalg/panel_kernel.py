@@ -11,7 +11,7 @@ from dfes_core.compilation import helper, kernel
 
 from . import plain
 
-_PANEL = 32
+PANEL = 32
 _BUNDLE = 8  # rows added in one pass; `_add_rows` spells them out
 
 
@@ -73,8 +73,8 @@ def eliminate(
     Returns the step reached and the number of swaps. Multipliers are stored negated.
     """
     size, m = len(a), np.uint32(modulus)
-    panel, sources = np.empty((_PANEL, size), np.uint32), np.empty((_PANEL, size), np.uint64)
-    factors, sums = np.empty(_PANEL, np.uint32), np.empty((2, size), np.uint64)
+    panel, sources = np.empty((PANEL, size), np.uint32), np.empty((PANEL, size), np.uint64)
+    factors, sums = np.empty(PANEL, np.uint32), np.empty((2, size), np.uint64)
     swaps, live = 0, size  # the prime divides the columns from `live` on, and row operations keep that
     step = start
     while step < min(stop, live):
@@ -88,7 +88,7 @@ def eliminate(
             columns[step], columns[live] = columns[live], columns[step]
             swaps += live != step
             continue
-        first, end = step, min(step + _PANEL, stop, live)
+        first, end = step, min(step + PANEL, stop, live)
         for i in range(first, size):  # transposed, so that the loops below are long
             for k in range(end - first):
                 panel[k, i] = a[i, first + k]
@@ -121,7 +121,7 @@ def eliminate(
             for k in range(end - first):
                 a[i, first + k] = panel[k, i]
             count, present = min(i, step) - first, False
-            for k in range(_PANEL):
+            for k in range(PANEL):
                 factors[k] = panel[k, i] if k < count else 0
                 present |= factors[k] != 0
             if present:

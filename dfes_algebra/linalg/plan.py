@@ -21,6 +21,11 @@ from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
+from .thresholds import CORE_PER_ENTRY, FLINT_RESIDUE_ROWS, TINY_CORE, UNKNOWNS_PER_SEED
+
+FLINT_WORD = 2**64  # FLINT has matrices modulo any number below it
+_LOOKAHEAD = 64  # entries of a row that are searched; without a limit a hub would be read once for each seed
+
 
 @kernel(lambda indptr, indices, *_: 20 * len(indices), allocates=True)
 def _schedule(
@@ -52,7 +57,7 @@ def _schedule(
                     solvable = solvable or usable[entry]
                     if choice < 0 or not usable[entry]:
                         choice = entry
-                if solvable and entry > first_unknown[row] + 64:  # or a hub would be read once for each seed
+                if solvable and entry > first_unknown[row] + _LOOKAHEAD:
                     break
             if not solvable:
                 continue
@@ -157,11 +162,11 @@ class Plan:
 
     def core(self, modulus: int | None = None) -> Array:
         identity = np.identity(count := len(self.seeds), object)
-        if not modulus and count > 3 and self.matrix.size > 20 * count:  # long rows of long integers
+        if not modulus and count > TINY_CORE and self.matrix.size > UNKNOWNS_PER_SEED * count:
             starts = [fmpz_mat([row]) for row in identity.tolist()]
             exact = self._substitute(starts, fmpz_mat(1, count), None, keep=False)
             return np.array([list(map(int, row.entries())) for row in exact], object)
-        if not (modulus and modulus < 2**64 and count > 30):
+        if not (modulus and modulus < FLINT_WORD and count > FLINT_RESIDUE_ROWS):
             return self.residuals(identity, modulus)
         units = [nmod_mat([row], modulus) for row in identity.tolist()]  # sums are safe for any modulus
         rows = self._substitute(units, nmod_mat(1, count, modulus), modulus, keep=False)
@@ -187,7 +192,7 @@ class Plans:
         """
         matrix = self.matrix
         unweighted = matrix.positive_definite and (matrix.data[matrix.rows != matrix.indices] == -1).all()
-        return bool(unweighted) and len(self.integral.seeds) ** 2 <= 100 * len(matrix.data)
+        return bool(unweighted) and len(self.integral.seeds) ** 2 <= CORE_PER_ENTRY * len(matrix.data)
 
     @property
     def integral(self) -> Plan:

@@ -19,10 +19,10 @@ from dfes_core.sparse import SparseMatrix
 from . import costs
 from .pivots import entry_rows, independent_pivots, others
 from .sweep_kernels import sweep
+from .thresholds import PATIENCE
 from .words import STRIP, DenseTriangular, reduced
 
 _MOST_PIVOTS = 1 << 15  # in a round: so many products of 16 and 31 bits add up within a word
-_PATIENCE = 1 / 8  # the share of a dense elimination's time that poor rounds may lose
 
 
 class OverBudgetError(Exception):
@@ -95,7 +95,7 @@ class SparseTriangular:
                 chosen = independent_pivots(rest, rows, columns)[:_MOST_PIVOTS]
                 # The last units may come one by one, and yet free many more at the next level.
                 lost += max(costs.round_loss(rest.nnz, rest.shape[0], len(chosen)), 0)
-                if lost > _PATIENCE * costs.dense(rest.shape[0]):
+                if lost > PATIENCE * costs.dense(rest.shape[0]):
                     break
                 self.cost += costs.one_round(rest.nnz)
                 pivots = rest.data[units[chosen]]

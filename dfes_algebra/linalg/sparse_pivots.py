@@ -14,10 +14,7 @@ import numpy as np
 from dfes_core.progress import stage
 from dfes_core.sparse import Entries
 
-# An entry costs about as much to update here as this many do in an array.
-_ARRAY_ADVANTAGE = 40
-# Euclid's steps multiply the sizes of rows, so entries above this take them only where nothing fills in.
-_LARGEST_EUCLIDEAN_PIVOT = 2**64
+from .thresholds import ARRAY_ADVANTAGE, LARGEST_EUCLIDEAN_PIVOT
 
 _UNIT, _EUCLIDEAN, _UNFIT = range(3)
 
@@ -48,7 +45,7 @@ class _Elimination:
         fill = (len(row) - 1) * (height - 1)
         if least == 1:
             return (_UNIT, fill), j
-        if least <= _LARGEST_EUCLIDEAN_PIVOT or len(row) == 1:
+        if least <= LARGEST_EUCLIDEAN_PIVOT or len(row) == 1:
             return (_EUCLIDEAN, len(row) * height * least.bit_length()), j
         return (_UNFIT, 0), j
 
@@ -64,8 +61,8 @@ class _Elimination:
                 self._offer(i, price)
                 continue
             kind, fill = price
-            dense = self.count * _ARRAY_ADVANTAGE > len(self.rows) * len(self.columns)
-            return None if kind == _UNFIT or (dense and fill > _ARRAY_ADVANTAGE**2) else (i, j)
+            dense = self.count * ARRAY_ADVANTAGE > len(self.rows) * len(self.columns)
+            return None if kind == _UNFIT or (dense and fill > ARRAY_ADVANTAGE**2) else (i, j)
         return None
 
     def _clear_column(self, i: int, j: int) -> None:

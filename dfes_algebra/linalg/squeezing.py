@@ -11,12 +11,11 @@ from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
 from .conversions import sparse_to_fmpz_mat, to_array, to_fmpz_mat
-from .determinant import factorisations
+from .methods import factorisations
 from .plan import Plans
+from .thresholds import FLINT_SIZE, SPARE_LINES, WIDE
 
 _RANK_PRIME = 2**61 - 1
-_SPARE_COLUMNS = 10  # with these beyond its height, a random matrix almost always generates its lattice
-SMALL = 40  # up to this size FLINT is done before the compiled kernels could be loaded
 
 
 def padded(block: Array, size: int, summed: bool, unit: int = 1) -> Array:
@@ -47,7 +46,8 @@ def squeeze(matrix: Array) -> Squeezed:
     if not matrix.any():
         return Squeezed(matrix[:, :0])
     # A Laplacian's rows sum to zero, so its last column costs nothing to remove.
-    count = width - (not holding(matrix, magnitude(matrix) * width).sum(axis=1).any())
+    row_sums = holding(matrix, magnitude(matrix) * width).sum(axis=1)
+    count = width if row_sums.any() else width - 1
     if count <= height and surely_nonsingular(Plans(SparseMatrix.from_dense(matrix[:count, :count]))):
         return Squeezed(matrix[:, :count], summed=count < width)
     if squeezed := _squeeze_by_few_columns(matrix):
@@ -77,8 +77,8 @@ def _squeeze_by_few_columns(matrix: Array) -> Squeezed | None:
     """If the first few columns of a wide matrix generate the others, only those need a Hermite form."""
     height, width = matrix.shape
     require_memory(32 * width**2, "the transforms")
-    count = height + _SPARE_COLUMNS
-    while 3 * count <= width:
+    count = height + SPARE_LINES
+    while WIDE * count <= width:
         few, rest = squeeze(matrix[:, :count]), to_fmpz_mat(matrix[:, count:])
         if few.transform is not None:
             basis = to_fmpz_mat(few.columns)
@@ -89,12 +89,12 @@ def _squeeze_by_few_columns(matrix: Array) -> Squeezed | None:
                     -to_fmpz_mat(transform[:count, : basis.ncols()]) * weights
                 )
                 return Squeezed(few.columns, sparse_to_fmpz_mat(transform))
-        count *= 3
+        count *= WIDE
     return None
 
 
 def surely_nonsingular(plans: Plans) -> bool:
     """A quick test modulo one prime, which errs only towards False."""
-    if plans.matrix.size <= SMALL:
+    if plans.matrix.size <= FLINT_SIZE:
         return bool(nmod_mat(to_fmpz_mat(plans.matrix.dense()), _RANK_PRIME).det())
     return bool(next(factorisations(plans)).determinant)

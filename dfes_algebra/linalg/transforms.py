@@ -22,12 +22,13 @@ from .echelon import Echelon, unit_triangular_inverse
 from .kernel import extend_all
 from .lifting import scaled_inverse
 from .plan import Plans
-from .squeezing import SMALL, padded, squeeze
+from .squeezing import padded, squeeze
+from .thresholds import FLINT_SIZE
 from .words import WORD
 
 
 def _scaled_inverse(plans: Plans, scale: int) -> Array:
-    if plans.matrix.size > SMALL and plans.matrix.norm < WORD:
+    if plans.matrix.size > FLINT_SIZE and plans.matrix.norm < WORD:
         return scaled_inverse(plans, scale)
     with stage("inverting", blocking=True):
         return to_array((to_fmpz_mat(plans.matrix.dense()).inv() * scale).numer_denom()[0])

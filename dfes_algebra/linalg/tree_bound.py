@@ -25,6 +25,7 @@ from dfes_core.sparse import SparseMatrix
 from . import costs
 from .pivots import entry_rows, independent_pivots, others
 from .sweep_kernels import star_mesh
+from .words import WORK_BETWEEN_CHECKS
 
 _CEILING, _FLOOR = 2**300, 2.0**-300
 _MANTISSA = 53
@@ -78,7 +79,8 @@ def _degrees_met(weights: Any) -> tuple[Array, int]:
             size -= len(removed)
             advance(len(removed))
         require_memory(8 * size**2, f"a dense core of {size:,} unknowns")
-        dense, degrees, step = weights.toarray(order="C"), np.zeros(size - 1), 1 + 2**30 // size**2
+        dense, degrees = weights.toarray(order="C"), np.zeros(size - 1)
+        step = 1 + WORK_BETWEEN_CHECKS // size**2
         for start in range(0, size - 1, step):
             star_mesh(dense, degrees, start, stop := min(start + step, size - 1), _FLOOR)
             advance(stop - start)

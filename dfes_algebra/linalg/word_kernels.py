@@ -87,7 +87,7 @@ def residue(total: int, high: int, modulus: int) -> int:
 
 @helper
 def _dot(start: int, a: Array, b: Array, modulus: int) -> int:
-    """start + a · b."""
+    """The sum of `start` and the products of the entries of a and b, reduced."""
     total, high = np.uint64(start), np.uint64(0)
     for j in range(len(a)):
         term = np.uint64(a[j]) * np.uint64(b[j])

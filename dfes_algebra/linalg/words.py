@@ -12,18 +12,20 @@ from dfes_core.progress import stage
 from dfes_core.sparse import SparseMatrix
 
 from . import costs
-from .panel_kernel import eliminate
+from .panel_kernel import PANEL, eliminate
 from .plan import Plan
 from .sweep_kernels import sweep
+from .thresholds import NARROW
 from .word_kernels import backward, forward, substitute
 
-WORD = 1 << 31
+WORD_BITS = 31  # of a residue, so that a product of two fits in a machine word
+WORD = 1 << WORD_BITS
+WORK_BETWEEN_CHECKS = 2**30  # multiplications before Python may heed Ctrl-C again
 STRIP = 64  # columns substituted at once: enough for vector units, few enough for the cache
-_NARROW = 4  # up to this many columns are substituted faster one by one
 
 
 def word_primes() -> Iterator[int]:
-    """Primes downwards from 2³¹."""
+    """The primes that fit a word, from the largest down."""
     return (n for n in range(WORD - 1, 2, -2) if is_prime(n))
 
 
@@ -36,6 +38,7 @@ class WordPlan:
 
     @staticmethod
     def fits(plan: Plan, modulus: int) -> bool:
+        """A larger modulus does if nothing is divided by, and a whole row times it has room to spare."""
         unit_pivots = set(plan.pivot_values[0]) <= {-1}
         return modulus < WORD or (unit_pivots and modulus * plan.matrix.norm < 2**59)
 
@@ -141,7 +144,7 @@ class DenseTriangular:
         with stage("eliminating", size) as advance:
             while self.rank < size and level < power:
                 start = self.rank
-                stop = min(size, start + 32 + 2**30 // (size - start) ** 2)
+                stop = min(size, start + PANEL + WORK_BETWEEN_CHECKS // (size - start) ** 2)
                 self.rank, swaps = eliminate(
                     lu,
                     self._rows,
@@ -207,7 +210,7 @@ class Triangular(DenseTriangular):
 
     def solve(self, rhs: Array) -> Array:
         """Solve the whole system, which must be invertible, for columns of residues."""
-        if rhs.shape[1] <= _NARROW:
+        if rhs.shape[1] <= NARROW:
             return self.words.solve_narrow(rhs, super().solve)
         return self.words.extend(super().solve(self.words.core_rhs(rhs)), rhs)
 

@@ -42,7 +42,9 @@ def values(source: Source) -> Array:
                 number, f"expected a row of {len(rows[0])} digits 0 and 1, with no gap above it"
             )
     for number, line in source.lines():
-        if number < found[0].line and abs(len(line.strip()) - len(rows[0])) < 2 < sum(map(str.isdigit, line)):
+        about_as_long = abs(len(line.strip()) - len(rows[0])) <= 1
+        too_many_digits_for_a_title = sum(map(str.isdigit, line)) > 2
+        if number < found[0].line and about_as_long and too_many_digits_for_a_title:  # a damaged first row
             raise source.error(number, f"expected a row of {len(rows[0])} digits 0 and 1")
     return np.array([[digit == "1" for digit in row if digit in "01"] for row in rows], np.int64)
 

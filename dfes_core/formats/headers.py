@@ -1,9 +1,11 @@
 """Where the edges of an edge list begin: below any title, header or line of counts."""
 
 import re
-from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
+
+from ..components import components
 from ..errors import InputError, notice, shown
 from ..graphs.admission import ReadOptions
 from .columns import Ends, asked_ends, found_ends, is_header_with, named_ends, notice_counting, plain
@@ -45,14 +47,9 @@ def _looks_like_column_names(cells: list[str], edges: list[list[str]], used: set
 
 
 def _is_connected(edges: list[list[str]]) -> bool:
-    neighbours = defaultdict(list)
-    for tail, head, *_ in edges:
-        neighbours[tail].append(head)
-        neighbours[head].append(tail)
-    reached = [edges[0][0]]
-    for name in reached:
-        reached += neighbours.pop(name, ())
-    return not neighbours
+    positions: dict[str, int] = {}
+    ends = [positions.setdefault(name, len(positions)) for cells in edges for name in cells[:2]]
+    return not components(len(positions), np.array(ends[::2]), np.array(ends[1::2])).any()
 
 
 def _is_heading(source: Source, row: Row, later: list[Row], width: int, connected: bool) -> bool:

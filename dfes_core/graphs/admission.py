@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..errors import InputError, flag, notice, shown
 from ..memory import require_memory
 from ..notation import counted
-from .connectivity import components
+from .connectivity import components_of
 from .edges import Edges, check_size, merged_arcs, merged_edges
 from .graph import Graph
 from .refusal import digraph_refused
@@ -131,7 +131,7 @@ def _check_filled(name: str, size: int, edges: int) -> None:
 
 
 def _connected(graph: Graph, options: ReadOptions, raw: RawGraph) -> Graph:
-    component, hint = components(graph), raw.hint
+    component, hint = components_of(graph), raw.hint
     if not component.any():
         return graph
     sizes = np.bincount(component)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..progress import stage
-from .connectivity import components
+from .connectivity import components_of
 from .edges import check_listing
 from .families import Pairs, from_pairs, sizes
 from .graph import Graph
@@ -18,7 +18,7 @@ _DRAWS = 1000
 def _until_connected(name: str, size: int, draw: Callable[[], Pairs]) -> Graph:
     with stage("drawing a connected graph") as advance:
         for _ in range(_DRAWS):
-            if not components(graph := from_pairs(name, size, draw())).any():
+            if not components_of(graph := from_pairs(name, size, draw())).any():
                 return graph
             advance(1)
     raise InputError(f"{name} was disconnected in each of {_DRAWS} draws; ask for more edges")

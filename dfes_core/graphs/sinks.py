@@ -1,6 +1,6 @@
 """Sinks: how they are named, and the graph in which a set of them is one vertex."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ Sink = Hashable | set[Any] | list[Any] | Array | None
 
 
 def listed_sinks(graph: Graph, sink: Sink) -> list[Any]:
-    """The vertices that a `sink` argument stands for. A tuple is one vertex; None is the first."""
+    """The vertices that a `sink` argument stands for. A tuple is one vertex, and None is the first."""
     if sink is None:
         return [graph.vertices[0]]
     if isinstance(sink, frozenset) and not isinstance(graph.vertices, range) and sink in graph.vertices:
@@ -46,19 +46,32 @@ class Contraction(NamedTuple):
         return sums
 
 
+def _moved(graph: Graph, position: Array, joint: int, vertices: Sequence[Hashable]) -> Graph:
+    """The graph with each vertex at its new position, without the links among those that meet at `joint`."""
+    tails, heads, counts = graph.arcs if graph.directed else graph.edges
+    tails, heads = position[tails], position[heads]
+    outer = (tails != joint) | (heads != joint)
+    merged = merged_arcs if graph.directed else merged_edges
+    links = merged(len(vertices), tails[outer], heads[outer], counts[outer])
+    return Graph(graph.name, vertices, links, graph.format, graph.directed)
+
+
 def contracted(graph: Graph, merged: Array) -> Contraction:
-    """Merge the vertices at these ascending positions into the first, and drop the links among them."""
+    """Merge the vertices at these ascending positions into the first of them."""
     kept = np.ones(len(graph), bool)
     kept[merged[1:]] = False
     position = np.cumsum(kept) - 1
     if len(merged) < 2:
         return Contraction(graph, position)
     position[merged] = merged[0]
-    tails, heads, counts = graph.arcs if graph.directed else graph.edges
-    tails, heads = position[tails], position[heads]
-    outer = (tails != merged[0]) | (heads != merged[0])
     vertices = tuple(graph.vertices[index] for index in np.flatnonzero(kept).tolist())
-    links = (merged_arcs if graph.directed else merged_edges)(
-        len(vertices), tails[outer], heads[outer], counts[outer]
-    )
-    return Contraction(Graph(graph.name, vertices, links, graph.format, graph.directed), position)
+    return Contraction(_moved(graph, position, int(merged[0]), vertices), position)
+
+
+def with_sinks_first(graph: Graph, sinks: Array) -> Graph:
+    """The graph with the vertices at these positions as its vertex 0, and the others after it in order."""
+    if sinks.tolist() == [0]:
+        return graph
+    is_site = np.ones(len(graph), bool)
+    is_site[sinks] = False
+    return _moved(graph, np.cumsum(is_site) * is_site, 0, range(len(graph) - len(sinks) + 1))

@@ -4,9 +4,10 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.compilation import kernel
+from dfes_core.graphs.neighbours import Neighbours
 
 from . import plain, stencil
-from .layouts import DENSE_STEPS, NEVER, UNRESOLVED, Neighbours, Rule, few_sites
+from .layouts import DENSE_STEPS, NEVER, UNRESOLVED, Rule, few_sites
 
 
 @kernel(lambda rule, graph, states, *_: plain.cost(states), plain=plain.halting_times, allocates=True)

@@ -41,19 +41,6 @@ def few_sites(rule: Rule) -> int:
     return len(rule.degrees) // (1024 if len(rule.offsets) else 16)
 
 
-class Neighbours(NamedTuple):
-    starts: Array
-    sites: Array
-    counts: Array
-    degrees: Array
-
-
-def neighbours(graph: Graph, dtype: type) -> Neighbours:
-    adjacency = graph.adjacency
-    sites = adjacency.indices.astype(np.uint32)
-    return Neighbours(adjacency.indptr, sites, adjacency.data.astype(dtype), graph.degrees.astype(dtype))
-
-
 class Links(NamedTuple):
     """Where a toppling sends its grains: to four neighbours without a loop, and then to the rest."""
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.compilation import NUMPY_CALL, OutgrownError
+from dfes_core.graphs.neighbours import Neighbours
 
 from .layouts import (
     CHANCE_BITS,
@@ -19,7 +20,6 @@ from .layouts import (
     SITES_PER_DRAW,
     UNRESOLVED,
     Links,
-    Neighbours,
     Rule,
     few_sites,
 )
@@ -55,7 +55,7 @@ def random_bits(seed: int) -> Iterator[int]:
 
 
 def below(bits: Iterator[int], bound: int) -> int:
-    """As `sampling.below`."""
+    """A uniform integer below the bound: the one that `sampling.below` makes of the same bits."""
     scaled = (next(bits) >> 32) * bound
     while scaled % _WORD < bound and scaled % _WORD < _WORD % bound:
         scaled = (next(bits) >> 32) * bound

@@ -8,9 +8,9 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.compilation import allocating_helper, helper, kernel
+from dfes_core.graphs.neighbours import Neighbours
 
 from . import plain
-from .layouts import Neighbours
 
 LANES = 64
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.compilation import helper, kernel
+from dfes_core.graphs.neighbours import Neighbours
 
 from . import plain, stencil
-from .layouts import CHANCE_BITS, SITES_PER_DRAW, Neighbours, Rule
+from .layouts import CHANCE_BITS, SITES_PER_DRAW, Rule
 from .sampling import below, next_bits, random_edge
 
 _TWO, _THREE, _FOUR = np.uint64(2), np.uint64(3), np.uint64(4)

@@ -52,7 +52,7 @@ class Filling(Tabular):
 
     @property
     def virtual(self) -> int:
-        """The atoms that hold none."""
+        """The number of atoms that hold no configuration."""
         return self.histogram.get(0, 0)
 
     @cached_property
@@ -114,7 +114,7 @@ class Fillings(tuple[Filling, ...], Tabular):
 
 
 def as_float(value: Fraction | float | None) -> float | None:
-    """None beyond the range of floats."""
+    """The value as a float, or None if it lies beyond their range."""
     return None if value is None or not -1e308 < value < 1e308 else float(value)
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from dfes_algebra import Graph, InputError
 from dfes_core.arrays import Array
 from dfes_core.errors import notice
+from dfes_core.graphs.sinks import Sink, listed_sinks, sink_positions
 from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner
 
@@ -145,11 +146,9 @@ class _Avalanches(Experiment):
         )
 
 
-def _sink_positions(graph: Graph, vertices: list[Any] | None) -> list[int]:
+def _sink_positions(graph: Graph, sink: Sink) -> list[int]:
     check_edges(graph)
-    positions = [0] if vertices is None else sorted({graph.index(vertex) for vertex in vertices})
-    if not positions:
-        raise InputError("the sink needs at least one vertex")
+    positions: list[int] = sink_positions(graph, sink).tolist()
     if len(positions) == len(graph):
         raise InputError(f"every vertex of {graph.name} is a sink, so no grain can be added")
     return positions
@@ -158,7 +157,7 @@ def _sink_positions(graph: Graph, vertices: list[Any] | None) -> list[int]:
 def avalanches(
     graph: Any,
     *,
-    sink: Any = None,
+    sink: Sink = None,
     samples: int = 100_000,
     seed: int = 0,
     runner: Runner | None = None,
@@ -198,10 +197,10 @@ def avalanches(
     .. [2] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64 (1990).
     """
     graphs = load_graphs(graph, seed=seed, **options)
-    several = isinstance(sink, set | frozenset | list | range | np.ndarray)
-    vertices = None if sink is None else list(sink) if several else [sink]
-    positions = [_sink_positions(each, vertices) for each in graphs]
-    names = vertices and list(map(str, sorted(vertices, key=graphs[0].index)))
+    positions = [_sink_positions(each, sink) for each in graphs]
+    names = (
+        None if sink is None else list(map(str, sorted(listed_sinks(graphs[0], sink), key=graphs[0].index)))
+    )
     work = _Avalanches(graphs, samples, seed, names, positions)
     totals = work.tallies([(index, 0) for index in range(len(graphs))], runner)
     return Sweep(work.kind, work.parameters(), [work.row(each, tally) for each, _, tally in totals], {})

@@ -6,12 +6,13 @@ import numpy as np
 
 from dfes_algebra import Graph
 from dfes_core.arrays import Array
-from dfes_core.graphs.edges import merged_edges
+from dfes_core.graphs.neighbours import neighbours
+from dfes_core.graphs.sinks import with_sinks_first
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
 from ..kernels import driving
-from ..kernels.layouts import links, neighbours
+from ..kernels.layouts import links
 from ..kernels.sampling import random_superstable
 
 
@@ -19,13 +20,7 @@ class Chains:
     """Runs chains of avalanches on a graph whose `sinks`, given by position, are merged into vertex 0."""
 
     def __init__(self, graph: Graph, sinks: list[int]) -> None:
-        if sinks != [0]:
-            is_site = ~np.isin(np.arange(len(graph)), sinks)
-            place, size = np.cumsum(is_site) * is_site, int(is_site.sum()) + 1
-            tails, heads, counts = graph.edges
-            kept = is_site[tails] | is_site[heads]
-            edges = merged_edges(size, place[tails[kept]], place[heads[kept]], counts[kept])
-            graph = Graph(graph.name, range(size), edges)
+        graph = with_sinks_first(graph, np.array(sinks))
         self._box = graph.grid_shape if graph.first_site else None
         self._links, self._neighbours = links(graph, sink=True), neighbours(graph, np.int64)
         self._levels, self._work = int(graph.degrees[1:].max()), graph.edge_count**2

@@ -22,7 +22,7 @@ _UNIT = 2**64  # activities are summed as multiples of 1/_UNIT, since their deno
 
 
 def onset_of(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    """From the rows of one graph."""
+    """The density at which half the samples stay active, from the rows of one graph."""
     name, samples, unresolved = rows[0]["graph"], rows[0]["samples"], [row["unresolved"] for row in rows]
     active = [round((row["active_share"] or 0) * (samples - row["unresolved"])) for row in rows]
     found = onset([row["density"] for row in rows], active, unresolved, samples)

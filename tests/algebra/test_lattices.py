@@ -18,8 +18,8 @@ from dfes_algebra.groups.lattices import conjugates
 from dfes_algebra.groups.lattices.group import LatticeGroup, lattice_group
 from dfes_algebra.groups.solutions import Solutions, orders_modulo
 from dfes_algebra.linalg import valuations
+from dfes_algebra.linalg.chains import divisor_chain
 from dfes_algebra.linalg.cokernel import cokernel
-from dfes_algebra.linalg.cyclic import divisor_chain
 from dfes_core import compilation
 from dfes_core.graphs.edges import Edges
 from dfes_core.graphs.graph import Graph

@@ -60,7 +60,7 @@ def loads(graph, rng):
 @pytest.fixture
 def guessing(monkeypatch):
     """Small inputs take the paths of large ones."""
-    monkeypatch.setattr(stabilising, "_MOST_EXACT", 0)
+    monkeypatch.setattr(stabilising, "MOST_EXACT", 0)
     monkeypatch.setattr(stabilising, "_PLAIN_SWEEPS", 1)
     monkeypatch.setattr(boxes, "_PLAIN_SWEEPS", 1)
     monkeypatch.setattr(boxes, "_SHORTEST_HALVED", 4)
@@ -88,7 +88,7 @@ def test_graphs_and_sets_of_sinks(spec, path, request, monkeypatch):
     if path != "exact":
         request.getfixturevalue("guessing")
     if path == "factors":
-        monkeypatch.setattr(poisson, "_MOST_GRADIENT_STEPS", 1)
+        monkeypatch.setattr("dfes_algebra.laplacian.toppling.floats._MOST_GRADIENT_STEPS", 1)
     if path == "refined":
         monkeypatch.setattr(stabilising, "_TALL", 2)
     graph, rng = load_graph(spec), np.random.default_rng(1)

@@ -14,8 +14,8 @@ import numpy as np
 from flint import fmpz, fmpz_poly
 
 from dfes_core.errors import InputError
-from dfes_core.graphs.connectivity import depth_first
-from dfes_core.graphs.edges import Edges
+from dfes_core.graphs.connectivity import blocks_of
+from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
@@ -33,20 +33,14 @@ _HEADER_BYTES = 100  # of an integer object
 
 def _blocks(graph: Graph) -> list[tuple[Graph, int]]:
     """The blocks other than single edges, each with the number of times that it occurs."""
-    order, _, (names, _) = depth_first(graph.adjacency)
-    tails, heads, counts = graph.edges
-    found = np.argsort(order)
-    owners = names[np.where(found[tails] > found[heads], tails, heads)]  # of the end that was found later
-    if len(set(owners.tolist())) == 1:
-        return [(graph, 1)]
-    cyclic = np.flatnonzero((np.bincount(owners)[owners] > 1) | (counts > 1))
-    cyclic = cyclic[np.argsort(owners[cyclic], kind="stable")]
     alike, blocks = Counter[bytes](), {}
-    for own in filter(len, np.split(cyclic, np.flatnonzero(np.diff(owners[cyclic])) + 1)):
-        vertices, ends = np.unique(np.concatenate([tails[own], heads[own]]), return_inverse=True)
-        edges = Edges(ends[: len(own)], ends[len(own) :], counts[own].astype(np.int64))
-        alike[key := np.concatenate(edges).tobytes()] += 1
-        blocks[key] = Graph(graph.name, range(len(vertices)), edges)
+    for _, members, edges in blocks_of(graph):
+        if len(members) == len(graph) - 1:
+            return [(graph, 1)]
+        if edges:
+            ordered = merged_edges(len(members) + 1, edges.tails, edges.heads, edges.counts.astype(np.int64))
+            alike[key := np.concatenate(ordered).tobytes()] += 1
+            blocks[key] = Graph(graph.name, range(len(members) + 1), ordered)
     return [(blocks[key], times) for key, times in alike.items()]
 
 

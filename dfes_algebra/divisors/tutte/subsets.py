@@ -41,7 +41,7 @@ class Subsets:
         return within, to_root
 
     def at(self, y: fmpz) -> fmpz:
-        """y must be a power of two."""
+        """The value at y, which must be a power of two."""
         bits, (within, to_root) = y.bit_length() - 1, self._edge_counts()
         shifts, connected = (within * bits).astype(object), np.full(self._shape, fmpz(0), object)
         with stage("counting superstable configurations", self.cost) as advance:

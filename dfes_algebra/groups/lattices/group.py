@@ -23,7 +23,7 @@ from dfes_core.integers import product, valuation
 from dfes_core.primes import prime_divisors
 from dfes_core.progress import stage
 
-from ...linalg.cyclic import divisor_chain
+from ...linalg.chains import divisor_chain
 from ...linalg.valuations import valuations
 from ...linalg.words import WORD
 from ..solutions import orders_modulo

@@ -11,9 +11,10 @@ from math import prod
 import numpy as np
 
 from dfes_core.arrays import Array
+from dfes_core.graphs.neighbours import Neighbours
 from dfes_core.memory import require_memory
 
-from .pile import Arcs, Pile
+from .pile import Pile
 from .rows import while_busy
 
 Mirror = Callable[[Array], Array]
@@ -56,7 +57,7 @@ class Folded:
         halves = (slice((side + 1) // 2 if cut else side) for side, cut in zip(self.shape, mirrored))
         return orbits[tuple(halves)].astype(np.intp)
 
-    def arcs(self) -> Arcs:
+    def arcs(self) -> Neighbours:
         degree, size = 2 * self._orbits.ndim, np.count_nonzero(self._chosen)
         neighbours = np.zeros((size, degree), np.uint32)
         for side in range(degree):
@@ -70,7 +71,7 @@ class Folded:
         else:
             heads, ends = neighbours.ravel(), degree * np.arange(size + 1)
         starts = np.concatenate([[0], ends]).astype(np.uint32)
-        return Arcs(starts, heads, np.zeros(0, np.int64), np.full(size + 1, degree))
+        return Neighbours(starts, heads, np.zeros(0, np.int64), np.full(size + 1, degree))
 
     def fold(self, values: Array) -> Array:
         return np.concatenate([[0], values[self._chosen]])

@@ -11,13 +11,13 @@ sufficient needs each site to have no more arcs from other sites than its degree
 """
 
 from copy import copy
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dfes_core.arrays import Array
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.neighbours import Neighbours, neighbours
 from dfes_core.progress import stage
 
 from . import kernel
@@ -28,27 +28,12 @@ _BURST = 10**8  # arcs followed between chances for Ctrl-C
 _OBJECT_BURST = 10**6
 
 
-class Arcs(NamedTuple):
-    """Compressed rows of outgoing arcs, and out-degrees. `counts` is empty if every arc is single."""
-
-    starts: Array
-    heads: Array
-    counts: Array
-    degrees: Array
-
-    def astype(self, dtype: type) -> "Arcs":
-        return Arcs(self.starts, self.heads, np.asarray(self.counts, dtype), np.asarray(self.degrees, dtype))
+_arcs: WeakKeyDictionary[Graph, Neighbours] = WeakKeyDictionary()
 
 
-_arcs: WeakKeyDictionary[Graph, Arcs] = WeakKeyDictionary()
-
-
-def arcs_of(graph: Graph) -> Arcs:
+def arcs_of(graph: Graph) -> Neighbours:
     if graph not in _arcs:
-        rows = graph.adjacency
-        counts = rows.data if (rows.data != 1).any() else np.zeros(0, np.int64)
-        starts, heads = rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32)
-        _arcs[graph] = Arcs(starts, heads, counts, graph.degrees.copy())
+        _arcs[graph] = neighbours(graph).compact()
     return _arcs[graph]
 
 
@@ -60,7 +45,7 @@ class Pile:
 
     growth = 1 / 3  # each step back, as a share of all those before it
 
-    def __init__(self, arcs: Arcs, heights: Array, sinks: Array, *, legal: bool) -> None:
+    def __init__(self, arcs: Neighbours, heights: Array, sinks: Array, *, legal: bool) -> None:
         self.in_words = heights.dtype != object
         self.arcs, self.sinks, self.legal = arcs.astype(np.int64 if self.in_words else object), sinks, legal
         self.script = np.zeros(len(heights), heights.dtype)
@@ -71,7 +56,7 @@ class Pile:
 
     @property
     def heights(self) -> Array:
-        """At a sink, what it has gained."""
+        """The present heights. A sink's is the number of grains that it has gained."""
         heights = self._excess + self.arcs.degrees
         heights[self.sinks] = self._excess[self.sinks] + self._pit
         return heights
@@ -79,7 +64,7 @@ class Pile:
     @property
     def sweep(self) -> int:
         """The work of toppling every site once."""
-        return len(self.arcs.heads) + len(self.script)
+        return len(self.arcs.sites) + len(self.script)
 
     def copy(self) -> "Pile":
         twin = copy(self)

@@ -1,22 +1,17 @@
 """Solutions of ∇²U = sources off the sinks, with U = 0 on them. Those in floats serve only as guesses."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from dfes_core.arrays import Array, magnitude
-from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph, require_room
-from dfes_core.progress import stage
+from dfes_core.graphs.sinks import with_sinks_first
 
 from ..potential import potential
-from .factors import solver
+from .floats import FLOAT_BITS, FloatSolver
 
-_MOST_GRADIENT_STEPS = 250  # a graph that needs more has narrow cuts, so that its factors are sparse
-_TOLERANCE = 1e-10
 _TRUSTED = 2**24  # a float solution below this is taken to be right to within 1
-_FLOAT_BITS = 50
 
 
 def is_open_box(graph: Graph, sinks: Array) -> bool:
@@ -39,37 +34,21 @@ class Poisson:
     def __init__(self, graph: Graph, sinks: Array) -> None:
         self._graph, self._sinks = graph, sinks
         self._sites = np.delete(np.arange(len(graph)), sinks)
-        self._solve: Any = None
 
     @cached_property
-    def _matrix(self) -> Any:
+    def _solver(self) -> FloatSolver:
         from scipy.sparse import csr_array, diags_array
 
         require_room(self._graph, "the equations", edge=130, vertex=200)
         rows, size = self._graph.adjacency, len(self._graph)
         adjacency = csr_array((rows.data.astype(float), rows.indices, rows.indptr), (size, size))
-        return (diags_array(self._graph.degrees.astype(float)) - adjacency)[self._sites][:, self._sites]
+        laplacian = diags_array(self._graph.degrees.astype(float)) - adjacency
+        return FloatSolver(laplacian[self._sites][:, self._sites], symmetric=True)
 
     def _on_sites(self, sources: Array) -> Array:
         if is_open_box(self._graph, self._sinks):
             return solve_box(sources.reshape(self._graph.shape or ())).ravel()
-        from scipy.sparse import diags_array, linalg
-
-        if self._solve is None:
-            scaling = diags_array(1 / self._matrix.diagonal())
-            with stage("guessing the topplings") as advance:
-                found, failed = linalg.cg(
-                    self._matrix,
-                    sources,
-                    rtol=_TOLERANCE,
-                    maxiter=_MOST_GRADIENT_STEPS,
-                    M=scaling,
-                    callback=lambda _: advance(1),
-                )
-            if not failed:
-                return found
-            self._solve = solver(self._matrix)
-        return self._solve(sources)
+        return self._solver(sources)
 
     def floats(self, sources: Array) -> Array:
         solution = np.zeros(len(sources))
@@ -82,7 +61,7 @@ class Poisson:
         while True:
             rest = sources - self._graph.laplacian @ solution
             rest[self._sinks] = 0
-            shift = max(magnitude(rest).bit_length() - _FLOAT_BITS, 0)
+            shift = max(magnitude(rest).bit_length() - FLOAT_BITS, 0)
             step = np.array([int(x) << shift for x in np.floor(self.floats(rest >> shift))], object)
             solution, size = solution + step, magnitude(step)
             if size < _TRUSTED:
@@ -94,15 +73,7 @@ class Poisson:
 
     @cached_property
     def _merged(self) -> Graph:
-        """The graph with all its sinks as vertex 0, and the sites after it."""
-        if self._sinks.tolist() == [0]:
-            return self._graph
-        places, size = np.zeros(len(self._graph), np.int64), len(self._sites) + 1
-        places[self._sites] = np.arange(1, size)
-        tails, heads, counts = self._graph.edges
-        kept = places[tails] != places[heads]
-        edges = merged_edges(size, places[tails[kept]], places[heads[kept]], counts[kept])
-        return Graph(self._graph.name, range(size), edges)
+        return with_sinks_first(self._graph, self._sinks)
 
     def ceiling(self, sources: Array) -> Array:
         """The exact solution, rounded up."""
