@@ -9,7 +9,7 @@ from harness import Timing, best, heading, ratio, row
 
 import dfes_dynamics as dynamics
 from dfes_algebra import load_graph
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_dynamics.kernels.sampling import below
 from dfes_dynamics.sweeps.chains import Chains
 

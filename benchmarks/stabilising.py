@@ -10,7 +10,7 @@ import numpy as np
 from harness import DFES, agree, best, heading, ratio, row, whole_process
 
 import dfes
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 
 IDENTITY_SIDE, DRAWN_SIDE = 1024, 2048
 PILE, PILE_SIDE = 2**20, 769  # the pile just fits

@@ -12,16 +12,16 @@ import numpy as np
 import dfes_algebra as algebra
 import dfes_dynamics as dynamics
 from dfes_algebra.laplacian.toppling.floats import entries_below_diagonal
-from dfes_algebra.laplacian.toppling.rows import while_busy
+from dfes_algebra.laplacian.toppling.row_sweeps import while_busy
+from dfes_algebra.linalg.modular.rounds import SparseTriangular
+from dfes_algebra.linalg.modular.valuations import valuations
 from dfes_algebra.linalg.plan import Plans
-from dfes_algebra.linalg.rounds import SparseTriangular
 from dfes_algebra.linalg.tree_bound import tree_bound
-from dfes_algebra.linalg.valuations import valuations
 from dfes_algebra.surveys.tasks import LineBatch
 from dfes_algebra.surveys.work import Work
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.edges import laplacian
-from dfes_dynamics.kernels.layouts import along_paths
+from dfes_dynamics.kernels.rules import along_paths
 from dfes_dynamics.kernels.sampling import arrange, deposit
 
 _ALONE = dynamics.Runner(workers=1)

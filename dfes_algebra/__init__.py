@@ -5,14 +5,11 @@ from dfes_core.graphs.graph import Graph
 from dfes_core.loading import load_any_graph as load_graph
 from dfes_core.loading import load_configuration, load_matrix
 
-from .divisors.atoms import AtomComparison, isoinvariant, same_atom
-from .divisors.avalanche import Avalanche, avalanche
 from .divisors.classes import Divisor, divisor, rank, weierstrass_points
+from .divisors.comparing import AtomComparison, isoinvariant, same_atom
 from .divisors.flows import Preflows, preflows
 from .divisors.gonalities import Gonality, gonality
-from .divisors.sinks import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
-from .divisors.trees import from_spanning_tree, recurrents, superstables, to_spanning_tree
-from .divisors.tutte.counts import h_vector, stationary_density
+from .divisors.tutte.h_vectors import h_vector, stationary_density
 from .groups.certificates import Verdict, certify, check_certificate
 from .groups.counting import C_TH, complexity
 from .groups.critical_group import CriticalGroup, invariants
@@ -20,6 +17,9 @@ from .groups.harmonic_functions import Dependence, HarmonicFunction, harmonic_fu
 from .groups.harmonic_modules import HarmonicModule, harmonic_module
 from .groups.prime_powers import PrimaryDecomposition, PrimePower
 from .groups.smith_forms import SmithForm, smith_form
+from .sandpile.avalanche import Avalanche, avalanche
+from .sandpile.stable_forms import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
+from .sandpile.trees import from_spanning_tree, recurrents, superstables, to_spanning_tree
 
 __all__ = [
     "C_TH",

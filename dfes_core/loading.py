@@ -8,8 +8,9 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from .arrays import Array
 from .errors import InputError, flag, notice
+from .exact.arrays import Array
+from .exact.sparse import Entries
 from .files import PathLike
 from .formats.registry import MATRIX_NAMES
 from .graphs.admission import Columns, RawGraph, ReadOptions, build
@@ -19,7 +20,6 @@ from .graphs.refusal import digraph_refused
 from .graphs.sage_graphs import from_sage, is_sage_graph
 from .graphs.specs import from_spec, is_spec, loops, members
 from .notation import counted
-from .sparse import Entries
 
 GraphLike = Any  # a spec, a path, a networkx graph, a NumPy or SciPy matrix, or a Graph
 

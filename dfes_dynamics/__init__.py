@@ -1,7 +1,7 @@
 """Dynamics of the deterministic fixed-energy sandpile: orbits, sweeps, atom filling and surveys."""
 
-from dfes_algebra.surveys.rows import SurveyRow, survey
 from dfes_algebra.surveys.summary import SurveySummary
+from dfes_algebra.surveys.survey_rows import SurveyRow, survey
 from dfes_core.running.runner import Runner
 
 from .ensembles import atom_states, random_states
@@ -19,7 +19,7 @@ from .sweeps.halting import halting
 from .sweeps.result import Sweep
 from .sweeps.staircase import staircase
 from .sweeps.threshold import threshold
-from .sweeps.virtual import virtual_share
+from .sweeps.virtual_shares import virtual_share
 
 __all__ = [
     "Crossover",

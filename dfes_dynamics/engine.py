@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.arrays import Array, magnitude
+from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.graphs.graph import require_room
 from dfes_core.graphs.neighbours import neighbours
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
-from .kernels import cycles, layouts, replicas
+from .kernels import cycles, replicas, rules
 from .kernels.active import halting_times
 
 MAX_STEPS = 1_000_000
@@ -49,19 +49,19 @@ class Engine:
         require_room(graph, "the toppling rule", edge=220, vertex=100, kernels=True)
         self.graph = graph
         self.top_degree = magnitude(graph.degrees)
-        self.rule = cache(lambda dtype: layouts.rule(graph, dtype))
+        self.rule = cache(lambda dtype: rules.rule(graph, dtype))
         self.neighbours = cache(lambda dtype: neighbours(graph, dtype))
         self._fastest = cache(self._make_fastest)
 
     def __reduce__(self) -> tuple[type, tuple[Graph]]:
         return Engine, (self.graph,)
 
-    def _make_fastest(self, dtype: type) -> tuple[layouts.Rule, Array | slice]:
+    def _make_fastest(self, dtype: type) -> tuple[rules.Rule, Array | slice]:
         """The best rule for long runs, and the order in which it stores the sites."""
         if len(self.graph) <= _LARGE or len(self.rule(dtype).offsets):
             return self.rule(dtype), slice(None)
-        renumbered, order = layouts.along_paths(self.graph)
-        return layouts.rule(renumbered, dtype, order), order
+        renumbered, order = rules.along_paths(self.graph)
+        return rules.rule(renumbered, dtype, order), order
 
     def _narrowed(self, states: Array, steps: int) -> tuple[Array, Array | None]:
         """A copy in the narrowest type that cannot overflow, and what was cut from huge heights.

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.arrays import Array, holding, magnitude
 from dfes_core.errors import shown
+from dfes_core.exact.arrays import Array, holding, magnitude
+from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import require_room
-from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
-from dfes_core.running.streams import generator
+from dfes_core.running.random_streams import generator
 
 from .engine import Engine, narrowest
 from .kernels.sampling import add_scripts, arrange, deposit

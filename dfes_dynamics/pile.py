@@ -9,8 +9,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.arrays import Array, holding, magnitude, narrowed
-from dfes_core.integers import at_least
+from dfes_core.exact.arrays import Array, holding, magnitude, narrowed
+from dfes_core.exact.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import decimal
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.errors import InputError
+from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.neighbours import neighbours
 from dfes_core.graphs.sinks import Sink, sink_positions, with_sinks_first
-from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.notation import decimal

@@ -16,7 +16,7 @@ from dfes_algebra.divisors.ranks import searched_rank
 from dfes_dynamics import Sandpile
 
 from .definitions import plus
-from .families import connected_graphs
+from .examples import connected_graphs
 
 T = TypeVar("T")
 _pile = lru_cache(4)(Sandpile)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dfes_algebra import InputError
-from dfes_core.integers import at_least
+from dfes_core.exact.integers import at_least
 from dfes_core.loading import check_no_graph_options, load_graph
 from dfes_core.progress import listening, stage
 

@@ -38,21 +38,21 @@ def plot(result: Any, ax: Any = None) -> "Figure":
     """
     from dfes_dynamics import Filling, Orbit, SurveySummary, Sweep
 
-    from . import fillings, groups, models, orbits
+    from . import group_figures, histograms, model_figures, orbits
 
     figures: dict[Any, Any] = {
-        Sweep: models.sweep_figure,
+        Sweep: model_figures.sweep_figure,
         Orbit: orbits.orbit_figure,
-        SurveySummary: groups.survey_figure,
-        CriticalGroup | HarmonicModule: groups.generators_figure,
-        PrimaryDecomposition: groups.primary_figure,
+        SurveySummary: group_figures.survey_figure,
+        CriticalGroup | HarmonicModule: group_figures.generators_figure,
+        PrimaryDecomposition: group_figures.primary_figure,
     }
     for kind, figure in figures.items():
         if isinstance(result, kind):
             return figure(result, ax)
     listed = result if isinstance(result, list | tuple) else [result]
     if listed and all(isinstance(each, Filling) for each in listed):
-        return fillings.filling_figure(listed, ax)
+        return histograms.filling_figure(listed, ax)
     raise InputError(
         f"cannot plot this {type(result).__name__}: `plot` takes a sweep, fillings, a survey summary, an "
         "orbit or a group, and `draw(graph, values)` a graph, a configuration or a harmonic function"

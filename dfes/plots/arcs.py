@@ -7,7 +7,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.transforms import offset_copy
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 
 _MOST_ARROWS = 2000
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from dfes_algebra import Graph, HarmonicFunction, InputError
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.edges import Edges
 from dfes_core.graphs.sinks import sink_positions
 

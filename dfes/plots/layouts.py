@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dfes_algebra import Graph
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 
 _MOST_BY_DISTANCES = 100  # Kamada and Kawai's layout is the tidier, but too slow for more vertices
 

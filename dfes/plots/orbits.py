@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from dfes_algebra import InputError
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.files import atomic_open
 from dfes_core.progress import listening, stage
 from dfes_dynamics import Orbit, Sandpile

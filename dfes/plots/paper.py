@@ -11,9 +11,9 @@ from dfes_algebra import C_TH
 from dfes_dynamics import Filling, crossover
 from dfes_dynamics.sweeps.staircase import onset_of
 
-from . import comparisons, fillings
+from . import beside_the_paper, histograms
+from .curves import KINDS, Rows, curve, curves, graph_labels, mark_onsets, rows_figure
 from .style import GUIDE, legend, panels, series
-from .sweeps import KINDS, Rows, curve, curves, graph_labels, mark_onsets, rows_figure
 
 _LINEAR_VARIANCE = 0.5  # the axis is linear up to here, for the oscillations, and then logarithmic
 _FIRST_RISE = (2.08, 2.92)
@@ -60,8 +60,8 @@ def _fillings(rows: Rows) -> list[Filling]:
 def filling(rows: Rows) -> Figure:
     found = _fillings(rows)
     figure, (upper, lower) = panels(2)
-    fillings.histograms(upper, found[: len(found) // 2])
-    fillings.histograms(lower, found[len(found) // 2 :])
+    histograms.histograms(upper, found[: len(found) // 2])
+    histograms.histograms(lower, found[len(found) // 2 :])
     lower.set_xscale("log")
     legend(lower, markerscale=2, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, borderaxespad=0)
     return figure
@@ -69,8 +69,8 @@ def filling(rows: Rows) -> Figure:
 
 def filling_shape(rows: Rows, moments: Rows) -> Figure:
     figure, (upper, lower) = panels(2)
-    fillings.against_gaussian(upper, _fillings(rows)[0])
-    fillings.deviations(lower, moments)
+    histograms.against_gaussian(upper, _fillings(rows)[0])
+    histograms.deviations(lower, moments)
     return figure
 
 
@@ -158,7 +158,7 @@ FIGURES: dict[str, Callable[..., Figure]] = {
     "staircase": staircase,
     "virtual": virtual,
     "ranks": ranks,
-    "threshold": comparisons.threshold,
-    "avalanches": comparisons.avalanches,
-    "conservative": comparisons.conservative,
+    "threshold": beside_the_paper.threshold,
+    "avalanches": beside_the_paper.avalanches,
+    "conservative": beside_the_paper.conservative,
 }

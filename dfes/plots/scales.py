@@ -8,7 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 
 from .style import short
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.arrays import narrowed
+from dfes_core.exact.arrays import narrowed
 from dfes_core.graphs.graph import Graph
 
 from ..laplacian.stabilising import to_superstable
-from .fire import Chips, burn, neighbour_lists
+from ..sandpile.fire import Chips, burn, neighbour_lists
 
 _MOST_ROUNDS = 200  # of burning, after which a linear solve is likely to be quicker
 _FEW_VERTICES = 64  # up to which debts are paid one by one

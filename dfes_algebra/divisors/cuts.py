@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import kernel
+from dfes_core.exact.arrays import Array
 
 from .burning import Board, Chips
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.arrays import Array, integer_array
 from dfes_core.errors import InputError
+from dfes_core.exact.arrays import Array, integer_array
 from dfes_core.graphs.edges import check_size
 from dfes_core.graphs.graph import Graph
 from dfes_core.loading import GraphLike, load_graph

@@ -18,8 +18,8 @@ from math import inf
 from typing import Any
 
 from dfes_core.errors import InputError, shown
+from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph
-from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import abridged
 from dfes_core.progress import stage

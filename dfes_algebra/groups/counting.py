@@ -7,15 +7,15 @@ from typing import Any
 from flint import arb
 
 from dfes_core.errors import InputError, shown
+from dfes_core.exact.integers import product
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
-from dfes_core.integers import product
 from dfes_core.loading import GraphLike
 
 from ..laplacian.blocks import blocks
-from ..linalg.determinant import determinant
+from ..linalg.exact.determinant import determinant
 from .critical_group import invariants
-from .directed import arborescences
+from .directed_group import arborescences
 from .lattices.group import lattice_group
 from .spectrum import spectral_complexity
 

@@ -10,24 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.arrays import Array, as_sympy, magnitude, narrowed
 from dfes_core.errors import InputError, shown
+from dfes_core.exact.arrays import Array, as_sympy, magnitude, narrowed
+from dfes_core.exact.integers import at_least, exact_integer
+from dfes_core.exact.primes import checked_prime
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.sinks import Contraction, Sink, contracted, sink_positions
-from dfes_core.integers import at_least, exact_integer
 from dfes_core.loading import GraphLike, load_any_graph, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, group_name
-from dfes_core.primes import checked_prime
 
 from ..laplacian.potential import potential
 from ..laplacian.stabilising import to_superstable
-from ..linalg.cokernel import cokernel
 from ..linalg.conversions import to_array, to_fmpz_mat
-from ..linalg.echelon import Echelon
-from ..linalg.kernel import kernel
-from .directed import DirectedSolutions
+from ..linalg.exact.cokernel import cokernel
+from ..linalg.exact.echelon import Echelon
+from ..linalg.exact.null_space import kernel
+from .directed_group import DirectedSolutions
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .lattices.group import LatticeGroup, lattice_group

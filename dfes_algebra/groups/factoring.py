@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from math import gcd
 
 from dfes_core.errors import InputError
-from dfes_core.integers import coprime_base, coprime_part
-from dfes_core.primes import is_prime, prime_divisors, quick_divisors
+from dfes_core.exact.integers import coprime_base, coprime_part
+from dfes_core.exact.primes import is_prime, prime_divisors, quick_divisors
 from dfes_core.progress import stage
 
 DEFAULT_BUDGET = 5.0

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dfes_core.arrays import Array, integer_array
 from dfes_core.errors import InputError
+from dfes_core.exact.arrays import Array, integer_array
+from dfes_core.exact.integers import at_least, coprime_part
 from dfes_core.graphs.graph import Graph
-from dfes_core.integers import at_least, coprime_part
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import abridged, decimal
 
-from ..linalg.modular import ModularSmith
+from ..linalg.modular.any_modulus import ModularSmith
 from .factoring import DEFAULT_BUDGET, split
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.arrays import Array, as_sympy
+from dfes_core.exact.arrays import Array, as_sympy
+from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph
-from dfes_core.integers import at_least
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.notation import abridged, group_name
 
-from ..linalg.kernel import kernel
+from ..linalg.exact.null_space import kernel
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .solutions import Solutions
 

@@ -7,9 +7,9 @@ from functools import cached_property
 from math import isqrt
 from typing import Any, NamedTuple
 
+from dfes_core.exact.integers import valuation
 from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.lattices import Lattice
-from dfes_core.integers import valuation
 from dfes_core.notation import group_name, runs
 from dfes_core.tabular import Table, Tabular
 

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat
 
-from dfes_core.arrays import Array, as_sympy
 from dfes_core.errors import InputError, shown
+from dfes_core.exact.arrays import Array, as_sympy
+from dfes_core.exact.sparse import Entries
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.connectivity import components_of
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
 from dfes_core.loading import GraphLike, is_network, load
 from dfes_core.notation import abridged, runs
-from dfes_core.sparse import Entries
 
 from ..linalg.conversions import to_array
-from ..linalg.diagonal import smith_factors
-from ..linalg.transforms import Smith
+from ..linalg.smith.diagonal import smith_factors
+from ..linalg.smith.transforms import Smith
 from .critical_group import invariants
 
 _KINDS = ("laplacian", "adjacency", "signless")

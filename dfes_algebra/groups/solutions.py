@@ -5,13 +5,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import Graph
 from dfes_core.memory import require_memory
 
 from ..laplacian.blocks import blocks
 from ..linalg.cyclic import CyclicSum, merge
-from ..linalg.kernel import extend_all, kernel
+from ..linalg.exact.null_space import extend_all, kernel
 from ..linalg.plan import Plans
 
 

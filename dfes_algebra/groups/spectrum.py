@@ -9,9 +9,9 @@ from math import comb, prod
 
 from flint import fmpz, fmpz_poly
 
+from dfes_core.exact.integers import product
 from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.lattices import Lattice
-from dfes_core.integers import product
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 

@@ -2,7 +2,7 @@
 
 from weakref import WeakKeyDictionary
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.connectivity import Block, blocks_of
 from dfes_core.graphs.edges import laplacian
 from dfes_core.graphs.graph import Graph, require_room

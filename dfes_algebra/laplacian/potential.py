@@ -5,11 +5,11 @@ from math import lcm
 import numpy as np
 from flint import fmpz_mat
 
-from dfes_core.arrays import Array, integer_array
+from dfes_core.exact.arrays import Array, integer_array
 from dfes_core.graphs.graph import Graph
 
 from ..linalg.conversions import to_array, to_fmpz_mat
-from ..linalg.lifting import invertible_factorisation, solve
+from ..linalg.exact.lifting import invertible_factorisation, solve
 from ..linalg.plan import Plans
 from ..linalg.thresholds import FLINT_SOLVES
 from .blocks import blocks

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.arrays import Array, holding, magnitude, narrowed
+from dfes_core.exact.arrays import Array, holding, magnitude, narrowed
 from dfes_core.graphs.graph import Graph, require_room
 
-from .directed import DirectedPile
-from .toppling.bisection import approach
+from .directed_pile import DirectedPile
 from .toppling.boxes import settle_box
 from .toppling.floats import MOST_EXACT
 from .toppling.folding import BoxPile, mirrors_of
-from .toppling.pile import WORD, Pile, arcs_of
+from .toppling.least_action import WORD, Pile, arcs_of
+from .toppling.odometer_guess import approach
 from .toppling.poisson import Poisson, is_open_box
 
 Sinks = int | Array

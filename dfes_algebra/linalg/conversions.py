@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from flint import fmpz, fmpz_mat
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 

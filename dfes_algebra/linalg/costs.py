@@ -4,7 +4,7 @@ They depend on sizes alone and never on a clock, so that the same input gives th
 A poor estimate costs time and nothing else.
 """
 
-from dfes_core.sparse import SparseMatrix
+from dfes_core.exact.sparse import SparseMatrix
 
 from .plan import Plan
 

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dfes_core.arrays import Array, holding
-from dfes_core.integers import coprime_base, product, valuation
+from dfes_core.exact.arrays import Array, holding
+from dfes_core.exact.integers import coprime_base, product, valuation
 from dfes_core.memory import require_memory
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from dfes_core.sparse import SparseMatrix
+from dfes_core.exact.sparse import SparseMatrix
 
 from . import costs
+from .modular.rounds import OverBudgetError, SparseTriangular
+from .modular.triangular import WORD_BITS, Triangular, word_primes
 from .plan import Plan, Plans
-from .rounds import OverBudgetError, SparseTriangular
 from .thresholds import SMALL_CORE, SMALL_ENTRIES, TINY_CORE
 from .tree_bound import tree_bound
-from .words import WORD_BITS, Triangular, word_primes
 
 Factored = Triangular | SparseTriangular
 

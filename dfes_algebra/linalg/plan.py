@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 from flint import fmpz_mat, nmod_mat
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import kernel
+from dfes_core.exact.arrays import Array
+from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
-from dfes_core.sparse import SparseMatrix
 
 from .thresholds import CORE_PER_ENTRY, FLINT_RESIDUE_ROWS, TINY_CORE, UNKNOWNS_PER_SEED
 

@@ -16,16 +16,16 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.arrays import Array
-from dfes_core.integers import product
+from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import product
+from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
-from dfes_core.sparse import SparseMatrix
 
 from . import costs
-from .pivots import entry_rows, independent_pivots, others
-from .sweep_kernels import star_mesh
-from .words import WORK_BETWEEN_CHECKS
+from .modular.pivots import entry_rows, independent_pivots, others
+from .modular.sweep_loops import star_mesh
+from .modular.triangular import WORK_BETWEEN_CHECKS
 
 _CEILING, _FLOOR = 2**300, 2.0**-300
 _MANTISSA = 53

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from math import prod
 
+from dfes_core.exact.primes import checked_prime
 from dfes_core.notation import group_name
-from dfes_core.primes import checked_prime
 from dfes_core.tabular import Table, Tabular
 
-from .rows import SurveyRow
+from .survey_rows import SurveyRow
 
 _MOST_GROUPS = 200_000
 

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dfes_core.arrays import narrowed
 from dfes_core.errors import InputError
+from dfes_core.exact.arrays import narrowed
 from dfes_core.formats.containers import display_name
-from dfes_core.formats.several import Block
 from dfes_core.formats.stream import Lines, batches
+from dfes_core.formats.tables.several import Block
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.edges import Edges
 from dfes_core.graphs.graph import Graph

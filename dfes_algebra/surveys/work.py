@@ -11,8 +11,8 @@ import numpy as np
 from flint import fmpz
 
 from dfes_core.errors import InputError, collecting_notices
-from dfes_core.formats import graph6
 from dfes_core.formats.graph_files import parse_graph
+from dfes_core.formats.readers import graph6
 from dfes_core.formats.text import Source
 from dfes_core.graphs.admission import ReadOptions, build
 from dfes_core.graphs.graph import Graph
@@ -22,8 +22,8 @@ from dfes_core.notation import decimal
 from ..divisors.gonalities import gonality
 from ..groups.critical_group import invariants
 from ..linalg.conversions import to_fmpz_mat
-from .kernel import groups
 from .tasks import Blocks, Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
+from .tiny_graphs import groups
 
 _FLINT_VERTICES = 30  # up to this size FLINT alone is quicker
 

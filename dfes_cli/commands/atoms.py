@@ -8,9 +8,9 @@ import dfes_algebra as algebra
 from dfes_algebra import CriticalGroup, InputError
 from dfes_core.memory import require_memory
 
-from .. import rendering as show
-from ..facts import Facts
 from ..options import GraphArgument, OptionalConfig, Output, Reading, integer
+from ..output import rendering as show
+from ..output.facts import Facts
 
 
 def _comparison(facts: Facts, group: CriticalGroup, heights: tuple[int, ...], other: str, full: bool) -> None:

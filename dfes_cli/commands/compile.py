@@ -6,8 +6,8 @@ from dfes_core import compilation
 from dfes_core.errors import collecting_notices
 from dfes_core.progress import stage
 
-from ..facts import Facts
 from ..options import Output
+from ..output.facts import Facts
 
 
 def compile(*, out: Output) -> None:

@@ -7,13 +7,13 @@ from typer import Argument, Option
 
 import dfes_algebra as algebra
 from dfes_algebra import Divisor, Gonality, Graph
-from dfes_core.integers import at_least
+from dfes_core.exact.integers import at_least
 from dfes_core.notation import decimal
 from dfes_core.progress import stage
 
-from .. import rendering as show
-from ..facts import Facts
 from ..options import GraphArgument, Output, Reading
+from ..output import rendering as show
+from ..output.facts import Facts
 
 _CONFIG = "A file of heights; by default the canonical divisor."
 

@@ -14,11 +14,7 @@ from dfes_dynamics.occupation.fillings import statistics
 from dfes_dynamics.occupation.virtual import virtual_rows
 from dfes_dynamics.ranges import energies_at
 
-from .. import rendering as show
-from ..facts import Facts
-from ..filling_output import filling_json, histogram_table
 from ..given import only_with
-from ..layout import table_text
 from ..options import (
     Cap,
     Graphs,
@@ -31,7 +27,11 @@ from ..options import (
     TableOutput,
     check_picture,
 )
-from ..sweep_output import emit_sweep
+from ..output import rendering as show
+from ..output.facts import Facts
+from ..output.filling_output import filling_json, histogram_table
+from ..output.layout import table_text
+from ..output.sweep_output import emit_sweep
 
 _BARS_SHOWN = 24
 

@@ -8,7 +8,7 @@ from typer import Option
 
 import dfes_algebra as algebra
 from dfes_algebra import InputError
-from dfes_algebra.divisors.tutte.counts import density_from
+from dfes_algebra.divisors.tutte.h_vectors import density_from
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
 from dfes_algebra.groups.smith_forms import load_for_smith
 from dfes_core.graphs.graph import json_name
@@ -16,10 +16,10 @@ from dfes_core.graphs.sinks import contracted, sink_positions
 from dfes_core.notation import decimal, group_name, runs, superscript
 from dfes_core.tabular import Table
 
-from .. import rendering as show
 from ..given import only_with
-from ..layout import hanging, table_text
 from ..options import Budget, GraphArgument, OptionalGraph, Output, Reading, Sinks, TableOutput, vertices
+from ..output import rendering as show
+from ..output.layout import hanging, table_text
 
 
 def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:

@@ -9,9 +9,9 @@ from dfes_algebra import Graph, HarmonicFunction, InputError
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
 from dfes_core.notation import decimal, group_name
 
-from .. import rendering as show
 from ..given import only_with
 from ..options import Budget, GraphArgument, Reading, TableOutput, integer
+from ..output import rendering as show
 
 
 def _given(graph: Graph, text: str, default: int) -> HarmonicFunction:

@@ -9,7 +9,7 @@ import dfes_dynamics as dynamics
 from dfes_dynamics.sweeps.result import long_columns
 
 from ..options import Densities, Graphs, Plot, Reading, Running, Samples, Sinks, TableOutput, check_picture
-from ..sweep_output import emit_sweep
+from ..output.sweep_output import emit_sweep
 
 
 def _run(

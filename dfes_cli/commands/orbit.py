@@ -11,7 +11,6 @@ from dfes_dynamics import Sandpile, random_states
 from dfes_dynamics.engine import MAX_STEPS
 from dfes_dynamics.ranges import energies_at
 
-from ..facts import Facts
 from ..given import only_with
 from ..options import (
     PLOT_SUFFIXES,
@@ -23,6 +22,7 @@ from ..options import (
     Reading,
     check_picture,
 )
+from ..output.facts import Facts
 
 
 def orbit(

@@ -12,11 +12,11 @@ from dfes_algebra.groups.certificates import MAX_SIZE
 from dfes_core.errors import notice
 from dfes_core.tabular import Table
 
-from .. import rendering as show
-from ..facts import Facts
 from ..given import only_with
-from ..layout import table_text
 from ..options import GraphArgument, OptionalGraph, Output, Reading, TableOutput
+from ..output import rendering as show
+from ..output.facts import Facts
+from ..output.layout import table_text
 from ..overwriting import names_standard_output
 from ..streams import deliver, standard_output
 

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from dfes_algebra import InputError
 from dfes_core.errors import shown
-from dfes_core.integers import at_least
+from dfes_core.exact.integers import at_least
 from dfes_core.progress import stage
 from dfes_dynamics import Runner
 

@@ -13,7 +13,6 @@ from dfes_core.graphs.digraphs import incoming, require_reached
 from dfes_core.graphs.graph import Heights, json_name
 from dfes_core.graphs.sinks import sink_positions
 
-from ..facts import Facts
 from ..options import (
     GraphArgument,
     OptionalConfig,
@@ -25,6 +24,7 @@ from ..options import (
     vertex,
     vertices,
 )
+from ..output.facts import Facts
 
 
 def _farthest(graph: Graph, sinks: list[int]) -> int:

@@ -25,10 +25,10 @@ from dfes_core.notation import abridged, counted, decimal, group_name
 from dfes_core.tabular import Table, csv_cell
 from dfes_dynamics import SurveyRow, SurveySummary
 
-from .. import rendering as show
 from ..given import only_with
-from ..layout import hanging, table_text, width
 from ..options import OUTPUT_VERSION, Plot, Reading, Running, TableOutput, check_picture, integer
+from ..output import rendering as show
+from ..output.layout import hanging, table_text, width
 from ..streams import deliver, printable
 from ..terminal import aside
 

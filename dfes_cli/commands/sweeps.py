@@ -21,7 +21,7 @@ from ..options import (
     TableOutput,
     check_picture,
 )
-from ..sweep_output import emit_sweep
+from ..output.sweep_output import emit_sweep
 
 
 @dataclass(frozen=True)

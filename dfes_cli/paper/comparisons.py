@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dfes_dynamics import activity, avalanches, threshold
 from dfes_dynamics.sweeps.result import MEASURES
 
-from ..sweep_output import sweep_table
+from ..output.sweep_output import sweep_table
 from .artefact import Artefact, Study
 
 # By side, the samples for an error near 2·10⁻⁵.

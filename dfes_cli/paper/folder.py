@@ -11,7 +11,7 @@ from dfes_core.files import write_text
 from dfes_core.formats.text import Source
 from dfes_core.tabular import Table
 
-from ..sweep_output import settings_text
+from ..output.sweep_output import settings_text
 from .artefact import Artefact
 from .redrawing import CAPTIONS, QUICK, write_figure
 

@@ -7,8 +7,8 @@ from dfes_dynamics import Filling, filling, virtual_share
 from dfes_dynamics.occupation import virtual
 from dfes_dynamics.occupation.fillings import statistics
 
-from ..filling_output import histogram_table
-from ..sweep_output import settings, sweep_table
+from ..output.filling_output import histogram_table
+from ..output.sweep_output import settings, sweep_table
 from .artefact import Artefact, Study
 
 

@@ -4,7 +4,7 @@ from dfes_core.tabular import Table
 from dfes_dynamics import Sweep, basins, halting, staircase
 from dfes_dynamics.ensembles import ENSEMBLES
 
-from ..sweep_output import periods_text, settings, sweep_table
+from ..output.sweep_output import periods_text, settings, sweep_table
 from .artefact import Artefact, Study
 
 _ATOMS_TYPESET = 12

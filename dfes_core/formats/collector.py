@@ -4,10 +4,10 @@ import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..arrays import integer_array
 from ..errors import InputError, notice, shown
+from ..exact.arrays import integer_array
+from ..exact.integers import at_least
 from ..graphs.admission import RawGraph, ReadOptions
-from ..integers import at_least
 from .numbers import as_integer
 from .text import Source
 

@@ -3,18 +3,18 @@
 from collections.abc import Hashable
 from typing import Any
 
-from ..arrays import Array
 from ..errors import InputError, notice, shown
+from ..exact.arrays import Array
+from ..exact.sparse import Entries
 from ..graphs.graph import Graph
 from ..notation import decimal
-from ..sparse import Entries
-from . import bits, pictures
-from .columns import plain
 from .detection import marked_format
-from .grammar import Wrapped
-from .grids import are_numbered, grid
+from .literals.grammar import Wrapped
 from .numbers import as_integer, integer, is_number
-from .rows import Row
+from .readers import bits, pictures
+from .tables.columns import plain
+from .tables.grids import are_numbered, grid
+from .tables.rows import Row
 from .text import Source
 from .values import contents, is_table
 

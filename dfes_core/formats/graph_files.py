@@ -5,13 +5,13 @@ from ..graphs.admission import RawGraph, ReadOptions, build
 from ..graphs.graph import Graph
 from ..progress import stage
 from .detection import ARRAYS, BINARY, check_honoured, marked_format
-from .konect import check_whole, says_undirected
-from .long_lists import read_long_list
 from .names import in_file_order
+from .readers.konect import check_whole, says_undirected
 from .registry import BY_NAME, PLAIN, TABLES, Format, check_format
-from .rows import rows
-from .several import check_single, without_properties
-from .tables import read_table
+from .tables.claims import read_table
+from .tables.long_lists import read_long_list
+from .tables.rows import rows
+from .tables.several import check_single, without_properties
 from .text import Source
 
 

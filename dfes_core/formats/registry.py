@@ -1,8 +1,8 @@
 """Every format, in the order in which they are tried. This feeds `--format`, the help and the docs.
 
 A format is a module of the same name with `read(source, options)`, which gives a `RawGraph`, and, if it can
-hold a matrix, `values(source)`. One with a mark of its own has `recognises(source)`. One that is a table of
-cells has `claim(source, rows)` and `read(source, rows, options)` instead; see `tables`.
+hold a matrix, `values(source)`. One with a mark of its own is in `readers`, and has `recognises(source)`.
+One that is a table of cells is in `tables`, and has `claim(source, rows)` and `read(source, rows, options)`.
 """
 
 from importlib import import_module
@@ -19,7 +19,7 @@ class Format(NamedTuple):
 
     @property
     def module(self) -> Any:
-        return import_module(f"{__package__}.{self.names[0]}")
+        return import_module(f"{__package__}.{'readers' if self in MARKED else 'tables'}.{self.names[0]}")
 
 
 MARKED = (

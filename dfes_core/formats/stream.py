@@ -8,10 +8,10 @@ from typing import NamedTuple
 from ..errors import InputError, collecting_notices
 from ..files import PathLike
 from ..graphs.admission import ReadOptions
-from .bits import is_bit_row
 from .containers import MAX_BYTES, display_name, open_bytes, peek
-from .graph6 import looks_like_graph6
-from .several import Block, blocks, without_properties
+from .readers.bits import is_bit_row
+from .readers.graph6 import looks_like_graph6
+from .tables.several import Block, blocks, without_properties
 from .text import Source, marked_encoding
 
 _BATCH = 1 << 16  # characters

@@ -2,19 +2,20 @@
 
 from typing import Any
 
-from ..arrays import Array, integer_matrix
 from ..errors import InputError, notice, shown
+from ..exact.arrays import Array, integer_matrix
+from ..exact.sparse import Entries
 from ..graphs.admission import ReadOptions
-from ..sparse import Entries
-from . import bits, coordinates, sized
 from .containers import ZIP_MAGIC
 from .detection import BINARY, check_honoured, marked_format
-from .grammar import Wrapped, cell
-from .grids import Grid, are_numbered, grid
+from .literals.grammar import Wrapped, cell
 from .numbers import integer
+from .readers import bits
 from .registry import BY_NAME, MATRIX_NAMES, TABLES, Format, check_format
-from .rows import Row, rows
-from .tables import two_readings
+from .tables import coordinates, sized
+from .tables.claims import two_readings
+from .tables.grids import Grid, are_numbered, grid
+from .tables.rows import Row, rows
 from .text import Source
 
 _KEYS = ("heights", "configuration", "values", "matrix")

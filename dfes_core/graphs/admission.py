@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError, flag, notice, shown
+from ..exact.arrays import Array
 from ..memory import require_memory
 from ..notation import counted
 from .connectivity import components_of

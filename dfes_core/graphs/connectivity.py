@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..compilation import kernel
-from ..components import components
+from ..exact.arrays import Array
+from ..exact.components import components
 from .edges import Edges
 from .graph import Graph
 

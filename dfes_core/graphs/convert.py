@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, holding, integer_array, magnitude
 from ..errors import InputError, notice, shown
-from ..integers import at_least
-from ..sparse import Entries
+from ..exact.arrays import Array, holding, integer_array, magnitude
+from ..exact.integers import at_least
+from ..exact.sparse import Entries
 from .admission import RawGraph, ReadOptions
 from .edges import check_size
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Array
 from ..compilation import kernel
 from ..errors import InputError, shown
-from ..sparse import SparseMatrix
+from ..exact.arrays import Array
+from ..exact.sparse import SparseMatrix
 from .graph import Graph
 
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, holding, magnitude
 from ..errors import InputError
+from ..exact.arrays import Array, holding, magnitude
+from ..exact.sparse import Entries, SparseMatrix
 from ..memory import require_memory
-from ..sparse import Entries, SparseMatrix
 
 MAX_VERTICES = 20_000_000
 MAX_EDGES = 50_000_000

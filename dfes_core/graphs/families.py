@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 from flint import fq_default_ctx
 
-from ..arrays import Array
 from ..errors import InputError
-from ..integers import valuation
-from ..primes import prime_divisors
+from ..exact.arrays import Array
+from ..exact.integers import valuation
+from ..exact.primes import prime_divisors
 from .edges import MAX_VERTICES, check_listing, check_size, merged_edges
 from .graph import Graph
 from .lattices import Box, Cayley, Honeycomb, Lattice, Pattern

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Array, integer_array, narrowed
 from ..errors import InputError, shown
+from ..exact.arrays import Array, integer_array, narrowed
+from ..exact.sparse import SparseMatrix
 from ..memory import require_memory
-from ..sparse import SparseMatrix
 from .edges import Edges, check_listing, laplacian, merged_edges
 from .lattices import Box, Lattice, Pattern
 from .refusal import digraph_refused

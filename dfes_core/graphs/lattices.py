@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from ..exact.arrays import Array
 from .edges import Edges, merged_edges
 
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
-from ..sparse import SparseMatrix
+from ..exact.arrays import Array
+from ..exact.sparse import SparseMatrix
 from .graph import Graph
 
 

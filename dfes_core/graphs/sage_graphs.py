@@ -3,9 +3,9 @@
 from contextlib import suppress
 from typing import Any
 
-from ..arrays import integer_array
 from ..errors import InputError, notice, shown
-from ..integers import at_least
+from ..exact.arrays import integer_array
+from ..exact.integers import at_least
 from .admission import RawGraph
 
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError
+from ..exact.arrays import Array
 from .edges import merged_arcs, merged_edges
 from .graph import Graph
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
 from ..errors import InputError, shown
-from ..integers import at_least
+from ..exact.arrays import Array
+from ..exact.integers import at_least
 from . import families, random_graphs
 from .graph import Graph
 

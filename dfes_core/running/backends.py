@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from ..limits import address_room
 from .control import adopt, new_control
 from .parcel import Work, opened, pack
-from .streams import Streams
+from .random_streams import Streams
 
 # Address space for a thread: its stack, the arena that glibc reserves for it, and a task's arrays.
 _THREAD_BYTES = 2**28

@@ -16,7 +16,7 @@ from ..files import PathLike
 from ..progress import resumable, stage, when_done
 from .dispatch import Results
 from .journal import CheckpointBusyError, Journal
-from .streams import Streams, digest
+from .random_streams import Streams, digest
 
 Compute = Callable[[Iterable[Any]], Results]
 

@@ -13,7 +13,7 @@ from ..errors import InputError, RunError, notice
 from . import control
 from .backends import Backend
 from .parcel import Work, opened, pack
-from .streams import Streams
+from .random_streams import Streams
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1

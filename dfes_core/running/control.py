@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..arrays import Array
+from ..exact.arrays import Array
 from ..progress import Advance, Stage, listening, stage
 
 T = TypeVar("T")

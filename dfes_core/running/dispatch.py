@@ -9,7 +9,7 @@ from ..errors import RunError, notice
 from ..limits import usable_cores
 from . import backends
 from .parcel import Work
-from .streams import Streams
+from .random_streams import Streams
 
 Results = Generator[tuple[Any, Any], None, None]
 _TASKS_PER_WORKER = 8  # in flight, so memory does not grow with the run

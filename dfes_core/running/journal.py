@@ -14,7 +14,7 @@ from typing import Any
 
 from ..errors import InputError, shown
 from ..files import PathLike, check_writable, claim
-from .streams import Streams
+from .random_streams import Streams
 
 FORMAT, VERSION = "dfes-checkpoint", 2
 _OPENING = json.dumps({"format": FORMAT}).encode()[:-1]

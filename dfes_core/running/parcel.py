@@ -11,7 +11,7 @@ from importlib import import_module, metadata
 from typing import Any
 
 from ..errors import RunError
-from .streams import Streams
+from .random_streams import Streams
 
 Work = Callable[[Any], Any]
 Reply = tuple[str | None, Any]  # what is wrong with the worker, or None and the task's result

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..exact.arrays import Array
 from ..graphs.specs import family_name, is_random_spec
-from .streams import Streams, generator
+from .random_streams import Streams, generator
 
 _DRAWS = 5000
 _TRIALS = (7, 100, 1000, 10**4, 10**6, 2**40)

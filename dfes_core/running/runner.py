@@ -8,12 +8,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import InputError, RunError, flag
+from ..exact.integers import at_least
 from ..files import PathLike
-from ..integers import at_least
 from .checkpoint import Checkpoint, Compute
 from .dispatch import Results, computed
 from .parcel import Work
-from .streams import Streams
+from .random_streams import Streams
 
 
 @dataclass(frozen=True)

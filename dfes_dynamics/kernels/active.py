@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import kernel
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 
-from . import plain, stencil
-from .layouts import DENSE_STEPS, NEVER, UNRESOLVED, Rule, few_sites
+from . import stencil, twins
+from .rules import DENSE_STEPS, NEVER, UNRESOLVED, Rule, few_sites
 
 
-@kernel(lambda rule, graph, states, *_: plain.cost(states), plain=plain.halting_times, allocates=True)
+@kernel(lambda rule, graph, states, *_: twins.cost(states), plain=twins.halting_times, allocates=True)
 def halting_times(
     rule: Rule, graph: Neighbours, states: Array, budget: int, times: Array, control: Array
 ) -> None:

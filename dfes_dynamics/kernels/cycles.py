@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import allocating_helper, helper, kernel
+from dfes_core.exact.arrays import Array
 
-from . import plain, planes, stencil
-from .layouts import UNRESOLVED, Rule
+from . import planes, stencil, twins
+from .rules import UNRESOLVED, Rule
 
 _SETTLING = 512  # steps allowed for heights to enter 0..7, after which bit planes are given up
 
@@ -152,7 +152,7 @@ def _buffers(rule: Rule) -> tuple[Array, Array, int]:
     return flags, np.zeros(strips * (rule.height + 2), np.uint64), 3 * strips * rule.height
 
 
-@kernel(lambda rule, states, *_: plain.cost(states), plain=plain.orbits, allocates=True)
+@kernel(lambda rule, states, *_: twins.cost(states), plain=twins.orbits, allocates=True)
 def orbits(rule: Rule, states: Array, budget: int, slots: int, results: Array, control: Array) -> None:
     """Fill a row of `results` for each row of `states`, which becomes the least state of its cycle."""
     size = len(rule.degrees)
@@ -179,8 +179,8 @@ def orbits(rule: Rule, states: Array, budget: int, slots: int, results: Array, c
 
 
 @kernel(
-    lambda rule, states, steps, _: plain.cost(states, min(steps, plain.USUAL_STEPS)),
-    plain=plain.evolve,
+    lambda rule, states, steps, _: twins.cost(states, min(steps, twins.USUAL_STEPS)),
+    plain=twins.evolve,
     allocates=True,
 )
 def evolve(rule: Rule, states: Array, steps: int, control: Array) -> None:

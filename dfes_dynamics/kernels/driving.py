@@ -7,11 +7,11 @@ only if the site has just become unstable. Heights are stored as the excess over
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import helper, kernel
+from dfes_core.exact.arrays import Array
 
-from . import plain
-from .layouts import Links
+from . import twins
+from .rules import Links
 from .sampling import below
 
 _ONE, _FOUR = np.uint64(1), np.uint64(4)
@@ -93,8 +93,8 @@ def avalanches(
 
 
 @kernel(
-    lambda graph, certain, seeds, *_: plain.threshold_cost(len(graph.degrees), seeds),
-    plain=plain.thresholds,
+    lambda graph, certain, seeds, *_: twins.threshold_cost(len(graph.degrees), seeds),
+    plain=twins.thresholds,
     allocates=True,
 )
 def thresholds(graph: Links, certain: int, seeds: Array, out: Array, control: Array) -> None:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import NUMPY_CALL, helper, kernel
+from dfes_core.exact.arrays import Array
 
-from . import plain
+from . import twins
 
 
 @helper
@@ -42,7 +42,7 @@ def _add_rotated(
 
 @kernel(
     lambda tables, targets, *_: len(targets) * (40 * NUMPY_CALL + tables.shape[1]),
-    plain=plain.add_shifted,
+    plain=twins.add_shifted,
     allocates=True,
 )
 def add_shifted(
@@ -79,7 +79,7 @@ def add_shifted(
                 row += count
 
 
-@kernel(lambda table, *_: len(table) / 30, plain=plain.tally)
+@kernel(lambda table, *_: len(table) / 30, plain=twins.tally)
 def tally(table: Array, least: int, bins: Array) -> None:
     for i in range(len(table)):
         bins[np.uint64(table[i]) - np.uint64(least)] += 1

@@ -6,8 +6,8 @@ each row. The top plane is exactly the set of toppling sites.
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import helper
+from dfes_core.exact.arrays import Array
 
 _ONE = np.uint64(1)
 

@@ -6,11 +6,11 @@ handed back, since the single-replica search is then faster.
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import allocating_helper, helper, kernel
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 
-from . import plain
+from . import twins
 
 LANES = 64
 
@@ -76,7 +76,7 @@ def _periods(graph: Neighbours, start: Array, flags: Array, budget: int, control
     return periods
 
 
-@kernel(lambda graph, heights, *_: plain.cost(heights.T), plain=plain.orbits_in_columns, allocates=True)
+@kernel(lambda graph, heights, *_: twins.cost(heights.T), plain=twins.orbits_in_columns, allocates=True)
 def orbits(graph: Neighbours, heights: Array, budget: int, results: Array, control: Array) -> None:
     """As `cycles.orbits`, with a replica in each column. A straggler gets period 0 and does not move."""
     flags, moving, order = np.zeros_like(heights), np.zeros(LANES, np.int8), np.zeros(LANES, np.int8)

@@ -6,11 +6,11 @@ several times faster here than calling into NumPy's generators.
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import allocating_helper, helper, kernel
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 
-from . import plain
+from . import twins
 
 _HALF = np.uint64(32)
 _LOW = np.uint64(0xFFFFFFFF)
@@ -64,7 +64,7 @@ def deposit(energy: int, seeds: Array, out: Array, ceiling: int) -> bool:
 
 @kernel(
     lambda graph, spread, seed, out: (1 if spread == 1 else 8) * out.size,
-    plain=plain.add_scripts,
+    plain=twins.add_scripts,
     allocates=True,
 )
 def add_scripts(graph: Neighbours, spread: int, seed: np.uint64, out: Array) -> None:

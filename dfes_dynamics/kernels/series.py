@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import helper, kernel
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 
-from . import plain, stencil
-from .layouts import CHANCE_BITS, SITES_PER_DRAW, Rule
+from . import stencil, twins
+from .rules import CHANCE_BITS, SITES_PER_DRAW, Rule
 from .sampling import below, next_bits, random_edge
 
 _TWO, _THREE, _FOUR = np.uint64(2), np.uint64(3), np.uint64(4)
 
 
 @kernel(
-    lambda rule, graph, states, chance, seeds, out, _: plain.cost(states, out.shape[1]),
-    plain=plain.btw,
+    lambda rule, graph, states, chance, seeds, out, _: twins.cost(states, out.shape[1]),
+    plain=twins.btw,
     allocates=True,
 )
 def btw(
@@ -61,8 +61,8 @@ def _receive(heights: Array, site: int, queue: Array, end: np.uint64) -> np.uint
 
 
 @kernel(
-    lambda graph, near, states, seeds, out, _: states.size * min(out.shape[1], plain.USUAL_STEPS),
-    plain=plain.manna,
+    lambda graph, near, states, seeds, out, _: states.size * min(out.shape[1], twins.USUAL_STEPS),
+    plain=twins.manna,
     allocates=True,
 )
 def manna(graph: Neighbours, near: Array, states: Array, seeds: Array, out: Array, control: Array) -> None:

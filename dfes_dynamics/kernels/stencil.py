@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import helper
+from dfes_core.exact.arrays import Array
 
-from .layouts import Rule
+from .rules import Rule
 
 
 @helper

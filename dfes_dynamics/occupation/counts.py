@@ -10,9 +10,9 @@ from typing import Any
 from flint import fmpz, fmpz_poly
 
 from dfes_algebra import C_TH, Graph, InputError, complexity
-from dfes_core.arrays import Array
 from dfes_core.errors import shown
-from dfes_core.integers import at_least
+from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import at_least
 from dfes_core.loading import GraphLike, check_no_graph_options, load_graph
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage

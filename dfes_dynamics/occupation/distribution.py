@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph, InputError, complexity, invariants
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.loading import GraphLike, load_graph
 from dfes_core.memory import format_bytes, parse_bytes, safe_memory
 from dfes_core.notation import abridged

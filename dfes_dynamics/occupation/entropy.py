@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.arrays import Array
-from dfes_core.integers import at_least
+from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import at_least
 
 Caps = Mapping[int, int]  # cap → how many sites have it
 

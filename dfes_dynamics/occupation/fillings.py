@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.notation import abridged
 from dfes_core.tabular import Table, Tabular
 

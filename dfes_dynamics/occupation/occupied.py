@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.progress import stage
 
 from .tabulated import Histograms

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.progress import stage
 
 from ..kernels.group_ring import add_shifted, tally

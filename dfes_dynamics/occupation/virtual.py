@@ -10,7 +10,7 @@ cap, z → cap − z permutes the atoms and carries the upper half of the energi
 from itertools import accumulate
 from typing import Any
 
-from dfes_algebra.divisors.tutte.counts import h_vector
+from dfes_algebra.divisors.tutte.h_vectors import h_vector
 from dfes_core.errors import InputError
 from dfes_core.graphs.graph import Graph
 from dfes_core.loading import GraphLike, load_graph

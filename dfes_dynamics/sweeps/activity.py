@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.arrays import Array, magnitude
 from dfes_core.errors import shown
-from dfes_core.integers import at_least
+from dfes_core.exact.arrays import Array, magnitude
+from dfes_core.exact.integers import at_least
 from dfes_core.loading import load_graphs
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 from dfes_core.running.probes import SAMPLING
+from dfes_core.running.random_streams import Streams
 from dfes_core.running.runner import Runner
-from dfes_core.running.streams import Streams
 
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
 from ..kernels import series
-from ..kernels.layouts import CHANCE_BITS
+from ..kernels.rules import CHANCE_BITS
 from ..ranges import energies_at
 from ..statistics import mean_columns, power_sums
 from .experiment import Experiment, Row, Tally, check_edges, row_start

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.arrays import Array
 from dfes_core.errors import notice
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.sinks import Sink, listed_sinks, sink_positions
 from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph
-from dfes_core.arrays import Array, magnitude
-from dfes_core.integers import at_least
+from dfes_core.exact.arrays import Array, magnitude
+from dfes_core.exact.integers import at_least
 from dfes_core.loading import load_graphs
 from dfes_core.memory import require_memory
 from dfes_core.running.runner import Runner

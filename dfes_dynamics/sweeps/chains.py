@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 
 from dfes_algebra import Graph
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import neighbours
 from dfes_core.graphs.sinks import with_sinks_first
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
 from ..kernels import driving
-from ..kernels.layouts import links
+from ..kernels.rules import links
 from ..kernels.sampling import random_superstable
 
 

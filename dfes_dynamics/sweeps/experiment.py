@@ -15,13 +15,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.arrays import Array
 from dfes_core.errors import notice
-from dfes_core.integers import at_least
+from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import at_least
 from dfes_core.progress import stage
 from dfes_core.running.probes import RAW_BITS, SAMPLING
+from dfes_core.running.random_streams import Streams, generator
 from dfes_core.running.runner import Runner, run
-from dfes_core.running.streams import Streams, generator
 
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler

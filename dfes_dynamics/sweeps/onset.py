@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 
 _POOLED = 20  # neighbouring densities are pooled to this many samples, to tell where the rise ends
 _CLEAR = 4  # it ends where the share is this many standard errors from one half

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import InputError
-from dfes_core.arrays import Array
 from dfes_core.errors import shown
+from dfes_core.exact.arrays import Array
 from dfes_core.files import PathLike, check_suffix, write_text
 from dfes_core.formats.text import Source
 from dfes_core.tabular import Table, Tabular

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import require_room
 from dfes_core.loading import load_graphs
 from dfes_core.running.control import controlled
 from dfes_core.running.runner import Runner
 
-from ..kernels import bisection, driving
-from ..kernels.layouts import links, torus_shape
+from ..kernels import driving, torus_threshold
+from ..kernels.rules import links, torus_shape
 from ..statistics import mean_columns, power_sums
 from .experiment import Experiment, Row, Tally, check_edges
 from .result import Sweep
@@ -29,7 +29,7 @@ class Search:
         sides, self._work = torus_shape(graph), graph.edge_count**2
         if 0 < max(sides) <= _THINNEST * min(sides):
             require_room(graph, "the search", vertex=40)
-            self._kernel = partial(bisection.thresholds, *sides)
+            self._kernel = partial(torus_threshold.thresholds, *sides)
         else:  # fewer grains than edges always freeze (Björner, Lovász and Shor, 1991)
             self._kernel = partial(driving.thresholds, links(graph, sink=False), graph.edge_count - 1)
 

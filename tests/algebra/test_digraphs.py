@@ -14,7 +14,7 @@ from sympy.matrices.normalforms import invariant_factors
 import dfes
 from dfes import InputError
 from dfes_algebra.laplacian.toppling.lower_bound import lower_bound
-from dfes_core.sparse import SparseMatrix
+from dfes_core.exact.sparse import SparseMatrix
 
 
 def random_digraph(seed, size, extra):

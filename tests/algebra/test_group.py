@@ -29,7 +29,7 @@ from dfes_algebra import (
     invariants,
     load_graph,
 )
-from dfes_algebra.linalg import cokernel, kernel
+from dfes_algebra.linalg.exact import cokernel
 
 REFERENCE = reference("invariant-factors.json")
 
@@ -38,7 +38,7 @@ REFERENCE = reference("invariant-factors.json")
 def either_path(request, monkeypatch):
     """Small graphs normally bypass the compiled solver; send them through it too."""
     if request.param == "words":
-        for module in (cokernel, kernel):
+        for module in (cokernel, null_space):
             monkeypatch.setattr(module, "is_small", lambda plan: not len(plan.seeds))
 
 

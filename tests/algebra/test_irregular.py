@@ -11,14 +11,15 @@ from oracles import flint_factors, laplacian, shuffled, times
 
 from dfes_algebra import certify, check_certificate, complexity, harmonic_module, invariants, load_graph
 from dfes_algebra.laplacian.potential import potential
-from dfes_algebra.linalg import cokernel, costs, determinant, kernel, lifting, methods
+from dfes_algebra.linalg import costs, methods
+from dfes_algebra.linalg.exact import cokernel, determinant, lifting
+from dfes_algebra.linalg.exact.reconstruction import reconstruct
+from dfes_algebra.linalg.modular.rounds import SparseTriangular
+from dfes_algebra.linalg.modular.triangular import DenseTriangular
 from dfes_algebra.linalg.plan import Plans
-from dfes_algebra.linalg.reconstruction import reconstruct
-from dfes_algebra.linalg.rounds import SparseTriangular
 from dfes_algebra.linalg.tree_bound import tree_bound
-from dfes_algebra.linalg.words import DenseTriangular
-from dfes_core.arrays import integer_array
-from dfes_core.sparse import SparseMatrix
+from dfes_core.exact.arrays import integer_array
+from dfes_core.exact.sparse import SparseMatrix
 
 FIRST_PRIME = 2**31 - 1
 WEIGHTS = [(1,), (1, 2, 3, 6), (1, FIRST_PRIME), (1, 1, 1, 10**25, 2**70)]
@@ -58,7 +59,7 @@ def in_rounds(request, monkeypatch):
 
 @pytest.fixture
 def forced(in_rounds, monkeypatch):
-    for module in (cokernel, kernel, determinant):
+    for module in (cokernel, null_space, determinant):
         monkeypatch.setattr(module, "is_small", lambda plan: not len(plan.seeds))
     monkeypatch.setattr(costs, "exact_core", lambda *_: math.inf)
     monkeypatch.setattr(costs, "substitution", lambda _: math.inf)

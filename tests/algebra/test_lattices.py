@@ -17,9 +17,9 @@ from dfes import complexity, invariants, load_graph
 from dfes_algebra.groups.lattices import conjugates
 from dfes_algebra.groups.lattices.group import LatticeGroup, lattice_group
 from dfes_algebra.groups.solutions import Solutions, orders_modulo
-from dfes_algebra.linalg import valuations
-from dfes_algebra.linalg.chains import divisor_chain
-from dfes_algebra.linalg.cokernel import cokernel
+from dfes_algebra.linalg.divisor_chains import divisor_chain
+from dfes_algebra.linalg.exact.cokernel import cokernel
+from dfes_algebra.linalg.modular import valuations
 from dfes_core import compilation
 from dfes_core.graphs.edges import Edges
 from dfes_core.graphs.graph import Graph

@@ -12,7 +12,7 @@ from oracles import flint_factors, laplacian, times
 from sympy import factorint, nextprime
 
 from dfes_algebra import complexity, harmonic_module, invariants, load_graph, same_atom, smith_form, stabilize
-from dfes_core.sparse import SparseMatrix
+from dfes_core.exact.sparse import SparseMatrix
 
 EDGES_OF_WORDS = [
     2**15,

@@ -15,12 +15,12 @@ from hypothesis import strategies as st
 from oracles import sympy_factors
 
 from dfes_algebra import InputError, smith_form
-from dfes_algebra.linalg.chains import chain
-from dfes_algebra.linalg.dense_pivots import dense_pivots
-from dfes_algebra.linalg.minors import dense_factors
-from dfes_algebra.linalg.sparse_pivots import sparse_pivots
-from dfes_core.arrays import integer_matrix
-from dfes_core.sparse import Entries
+from dfes_algebra.linalg.divisor_chains import chain
+from dfes_algebra.linalg.smith.dense_pivots import dense_pivots
+from dfes_algebra.linalg.smith.minors import dense_factors
+from dfes_algebra.linalg.smith.sparse_pivots import sparse_pivots
+from dfes_core.exact.arrays import integer_matrix
+from dfes_core.exact.sparse import Entries
 
 FIRST_PRIME = 2**31 - 1  # the first that is tried for the rank
 EDGES = [2**bits + step for bits in (24, 26, 31, 32, 53, 62, 63, 64) for step in (-1, 0)]

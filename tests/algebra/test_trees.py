@@ -10,7 +10,7 @@ from oracles import laplacian, multigraphs
 from scipy.special import chdtrc
 
 from dfes_algebra import InputError, is_recurrent, load_graph
-from dfes_algebra.divisors.trees import from_spanning_tree, recurrents, superstables, to_spanning_tree
+from dfes_algebra.sandpile.trees import from_spanning_tree, recurrents, superstables, to_spanning_tree
 from dfes_dynamics.stationary import random_recurrents, random_superstables
 
 KITE = nx.MultiGraph(["ab", "ab", "bc", "ca", "cd", "db", "db", "db"])

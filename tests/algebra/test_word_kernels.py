@@ -8,11 +8,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from oracles import times
 
-from dfes_algebra.linalg.lifting import from_digits
+from dfes_algebra.linalg.exact.lifting import from_digits
+from dfes_algebra.linalg.modular.triangular import Triangular
 from dfes_algebra.linalg.plan import Plans
-from dfes_algebra.linalg.words import Triangular
-from dfes_core.arrays import integer_array
-from dfes_core.sparse import SparseMatrix
+from dfes_core.exact.arrays import integer_array
+from dfes_core.exact.sparse import SparseMatrix
 
 entries = st.sampled_from([0, 0, 0, 1, -1, 2, 6, -9, 2**30, -(2**45), 10**30])
 squares = st.integers(1, 7).flatmap(

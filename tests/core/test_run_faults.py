@@ -17,8 +17,8 @@ from dfes_algebra import InputError, Notice
 from dfes_core.errors import RunError
 from dfes_core.progress import how_to_resume
 from dfes_core.running.journal import Journal
+from dfes_core.running.random_streams import Streams
 from dfes_core.running.runner import run
-from dfes_core.running.streams import Streams
 from dfes_dynamics import Runner
 
 SQUARES = [(n, n * n) for n in range(40)]

@@ -12,8 +12,8 @@ from oracles import DATA, write
 
 from dfes_algebra import InputError, Notice
 from dfes_core.running import probes
+from dfes_core.running.random_streams import Streams
 from dfes_core.running.runner import run
-from dfes_core.running.streams import Streams
 from dfes_dynamics import Runner, Sweep, atom_states, halting, random_states, survey, virtual_share
 
 STORED = DATA / "stored"

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 

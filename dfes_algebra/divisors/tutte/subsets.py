@@ -11,7 +11,7 @@ from math import comb, prod
 import numpy as np
 from flint import fmpz
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import Graph
 from dfes_core.progress import stage
 

@@ -19,12 +19,12 @@ from operator import add, mul
 import numpy as np
 from flint import arb, ctx, fmpq, fmpz, fmpz_poly
 
-from dfes_core.arrays import Array
-from dfes_core.integers import coprime_part, product
+from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import coprime_part, product
 from dfes_core.memory import require_memory
 from dfes_core.progress import listening
 
-from ...linalg.modular import ModularSmith
+from ...linalg.modular.any_modulus import ModularSmith
 
 _PRECISION_STEP = 256  # bits; precisions are rounded up to this, so that classes share a table of cosines
 

@@ -17,15 +17,15 @@ from math import gcd, prod
 
 from flint import fmpz
 
+from dfes_core.exact.integers import product, valuation
+from dfes_core.exact.primes import prime_divisors
 from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.lattices import Box, Cayley, Honeycomb, Lattice, Pattern
-from dfes_core.integers import product, valuation
-from dfes_core.primes import prime_divisors
 from dfes_core.progress import stage
 
-from ...linalg.chains import divisor_chain
-from ...linalg.valuations import valuations
-from ...linalg.words import WORD
+from ...linalg.divisor_chains import divisor_chain
+from ...linalg.modular.triangular import WORD
+from ...linalg.modular.valuations import valuations
 from ..solutions import orders_modulo
 from .conjugates import forget_cosines
 from .eigenvalues import Spectrum, spectrum

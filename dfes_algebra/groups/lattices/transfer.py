@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.lattices import Box, Lattice
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
-from ...linalg.valuations import residue_type
+from ...linalg.modular.valuations import residue_type
 
 
 class _Axis(NamedTuple):

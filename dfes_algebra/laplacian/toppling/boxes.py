@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 
 from .folding import BoxPile, Mirror
 from .poisson import solve_box

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from dfes_core.arrays import Array
 from dfes_core.compilation import kernel
+from dfes_core.exact.arrays import Array
 from dfes_core.memory import require_memory, safe_memory
 from dfes_core.progress import stage
 from dfes_core.running.control import controlled

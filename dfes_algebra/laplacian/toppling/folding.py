@@ -10,12 +10,12 @@ from math import prod
 
 import numpy as np
 
-from dfes_core.arrays import Array
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 from dfes_core.memory import require_memory
 
-from .pile import Pile
-from .rows import while_busy
+from .least_action import Pile
+from .row_sweeps import while_busy
 
 Mirror = Callable[[Array], Array]
 

@@ -6,8 +6,8 @@ no harm, and integers check the inequality. Where floats make no headway, the eq
 
 import numpy as np
 
-from dfes_core.arrays import Array, magnitude
-from dfes_core.sparse import SparseMatrix
+from dfes_core.exact.arrays import Array, magnitude
+from dfes_core.exact.sparse import SparseMatrix
 
 from ...linalg.plan import Plans
 from ..potential import solve_exactly

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dfes_core.arrays import Array, magnitude
+from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.sinks import with_sinks_first
 

@@ -18,8 +18,10 @@ from oracles import write
 
 from dfes import survey
 from dfes_algebra import InputError, complexity, load_configuration, load_graph, load_matrix
-from dfes_core.formats import containers, long_lists, mat
+from dfes_core.formats import containers
+from dfes_core.formats.readers import mat
 from dfes_core.formats.registry import FORMATS
+from dfes_core.formats.tables import long_lists
 from dfes_core.formats.text import Source
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.loading import load
@@ -43,7 +45,7 @@ def test_the_registry_imports_no_reader():
     code = "import sys, dfes_cli.options; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "dfes_core.formats.registry" in loaded
-    assert not loaded & {"pydot", "openpyxl", "scipy.io", "dfes_core.formats.tables"}
+    assert not loaded & {"pydot", "openpyxl", "scipy.io", "dfes_core.formats.tables.claims"}
 
 
 @pytest.mark.parametrize(

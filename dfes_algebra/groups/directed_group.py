@@ -1,0 +1,53 @@
+"""The sandpile group of a digraph at a sink that every vertex reaches.
+
+It is Z^sites modulo the rows of the reduced Laplacian L, for a row is what one toppling moves. So its
+characters are the solutions of L·x ≡ 0: functions that vanish at the sink, and whose value at any other
+vertex, times the out-degree, is the sum of those at the heads of its arcs. Its order det L is the number
+of spanning trees with every arc directed towards the sink (Tutte's matrix-tree theorem).
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from dfes_core.exact.arrays import Array
+from dfes_core.graphs.graph import Graph
+from dfes_core.memory import require_memory
+
+from ..laplacian.directed_pile import reduced_laplacian
+from ..linalg.cyclic import CyclicSum
+from ..linalg.exact.determinant import determinant
+from ..linalg.exact.null_space import extend_all
+from ..linalg.plan import Plans
+
+
+def _plans(graph: Graph, sink: int) -> Plans:
+    return Plans(reduced_laplacian(graph, np.arange(len(graph)) != sink))
+
+
+def arborescences(graph: Graph, sink: int) -> int:
+    return determinant(_plans(graph, sink)) if len(graph) > 1 else 1
+
+
+class DirectedSolutions:
+    """`Solutions` for a digraph. The coordinates are the values at the seeds."""
+
+    def __init__(self, graph: Graph, sink: int, solve: Callable[[Plans], CyclicSum]) -> None:
+        self._sink, self._sites = sink, np.delete(np.arange(len(graph)), sink)
+        self._plans = _plans(graph, sink)
+        trivial = CyclicSum([], lambda: np.zeros((0, 0), object))
+        self.group = solve(self._plans) if len(self._plans.integral.seeds) else trivial
+
+    def functions(self, coordinates: Array, orders: Sequence[int]) -> list[tuple[int, ...]]:
+        size = len(self._sites) + 1
+        need = size * sum(60 + order.bit_length() // 4 for order in orders)
+        require_memory(need, f"{len(orders):,} generators on {size:,} vertices")
+        values = np.zeros((size, len(orders)), object)
+        values[self._sites] = extend_all(self._plans.integral, coordinates, orders)
+        return [tuple(column) for column in values.T.tolist()]
+
+    def configurations(self, weights: Array) -> Array:
+        heights = np.zeros((len(weights), len(self._sites) + 1), object)
+        heights[:, self._sites[self._plans.integral.seeds]] = weights
+        heights[:, self._sink] = -weights.sum(axis=1)
+        return heights

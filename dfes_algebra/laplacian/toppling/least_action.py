@@ -1,0 +1,120 @@
+"""A configuration in the course of toppling, and the proof that it has toppled no more than it must.
+
+Call a script, which is 0 on the sinks, *sufficient* if it leaves every site below its degree. The odometer
+is the least sufficient script that is nowhere negative (least action), and the least of all leads to the
+recurrent state. Toppling on from any script reaches the least sufficient one above it.
+
+Take k topplings back at every site, and topple again to reach w. If w is not the least script u, let m be the
+maximum of w − u. Then min(w, u + m − 1) is sufficient too, and lies below w by at most 1, so some site must
+have kept the whole drop of k. If none has, w = u. For k = 1 this is Dhar's burning test. That u + 1 is
+sufficient needs each site to have no more arcs from other sites than its degree, as in any undirected graph.
+"""
+
+from copy import copy
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from dfes_core.exact.arrays import Array
+from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.neighbours import Neighbours, neighbours
+from dfes_core.progress import stage
+
+from . import queue_loops
+
+WORD = 2**60  # scripts and sums of heights below this are safe in int64
+_FIRST_BURST = 100_000  # arcs followed in a first try, which is short enough to run uncompiled
+_BURST = 10**8  # arcs followed between chances for Ctrl-C
+_OBJECT_BURST = 10**6
+
+
+_arcs: WeakKeyDictionary[Graph, Neighbours] = WeakKeyDictionary()
+
+
+def arcs_of(graph: Graph) -> Neighbours:
+    if graph not in _arcs:
+        _arcs[graph] = neighbours(graph).compact()
+    return _arcs[graph]
+
+
+class Pile:
+    """Heights, and the `script` that led to them. It computes in the type of the heights it is given.
+
+    If `legal`, no script goes below 0, so the goal is the stable state; otherwise it is the recurrent one.
+    """
+
+    growth = 1 / 3  # each step back, as a share of all those before it
+
+    def __init__(self, arcs: Neighbours, heights: Array, sinks: Array, *, legal: bool) -> None:
+        self.in_words = heights.dtype != object
+        self.arcs, self.sinks, self.legal = arcs.astype(np.int64 if self.in_words else object), sinks, legal
+        self.script = np.zeros(len(heights), heights.dtype)
+        self._excess = heights - self.arcs.degrees
+        # A sink starts in a pit that all the grains together cannot fill.
+        self._pit = 4 * (WORD if self.in_words else np.abs(heights).sum() + self.arcs.degrees.sum())
+        self._excess[sinks] = -self._pit
+
+    @property
+    def heights(self) -> Array:
+        """The present heights. A sink's is the number of grains that it has gained."""
+        heights = self._excess + self.arcs.degrees
+        heights[self.sinks] = self._excess[self.sinks] + self._pit
+        return heights
+
+    @property
+    def sweep(self) -> int:
+        """The work of toppling every site once."""
+        return len(self.arcs.sites) + len(self.script)
+
+    def copy(self) -> "Pile":
+        twin = copy(self)
+        twin.script, twin._excess = self.script.copy(), self._excess.copy()
+        return twin
+
+    def move_to(self, script: Array) -> None:
+        """Fire or unfire, so that this is the script."""
+        script = np.maximum(script, 0) if self.legal else script.copy()
+        script[self.sinks] = 0
+        fire = queue_loops.fire if self.in_words else queue_loops.fire.interpreted
+        fire(*self.arcs, self._excess, script - self.script)
+        self.script = script
+
+    def _burst(self, budget: int) -> bool:
+        unstable = np.flatnonzero(self._excess >= 0)
+        if not len(unstable):
+            return True
+        queue = np.empty(1 << len(self.script).bit_length(), np.uint32)
+        queue[: len(unstable)] = unstable
+        topple = queue_loops.topple if self.in_words else queue_loops.topple.interpreted
+        return topple(*self.arcs, self._excess, self.script, queue, len(unstable), budget)
+
+    def topple(self, budget: float = np.inf) -> bool:
+        """Topple until stable, or until the work exceeds the budget. True if stable."""
+        longest = _BURST if self.in_words else _OBJECT_BURST
+        burst = _FIRST_BURST if self.sweep < _FIRST_BURST else longest
+        with stage("stabilising") as advance:
+            while not self._burst(int(min(burst, budget))):
+                budget, burst = budget - burst, longest
+                if budget <= 0:
+                    return False
+                advance(1)
+        return True
+
+    def hurry(self, topplings: float) -> None:
+        """A chance to topple, legally, by a quicker means. Each site has about this many topplings ahead."""
+
+    def take_back(self, times: int) -> bool:
+        """Unfire a stable pile and topple it again. True if that proves its script to be the least."""
+        lowered = self.script - times
+        self.move_to(lowered)
+        self.hurry(times)
+        self.topple()
+        return bool((self.script > lowered).all())
+
+    def correct(self) -> None:
+        """From any script to the least sufficient one."""
+        self.hurry(np.inf)
+        self.topple()
+        taken = 0
+        while not self.take_back(times := 1 + int(self.growth * taken)):
+            taken += times

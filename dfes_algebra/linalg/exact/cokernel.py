@@ -1,0 +1,119 @@
+"""The group of all solutions of matrix · x ≡ 0 modulo 1, for a nonsingular sparse matrix.
+
+It is dual to the cokernel, so its orders are the invariant factors and its size is |determinant|.
+Subgroups come from two sources: exact solutions for random right-hand sides, and eliminations
+modulo small primes that occur many times. The search ends when their sizes multiply to the
+determinant, so chance decides how long it takes and never what it finds.
+"""
+
+import numpy as np
+from flint import fmpz_mat
+
+from dfes_core.exact.integers import coprime_part, product, valuation
+from dfes_core.exact.primes import is_prime
+
+from ..cyclic import CyclicSum, merge
+from ..methods import cofactor_pays, is_small, is_thin
+from ..modular.any_modulus import ModularSmith
+from ..modular.triangular import WORD_BITS
+from ..plan import Plans
+from ..thresholds import LIKELY_PRIMES_BELOW, SAMPLED_BITS, SECOND_SAMPLES, SMALL_INDEX
+from .determinant import Determinant
+from .null_space import local_kernel, word_prime_divisors
+
+_LIKELY_PRIMES = [n for n in range(2, LIKELY_PRIMES_BELOW) if is_prime(n)]
+_TRIVIAL = CyclicSum([], lambda: np.zeros((0, 0), object))
+
+
+class _Search:
+    def __init__(self, plans: Plans) -> None:
+        self.plans, self.plan = plans, plans.integral
+        self.known = Determinant(plans)
+        self.exponent = 1
+        self.samples = np.zeros((len(self.plan.seeds), 0), object)  # solutions modulo the exponent
+        self.local: dict[int, CyclicSum] = {}
+        self.precision: dict[int, int] = {}
+        self.sampled = _TRIVIAL  # what the samples generate, away from the primes in `local`
+        self.determinant: int | None = None
+
+    def sample(self, count: int) -> None:
+        numerators, exponent = self.known.random_solutions(count, self.exponent)
+        self.samples = np.hstack([self.samples * (exponent // self.exponent), numerators % exponent])
+        self.exponent = exponent
+
+    def span_samples(self) -> None:
+        modulus = coprime_part(self.exponent, product(self.local))
+        self.sampled = ModularSmith(self.samples, modulus).span(self.samples) if modulus > 1 else _TRIVIAL
+
+    def _local(self, prime: int, power: int) -> CyclicSum:
+        if self.determinant and valuation(self.determinant, prime) == 1:  # only a generator needs work
+            plans = self.plans
+            return CyclicSum([prime], lambda: local_kernel(plans, prime, 1).vectors)
+        return local_kernel(self.plans, prime, power)
+
+    def eliminate(self, primes: list[int], missing: int = 1) -> bool:
+        """Find all solutions modulo a higher power of these primes than before. False if none was due."""
+        due = False
+        for prime in primes:
+            reached = self.precision.get(prime, 0)
+            power = max(valuation(self.exponent, prime), (WORD_BITS - 1) // prime.bit_length(), 1)
+            if missing % prime == 0 and reached:
+                power = max(power, 2 * reached)
+            if power > reached:
+                self.local[prime], self.precision[prime] = self._local(prime, power), power
+                due = True
+        return due
+
+    @property
+    def parts(self) -> list[CyclicSum]:
+        return [*self.local.values(), self.sampled]
+
+    def _nearly_all(self, found: int) -> bool:
+        """Whether the index of a subgroup of this size seems small, or is cheap to find anyway."""
+        factored = self.known.factored
+        guess = factored.determinant * pow(found, -1, factored.prime) % factored.prime
+        if min(guess, factored.prime - guess) <= SMALL_INDEX:
+            return True
+        bits = self.known.bound(found).bit_length() - found.bit_length()
+        return cofactor_pays(self.plans, bits, self.exponent, factored.cost)
+
+    def missing(self, *, insist: bool) -> int | None:
+        """The index of what has been found in the whole group; None if it is costly and surely not 1."""
+        found = product(part.size for part in self.parts)
+        if self.determinant is None:
+            if not (insist or self._nearly_all(found)):
+                return None
+            self.determinant = found * self.known.cofactor(found)
+        return self.determinant // found
+
+    def run(self) -> CyclicSum:
+        count = 1
+        while True:
+            self.sample(count)
+            taken = self.samples.shape[1]
+            self.eliminate(list(self.local))
+            self.span_samples()
+            # A prime that divides every order, with no sample to spare, may occur yet more often.
+            saturated = len(self.sampled.orders) == taken
+            missing = self.missing(insist=not saturated and taken > 1)
+            if missing is None and saturated:
+                least = self.sampled.orders[0]
+                likely = [p for p in _LIKELY_PRIMES if least % p == 0]
+                if self.eliminate(word_prime_divisors(least, SAMPLED_BITS) if taken > 1 else likely):
+                    self.span_samples()
+                    missing = self.missing(insist=False)
+            while missing and missing > 1 and self.eliminate(word_prime_divisors(missing), missing):
+                self.span_samples()
+                missing = self.missing(insist=True)
+            if missing == 1:
+                return merge(self.parts, len(self.plan.seeds))
+            count = SECOND_SAMPLES if taken == 1 else taken
+
+
+def cokernel(plans: Plans) -> CyclicSum:
+    """The invariant factors above 1, with generators given at the seeds of the integral plan."""
+    if not (is_small(plans.integral) or is_thin(plans)):
+        return _Search(plans).run()
+    core = plans.integral.core()
+    order = abs(int(fmpz_mat(core.tolist()).det()))
+    return ModularSmith(core, order).kernel()

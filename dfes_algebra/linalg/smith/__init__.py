@@ -1,0 +1,1 @@
+"""The Smith form of any integer matrix."""

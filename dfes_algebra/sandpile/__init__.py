@@ -1,0 +1,1 @@
+"""The sandpile with sinks: stable and recurrent forms, avalanches, and spanning trees."""

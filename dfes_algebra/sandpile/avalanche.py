@@ -1,0 +1,80 @@
+"""A stabilisation, with the count of its topplings."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.sinks import Sink
+from dfes_core.loading import GraphLike
+from dfes_core.notation import abridged
+
+from ..laplacian.stabilising import Settled, to_stable, total
+from .stable_forms import read_pile
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Avalanche:
+    """What `avalanche` returns."""
+
+    _graph: Graph
+    _settled: Settled
+    _shaped: bool
+
+    @cached_property
+    def final(self) -> Heights:
+        """The stable configuration."""
+        return self._graph.heights(self._settled.heights, self._shaped)
+
+    @cached_property
+    def odometer(self) -> Heights:
+        """How often each vertex toppled."""
+        return self._graph.heights(self._settled.script, self._shaped)
+
+    @property
+    def size(self) -> int:
+        """The number of topplings."""
+        return total(self._settled.script)
+
+    @property
+    def area(self) -> int:
+        """The number of sites that toppled."""
+        return int(np.count_nonzero(self._settled.script))
+
+    def __repr__(self) -> str:
+        return f"<Avalanche on {self._graph.name}: size {abridged(self.size)}, area {self.area}>"
+
+
+def avalanche(
+    graph: GraphLike, configuration: Any, sink: Sink = None, *, shaped: bool = False, **options: Any
+) -> Avalanche:
+    """Stabilise, and count the topplings. The result has `final`, `odometer`, `size` and `area`.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
+    shaped : bool
+        Give arrays in the lattice's shape, in place of tuples in vertex order.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> found = avalanche("cycle:4", [0, 2, 1, 0])
+    >>> found.final, found.odometer, found.size, found.area
+    ((1, 1, 0, 1), (0, 1, 1, 0), 2, 2)
+
+    References
+    ----------
+    .. [1] A. Fey, L. Levine and Y. Peres, "Growth rates and explosions in sandpiles", J. Stat. Phys. 138
+       (2010).
+    """
+    loaded, heights, sinks = read_pile(graph, configuration, sink, options)
+    return Avalanche(loaded, to_stable(loaded, heights, sinks), shaped)

@@ -1,0 +1,217 @@
+"""The link to the dissipative sandpile, in which some vertices, the sinks, never topple.
+
+Configurations keep an entry for each sink, which holds the grains that reach it, so every result
+stays in the atom of its argument. The sink is the first vertex unless others are named. On a digraph
+(`directed=True`) a toppling sends a grain along each outgoing arc, and every vertex must reach a sink.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from dfes_core.exact.arrays import Array
+from dfes_core.graphs.digraphs import require_reached
+from dfes_core.graphs.graph import Graph, Heights, require_room
+from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.loading import GraphLike, load_any_graph, load_graph
+
+from ..laplacian.stabilising import burns, to_recurrent, to_stable, to_superstable
+
+
+def read_pile(
+    graph: GraphLike, configuration: Any, sink: Sink, options: dict[str, Any]
+) -> tuple[Graph, Array, Array]:
+    loaded = load_any_graph(graph, **options)
+    sinks = sink_positions(loaded, sink)
+    if loaded.directed:
+        require_reached(loaded, sinks)
+    return loaded, loaded.vector(configuration), sinks
+
+
+def stabilize(
+    graph: GraphLike,
+    configuration: Any,
+    sink: Sink = None,
+    *,
+    shaped: bool = False,
+    **options: Any,
+) -> Heights:
+    """Topple until every site but the sink is below its degree.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
+    shaped : bool
+        Return an array in the lattice's shape, in place of a tuple in vertex order.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> stabilize("cycle:4", [0, 2, 1, 0])
+    (1, 1, 0, 1)
+
+    References
+    ----------
+    .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
+       (1990).
+    """
+    loaded, heights, at = read_pile(graph, configuration, sink, options)
+    return loaded.heights(to_stable(loaded, heights, at).heights, shaped)
+
+
+def recurrent(
+    graph: GraphLike,
+    configuration: Any,
+    sink: Sink = None,
+    *,
+    shaped: bool = False,
+    **options: Any,
+) -> Heights:
+    """The one recurrent configuration of the atom.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
+    shaped : bool
+        Return an array in the lattice's shape, in place of a tuple in vertex order.
+    **options
+        As for `load_graph`.
+
+    References
+    ----------
+    .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
+       (1990).
+    """
+    loaded, heights, at = read_pile(graph, configuration, sink, options)
+    return loaded.heights(to_recurrent(loaded, heights, at), shaped)
+
+
+def superstable(
+    graph: GraphLike,
+    configuration: Any,
+    sink: Sink = None,
+    *,
+    shaped: bool = False,
+    **options: Any,
+) -> Heights:
+    """The one reduced configuration of the atom: non-negative off the sink, where no set of sites can fire.
+
+    On a digraph, as in Sage, no multiset of sites can fire and leave none negative: degree − 1 − z is
+    recurrent.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
+    shaped : bool
+        Return an array in the lattice's shape, in place of a tuple in vertex order.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> superstable("cycle:4", [0, 2, 1, 0])
+    (3, 0, 0, 0)
+
+    References
+    ----------
+    .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
+       (2007).
+    """
+    loaded, heights, at = read_pile(graph, configuration, sink, options)
+    return loaded.heights(to_superstable(loaded, heights, at), shaped)
+
+
+def identity(graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Any) -> Heights:
+    """The neutral recurrent configuration. Its energy is 0, so the sink is in debt.
+
+    It is reached from the empty configuration without firing a sink, and each sink owes what it has given.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
+    shaped : bool
+        Return an array in the lattice's shape, in place of a tuple in vertex order.
+    **options
+        As for `load_graph`.
+
+    References
+    ----------
+    .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
+       (1990).
+    """
+    loaded = load_any_graph(graph, **options)
+    require_room(loaded, "the identity", vertex=32)
+    return recurrent(loaded, np.zeros(len(loaded), np.int64), sink, shaped=shaped)
+
+
+def is_recurrent(graph: GraphLike, configuration: Any, sink: Sink = None, **options: Any) -> bool:
+    """Dhar's burning test: the configuration is stable, and fire from the sink burns every site.
+
+    On a digraph each site must burn as often as the burning script says [2]_.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex. A tuple is one vertex.
+    **options
+        As for `load_graph`.
+
+    References
+    ----------
+    .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
+       (1990).
+    .. [2] E. R. Speer, "Asymmetric abelian sandpile models", J. Stat. Phys. 71 (1993).
+    """
+    return burns(*read_pile(graph, configuration, sink, options))
+
+
+def has_nonnegative(graph: GraphLike, configuration: Any, **options: Any) -> bool:
+    """Whether the atom of `configuration` holds any configuration without negative heights.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        A height for each vertex. A dict may omit its zeros.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> has_nonnegative("cycle:4", [1, -1, 0, 0]), has_nonnegative("cycle:4", [2, -1, 0, 0])
+    (False, True)
+
+    References
+    ----------
+    .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
+       (2007).
+    """
+    sink = options.pop("sink", None)  # the answer is the same for every sink
+    loaded, heights, _ = read_pile(load_graph(graph, **options), configuration, sink, {})
+    if heights.min() >= 0 or (energy := sum(heights.tolist())) >= loaded.genus:
+        return True  # a superstable configuration has at most `genus` grains off the sink
+    return energy >= 0 and bool(to_superstable(loaded, heights, 0)[0] >= 0)

@@ -1,0 +1,170 @@
+"""Atoms as spanning trees, and one by one. `fire.py` says why the bijection holds."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from dfes_core.errors import InputError, shown
+from dfes_core.exact.integers import at_least
+from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.sinks import Sink
+from dfes_core.loading import GraphLike, load_graph
+
+from ..laplacian.stabilising import to_superstable
+from .fire import Fire
+
+
+def to_spanning_tree(
+    graph: GraphLike, configuration: Any, sink: Sink = None, **options: Any
+) -> tuple[tuple[Hashable, Hashable, int], ...]:
+    """The spanning tree of an atom, as an edge (vertex, parent, key) for each vertex but the sink.
+
+    The key tells parallel edges apart, and counts from 0. Grains on the sink make no difference, so the
+    atoms of any one energy give each tree once. Several sinks give a forest with those roots.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    configuration : sequence, lattice-shaped array or dict
+        Any configuration of the atom.
+    sink : vertex, or set or list of vertices, optional
+        The root; by default the first vertex.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> to_spanning_tree("cycle:4", [0, 1, 0, 0])
+    ((1, 2, 0), (2, 3, 0), (3, 0, 0))
+
+    References
+    ----------
+    .. [1] S. N. Majumdar and D. Dhar, "Equivalence between the Abelian sandpile model and the q → 0 limit
+       of the Potts model", Physica A 185 (1992).
+    """
+    fire = Fire(load_graph(graph, **options), sink)
+    heights = to_superstable(fire.graph, fire.graph.vector(configuration), np.array(fire.sinks)).tolist()
+    rounds, names = fire.rounds(heights), fire.graph.vertices
+    return tuple(
+        (names[site], names[parent], heights[site] - picking.start)
+        for site in fire.sites
+        for parent, picking in fire.choices(site, rounds)
+        if heights[site] in picking
+    )
+
+
+def _read_edge(graph: Graph, edges: list[dict[int, int]], edge: Any) -> tuple[int, int, int]:
+    parts = tuple(edge) if isinstance(edge, tuple | list | np.ndarray) else ()
+    if len(parts) not in (2, 3) or not all(isinstance(part, Hashable) for part in parts):
+        raise InputError(f"an edge of a tree is (vertex, vertex) or (vertex, vertex, key), not {shown(edge)}")
+    tail, head = map(graph.index, parts[:2])
+    count = edges[tail].get(head, 0)
+    if len(parts) == 2 and count > 1:
+        raise InputError(f"{shown(edge)} could be any of {shown(count)} parallel edges; add a key, from 0")
+    key = at_least(parts[2], 0, "the key of an edge") if len(parts) == 3 else 0
+    if key >= count:
+        raise InputError(f"{graph.name} has no edge {shown(edge)}")
+    return tail, head, key
+
+
+def from_spanning_tree(
+    graph: GraphLike, tree: Any, sink: Sink = None, *, shaped: bool = False, **options: Any
+) -> Heights:
+    """The superstable configuration of a spanning tree, with an empty sink: `to_spanning_tree` undone.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    tree : edges, or a networkx graph
+        Each edge is (u, v, key), either way round. One with no parallel edge needs no key.
+    sink : vertex, or set or list of vertices, optional
+        The root; by default the first vertex.
+    shaped : bool
+        Return an array in the lattice's shape, in place of a tuple in vertex order.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> from_spanning_tree("cycle:4", [(1, 2), (2, 3), (3, 0)])
+    (0, 1, 0, 0)
+    """
+    fire = Fire(load_graph(graph, **options), sink)
+    if not isinstance(given := getattr(tree, "edges", tree), Iterable):
+        raise InputError(f"a tree is a list of edges or a networkx graph, not {shown(tree)}")
+    edges = [_read_edge(fire.graph, fire.edges, edge) for edge in given]
+    if len(edges) != len(fire.sites):
+        raise InputError(f"the tree needs {len(fire.sites):,} edges to span, and has {len(edges):,}")
+    keys: list[dict[int, int]] = [{} for _ in fire.edges]
+    for tail, head, key in edges:
+        keys[tail][head] = keys[head][tail] = key
+    depths, reached = dict.fromkeys(fire.sinks, 0), fire.sinks.copy()
+    for vertex in reached:
+        children = [other for other in keys[vertex] if other not in depths]
+        depths |= dict.fromkeys(children, depths[vertex] + 1)
+        reached += children
+    heights = [0] * len(keys)
+    if missed := [site for site in fire.sites if site not in depths]:
+        raise InputError(f"the tree does not join vertex {shown(fire.graph.vertices[missed[0]])} to the sink")
+    for site in fire.sites:
+        for parent, picking in fire.choices(site, depths):
+            if parent in keys[site]:
+                heights[site] = picking[keys[site][parent]]
+    return fire.heights(heights, shaped)
+
+
+def superstables(
+    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Any
+) -> Iterator[Heights]:
+    """Every superstable configuration, lazily and in lexicographic order, with an empty sink.
+
+    Each takes at most one burning test for each vertex.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex.
+    shaped : bool
+        Give arrays in the lattice's shape, in place of tuples in vertex order.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> list(superstables("cycle:3"))
+    [(0, 0, 0), (0, 0, 1), (0, 1, 0)]
+    """
+    fire = Fire(load_graph(graph, **options), sink)
+    return (fire.heights(heights, shaped) for heights in fire.superstables())
+
+
+def recurrents(
+    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Any
+) -> Iterator[Heights]:
+    """Every recurrent configuration, lazily, with an empty sink: degree − 1 less each of `superstables`.
+
+    Parameters
+    ----------
+    graph : graph
+        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
+    sink : vertex, or set or list of vertices, optional
+        What never topples; by default the first vertex.
+    shaped : bool
+        Give arrays in the lattice's shape, in place of tuples in vertex order.
+    **options
+        As for `load_graph`.
+
+    Examples
+    --------
+    >>> list(recurrents("cycle:3"))
+    [(0, 1, 1), (0, 1, 0), (0, 0, 1)]
+    """
+    fire = Fire(load_graph(graph, **options), sink)
+    fullest = fire.graph.degrees - 1
+    fullest[fire.sinks] = 0
+    return (fire.graph.heights(fullest - heights, shaped) for heights in fire.superstables())

@@ -1,0 +1,244 @@
+"""The critical groups of a stream of graphs."""
+
+from collections.abc import Generator, Iterable, Iterator
+from itertools import chain, islice
+from math import prod
+from typing import Any, NamedTuple
+
+from dfes_core.errors import InputError, notice, shown
+from dfes_core.exact.integers import at_least
+from dfes_core.formats.containers import check_readable, display_name
+from dfes_core.formats.registry import check_format
+from dfes_core.graphs.admission import ReadOptions
+from dfes_core.graphs.specs import is_random_spec, members, parsed
+from dfes_core.loading import check_applicable, is_graph_object, load, names_a_file
+from dfes_core.progress import stage
+from dfes_core.running.probes import survey_streams
+from dfes_core.running.runner import Pieces, Runner, run
+from dfes_core.tabular import Table
+
+from ..divisors.gonalities import checked_budget
+from .tasks import Blocks, Draws, Given, LineBatch, Task, is_named, pieces, tasks
+from .work import Finding, Report, Work, graph_lines, joined, upgraded
+
+_SHOWN_GRAPH6 = 80
+
+
+class SurveyRow(NamedTuple):
+    """One graph. If it could not be used, `error` says why and the numbers are None.
+
+    `graph` is its graph6 text, unless that is long; `seed` is the one that drew a random spec.
+    `order`, `gonality` and `gonality_bounds` are attributes, and not among the eight fields that unpack.
+    """
+
+    source: str
+    line: int | None
+    graph: str | None
+    seed: int | None
+    vertices: int | None
+    edges: int | None
+    invariant_factors: tuple[int, ...] | None
+    error: str | None
+
+    @property
+    def order(self) -> int | None:
+        return None if self.invariant_factors is None else prod(self.invariant_factors)
+
+    @property
+    def gonality(self) -> int | None:
+        """None unless the survey was asked for it, and found it within its budget."""
+        return None
+
+    @property
+    def gonality_bounds(self) -> tuple[int, int] | None:
+        """The least and the greatest that the gonality can be, if the survey was asked for it."""
+        return None
+
+
+class _GonalityRow(SurveyRow):
+    gonality: int | None = None
+    gonality_bounds: tuple[int, int] | None = None
+
+    def __repr__(self) -> str:
+        stopped = f", gonality_bounds={self.gonality_bounds}" * bool(
+            self.gonality_bounds and not self.gonality
+        )
+        return f"{repr(SurveyRow(*self))[:-1]}, gonality={self.gonality}{stopped})"
+
+
+class Survey(Generator[SurveyRow, None, None]):
+    """The rows of a survey. They are computed as they are read, and can be read once."""
+
+    def __init__(self, rows: Generator[SurveyRow, None, None], work: Work) -> None:
+        self._rows = rows
+        self._attributes = [
+            "order",
+            *["gonality"] * work.gonality,
+            *["gonality_bounds"] * (work.budget is not None),
+        ]
+
+    def __iter__(self) -> Generator[SurveyRow, None, None]:
+        return self._rows
+
+    def send(self, value: None) -> SurveyRow:
+        return self._rows.send(value)
+
+    def throw(self, *failure: Any) -> SurveyRow:  # type: ignore[override]
+        return self._rows.throw(*failure)
+
+    def to_pandas(self) -> Any:
+        """The rows that have not been read yet, with their orders, as a pandas `DataFrame`."""
+        rows = [[*row, *(getattr(row, name) for name in self._attributes)] for row in self]
+        return Table([*SurveyRow._fields, *self._attributes], rows).to_pandas()
+
+    def __repr__(self) -> str:
+        return "<Survey: iterate over it, or pass it to SurveySummary.of, or call to_pandas()>"
+
+
+def _with_gonality(rows: list[SurveyRow], report: Report) -> Iterator[SurveyRow]:
+    findings = list(map(Finding.from_json, report["findings"]))
+    for row, number in zip(rows, report["which"]):
+        extended, value = _GonalityRow(*row), findings[number].gonality
+        extended.gonality = value
+        extended.gonality_bounds = findings[number].bounds if value is None else (value, value)
+        yield extended
+
+
+def _rows(task: Task, report: Report) -> list[SurveyRow]:
+    distinct = [Finding.from_json(fields)[:4] for fields in report["findings"]]
+    found = map(distinct.__getitem__, report["which"])
+    for message in report["notices"]:
+        notice(message)
+    if isinstance(task, LineBatch):
+        name, make = task.name, tuple.__new__  # several times faster than the constructor
+        return [
+            make(SurveyRow, (name, number, line if len(line) <= _SHOWN_GRAPH6 else None, None, *finding))
+            for number, line, finding in zip(*graph_lines(task.text, task.first_line), found)
+        ]
+    if isinstance(task, Blocks):
+        return [SurveyRow(task.name, line, None, None, *finding) for line, finding in zip(task.lines, found)]
+    if isinstance(task, Given):
+        return [
+            SurveyRow(graph.name, None, None, None, *finding) for graph, finding in zip(task.graphs, found)
+        ]
+    first = task.seed if isinstance(task, Draws) and is_random_spec(task.name) else None
+    return [
+        SurveyRow(task.name, None, None, None if first is None else first + draw, *finding)
+        for draw, finding in enumerate(found)
+    ]
+
+
+def _check_lone_source(source: Any, options: ReadOptions) -> None:
+    """A lone source that cannot be opened is a mistake, not a bad row."""
+    if names_a_file(source):
+        if source != "-":
+            check_readable(source)
+    elif (first := next(members(source))) == source:
+        load(source, options)
+    else:
+        parsed(first)
+
+
+def _all_tiny(task: Task) -> bool:
+    """Short graph6 lines are done by a kernel, in threads; anything else is Python, in processes."""
+    return (
+        isinstance(task, LineBatch) and len(task.text) < 16 * task.text.count("\n") and ":" not in task.text
+    )
+
+
+def _stream(
+    sources: Iterable[Any], names: list[Any] | None, samples: int, runner: Runner, work: Work
+) -> Generator[SurveyRow, None, None]:
+    options = work.options
+    listed = None if names is None else list(map(display_name, names))
+    parameters = {"kind": "survey", "sources": listed, "samples": samples, **options.recorded()}
+    if work.gonality:  # absent otherwise, because a checkpoint is known by its parameters
+        parameters["gonality"] = True
+    if work.budget is not None:
+        parameters["budget"] = work.budget
+    streams = survey_streams(None if names is None else (name for name in names if not names_a_file(name)))
+    with stage("graphs") as advance:
+        pending: Iterator[Task] = tasks(sources, samples, options)
+        head = list(islice(pending, 1))
+        compiled, pending = not work.gonality and any(map(_all_tiny, head)), chain(head, pending)
+        shown_ahead = 0  # graphs of the task in hand that the progress already counts
+
+        def count(piece: Report) -> None:
+            nonlocal shown_ahead
+            shown_ahead += len(piece["which"])
+            advance(len(piece["which"]))
+
+        one_by_one = Pieces(pieces, count, joined) if work.gonality else None
+        for task, report in run(
+            runner,
+            work,
+            pending,
+            parameters,
+            compiled=compiled,
+            streams=streams,
+            upgrade=upgraded,
+            pieces=one_by_one,
+        ):
+            rows = _rows(task, report)
+            yield from _with_gonality(rows, report) if work.gonality else rows
+            advance(len(rows) - shown_ahead)
+            shown_ahead = 0
+
+
+def survey(
+    sources: Any,
+    *,
+    samples: int = 1,
+    gonality: bool = False,
+    budget: float | None = None,
+    runner: Runner | None = None,
+    **options: Any,
+) -> Survey:
+    """The critical groups of many graphs: a row for each, in input order and constant memory.
+
+    Parameters
+    ----------
+    sources : a source, or any iterable of them
+        A source is a graph, a spec with a range such as "torus:2..30", or a file of any number of
+        graphs (`-` is standard input). One that cannot be used gives a row with an `error`.
+    samples : int
+        How often each random spec is drawn, with consecutive seeds.
+    gonality : bool
+        Also find each graph's gonality, as the attribute `gonality` of its row.
+    budget : float, optional
+        Seconds for each gonality. A search that runs out of them leaves `gonality` None, beside the
+        proven `gonality_bounds`.
+    runner : Runner, optional
+        Where the work runs and is saved; by default on all local cores.
+    **options
+        As for `load_graph`.
+
+    Returns
+    -------
+    iterator of SurveyRow
+        It also has `to_pandas()`.
+
+    Examples
+    --------
+    >>> [row.invariant_factors for row in survey(["petersen", "cycle:4..5"], runner=Runner(workers=1))]
+    [(2, 10, 10, 10), (4,), (5,)]
+    """
+    read, samples = ReadOptions(**options), at_least(samples, 1, "the number of samples")
+    check_format(read.format)
+    if budget is not None and not gonality:
+        raise InputError("a budget limits the search for a gonality, so it needs --gonality (gonality=True)")
+    work = Work(read, bool(gonality), None if budget is None else checked_budget(budget))
+    if is_named(sources) or is_graph_object(sources):
+        sources = [sources]
+    elif not isinstance(sources, Iterable):
+        raise InputError(f"a survey reads graphs, files and specs, not {shown(sources)}")
+    names = None  # unknown until an iterator has run
+    if isinstance(sources, list | tuple):
+        names = list(filter(is_named, sources))
+        for source in () if any(map(names_a_file, names)) else sources:
+            check_applicable(source, read)
+        if len(names) == len(sources) == 1:
+            _check_lone_source(names[0], read)
+        if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):
+            raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
+    return Survey(_stream(sources, names, samples, runner or Runner(), work), work)

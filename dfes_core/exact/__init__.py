@@ -1,0 +1,1 @@
+"""Integers of any size, and arrays and sparse matrices of them."""

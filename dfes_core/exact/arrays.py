@@ -1,0 +1,85 @@
+"""Arrays of integers of any size: int64 where that is exact, and Python ints where it is not."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .integers import exact_integer
+
+Array = np.ndarray[Any, Any]
+
+
+def integer_array(values: Any, what: str) -> Array:
+    """Any nested integers as an int64 array if all are below 2⁶² in size, else as Python ints."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "iub" and not isinstance(values, np.ndarray):
+            array = np.array(values, dtype=object)  # NumPy may have rounded to floats
+    except ValueError:
+        raise InputError(f"{what} must be an integer, but the rows differ in shape") from None
+    if array.dtype.kind not in "iub":
+        flat = [x if type(x) is int else exact_integer(x, what) for x in array.flat]
+        array = np.array(flat, dtype=object).reshape(array.shape)
+    return narrowed(array, copy=True)
+
+
+def narrowed(array: Array, *, copy: bool = False) -> Array:
+    """Integers as int64 if all are below 2⁶² in size, so that any two can be added; else as Python ints."""
+    return array.astype(np.int64 if magnitude(array) < 2**62 else object, copy=copy)
+
+
+def integer_matrix(matrix: Any) -> Array:
+    if hasattr(matrix, "toarray"):
+        matrix = matrix.toarray()
+    elif hasattr(matrix, "tolist") and not isinstance(matrix, np.ndarray):
+        matrix = matrix.tolist()
+    if isinstance(matrix, list | tuple):
+        for number, row in enumerate(matrix, 1):
+            if not hasattr(row, "__len__"):
+                raise InputError(f"a matrix is a sequence of rows, but row {number} is not a sequence")
+            if len(row) != len(matrix[0]):
+                raise InputError(
+                    f"the matrix is ragged: row {number} has {len(row)} entries, and row 1 has "
+                    f"{len(matrix[0])}"
+                )
+        matrix = matrix or np.zeros((0, 0), np.int64)
+    array = integer_array(matrix, "each matrix entry")
+    if array.ndim != 2:
+        raise InputError(f"a matrix has two dimensions, and this has {array.ndim}")
+    return array
+
+
+def occupied_rows(matrix: Any) -> tuple[tuple[int, int], Array, Array]:
+    """The shape of an `integer_matrix`, and the numbers and entries of some rows: all others are zero.
+
+    Rows of zeros are passed over before conversion, which is where a nearly empty matrix spends its time.
+    """
+    if type(matrix) is np.ndarray and matrix.ndim == 2 and matrix.dtype.kind in "iubf":
+        used = np.flatnonzero(matrix.any(axis=1))
+        return (len(matrix), matrix.shape[1]), used, integer_matrix(matrix[used])
+    if isinstance(matrix, list) and matrix and isinstance(matrix[0], list):
+        zeros = [0] * len(matrix[0])
+        with suppress(ValueError, TypeError):  # a faulty matrix gets its message below
+            if all(isinstance(row, list) and len(row) == len(zeros) for row in matrix):
+                used = np.flatnonzero([row != zeros for row in matrix])
+                return (len(matrix), len(zeros)), used, integer_matrix([matrix[i] for i in used])
+    dense = integer_matrix(matrix)
+    return (len(dense), dense.shape[1]), np.arange(len(dense)), dense
+
+
+def magnitude(array: Array) -> int:
+    """The largest absolute value."""
+    return max(int(array.max()), -int(array.min())) if array.size else 0
+
+
+def holding(array: Array, bound: int) -> Array:
+    """`array` in a type whose arithmetic is exact up to `bound`."""
+    return array.astype(np.int64 if bound < 2**63 else object, copy=False)
+
+
+def as_sympy(array: Array) -> Any:
+    from sympy import Matrix
+
+    return Matrix(*array.shape, array.ravel().tolist())

@@ -1,0 +1,1 @@
+"""Values pasted from a programming language or a document."""

@@ -1,0 +1,148 @@
+"""A graph's toppling rule, laid out for the kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dfes_core.compilation import helper, kernel
+from dfes_core.exact.arrays import Array
+from dfes_core.graphs.edges import merged_edges
+from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.lattices import Lattice
+
+# What the kernels and their plain twins agree on.
+UNRESOLVED, NEVER = -1, -2  # in place of a time: the budget ran out; the pile provably never freezes
+DENSE_STEPS = 256  # of a halting run at the most, before it notes which sites have toppled
+CHANCE_BITS = 63  # of the probability of noise
+SITES_PER_DRAW = 16  # in Manna's rule with four edges a site: each uses four of the 64 bits
+
+
+class Rule(NamedTuple):
+    """The adjacency matrix as diagonals, plus gathers, plus single entries.
+
+    A lattice is nearly all diagonals, which vectorise. A random regular graph is all gathers.
+    """
+
+    degrees: Array
+    offsets: Array  # site i receives from i − offset and from i + offset
+    gathers: Array  # site i receives from gathers[j, i]; the index N is a site that never topples
+    rows: Array  # and what is left: site rows[j] receives counts[j] from columns[j]
+    columns: Array
+    counts: Array
+    positions: Array  # where each site is stored; empty if in its own place
+    margin: int  # zeros on each side of the toppling flags
+    height: int  # the sides of a two-dimensional torus, else 0
+    width: int
+
+
+@helper
+def few_sites(rule: Rule) -> int:
+    """With no more unstable sites than this, a list of them beats a sweep of all."""
+    return len(rule.degrees) // (1024 if len(rule.offsets) else 16)
+
+
+class Links(NamedTuple):
+    """Where a toppling sends its grains: to four neighbours without a loop, and then to the rest."""
+
+    degrees: Array
+    near: Array  # four entries for each site; the index N is a bin that stands for no neighbour
+    starts: Array  # site i also sends counts[j] to sites[j], for j from starts[i] to starts[i + 1]
+    sites: Array
+    counts: Array
+
+
+def links(graph: Graph, *, sink: bool) -> Links:
+    """With `sink`, the grains that are sent to vertex 0 vanish."""
+    require_room(graph, "the toppling rule", edge=220, vertex=60, kernels=True)
+    size, adjacency = len(graph), graph.adjacency
+    rows = np.repeat(np.arange(size), np.diff(adjacency.indptr))
+    kept = (rows >= sink) & (adjacency.indices >= sink)
+    rows, sites, counts = rows[kept], adjacency.indices[kept], adjacency.data[kept]
+    single = np.flatnonzero(counts == 1)
+    place = np.arange(len(single)) - np.searchsorted(rows[single], rows[single])
+    single, place = single[place < 4], place[place < 4]
+    near = np.full((size, 4), size, np.uint32)
+    near[rows[single], place] = sites[single]
+    rows, sites, counts = (np.delete(column, single) for column in (rows, sites, counts))
+    return Links(
+        graph.degrees.astype(np.int32),
+        near.ravel(),
+        np.searchsorted(rows, np.arange(size + 1)).astype(np.uint64),
+        sites.astype(np.uint32),
+        counts.astype(np.int32),
+    )
+
+
+def torus_shape(graph: Graph) -> tuple[int, int]:
+    """The sides, if the graph is a two-dimensional torus in row-major order, however it was given."""
+    if graph.lattice:
+        shape, periodic = graph.lattice
+        return (shape[0], shape[1]) if periodic and len(shape) == 2 and min(shape) > 1 else (0, 0)
+    if (graph.degrees == 4).all():
+        for width in graph.adjacency.indices[: graph.adjacency.indptr[1]].tolist():
+            sides = (len(graph) // width, width)
+            fits = len(graph) % width == 0 and min(sides) > 1
+            if fits and all(map(np.array_equal, graph.edges, Lattice(sides, True).edges())):
+                return sides
+    return 0, 0
+
+
+@kernel(lambda starts, sites: 5 * len(sites), allocates=True)
+def _path_cover(starts: Array, sites: Array) -> Array:
+    """All sites along few paths, by Warnsdorff's rule: go where there are fewest ways on."""
+    size = len(starts) - 1
+    ways, seen = starts[1:] - starts[:-1], np.zeros(size, np.bool_)
+    order, cursor, site = np.zeros(size, np.int64), 0, -1
+    for position in range(size):
+        while site < 0:
+            site, cursor = -1 if seen[cursor] else cursor, cursor + 1
+        order[position], seen[site] = site, True
+        here, site = site, -1
+        for entry in range(starts[here], starts[here + 1]):
+            other = sites[entry]
+            ways[other] -= 1
+            if not seen[other] and (site < 0 or ways[other] < ways[site]):
+                site = other
+    return order
+
+
+def along_paths(graph: Graph) -> tuple[Graph, Array]:
+    """The graph renumbered so that two edges of nearly every site lie on a diagonal, and the old numbers."""
+    order = _path_cover(graph.adjacency.indptr, graph.adjacency.indices)
+    position, (tails, heads, counts) = np.argsort(order), graph.edges
+    return Graph(
+        graph.name, range(len(graph)), merged_edges(len(graph), position[tails], position[heads], counts)
+    ), order
+
+
+def rule(graph: Graph, dtype: type, old: Array | None = None) -> Rule:
+    """`old` holds the old numbers of the sites, if the graph was renumbered."""
+    size, (tails, heads, counts) = len(graph), graph.edges
+    counts = counts.astype(np.int64)
+    gaps = heads - tails
+    offsets = np.flatnonzero(np.bincount(gaps[counts == 1]) > max(size // 2, 16))
+    on_diagonal = np.isin(gaps, offsets)
+    pieces = [(tails, heads, counts - on_diagonal)]
+    for offset in offsets.tolist():  # cancel what a diagonal would add where there is no edge
+        absent = np.ones(size - offset, bool)
+        absent[tails[gaps == offset]] = False
+        sites = np.flatnonzero(absent)
+        pieces.append((sites, sites + offset, np.full(len(sites), -1)))
+    tails, heads, counts = (np.concatenate(column) for column in zip(*pieces))
+    rows, columns, counts = np.concatenate([tails, heads]), np.concatenate([heads, tails]), np.tile(counts, 2)
+    order = np.flatnonzero(counts)
+    order = order[np.lexsort((counts[order] != 1, rows[order]))]
+    rows, columns, counts = rows[order], columns[order], counts[order]
+    place = np.arange(len(rows)) - np.searchsorted(rows, rows)  # single edges come first in their row
+    depth = int((np.bincount(place[counts == 1]) > size // 3).sum())
+    gathered = (counts == 1) & (place < depth)
+    gathers = np.full((depth, size), size, np.uint32)
+    gathers[place[gathered], rows[gathered]] = columns[gathered]
+    rows, columns = (column[~gathered].astype(np.uint32) for column in (rows, columns))
+    margin = (int(offsets.max(initial=0)) // 64 + 1) * 64
+    degrees: Array = graph.degrees.astype(dtype)
+    positions = np.zeros(0, np.int64) if old is None else np.argsort(old)
+    sides = torus_shape(graph) if old is None else (0, 0)
+    return Rule(
+        degrees, offsets, gathers, rows, columns, counts[~gathered].astype(dtype), positions, margin, *sides
+    )
