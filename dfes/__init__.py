@@ -8,7 +8,7 @@ Every public name is here. A package is loaded when one of its names is first us
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from dfes_algebra import (
@@ -18,10 +18,15 @@ if TYPE_CHECKING:
         CriticalGroup,
         Dependence,
         Divisor,
+        Entries,
         Gonality,
         Graph,
+        GraphLike,
+        GraphOptions,
         HarmonicFunction,
         HarmonicModule,
+        Heights,
+        HeightsLike,
         InputError,
         Notice,
         Preflows,
@@ -29,6 +34,7 @@ if TYPE_CHECKING:
         PrimePower,
         RunError,
         SmithForm,
+        Table,
         Verdict,
         avalanche,
         certify,
@@ -65,9 +71,11 @@ if TYPE_CHECKING:
     from dfes_dynamics import (
         Crossover,
         Filling,
+        Fillings,
         Orbit,
         Runner,
         Sandpile,
+        Survey,
         SurveyRow,
         SurveySummary,
         Sweep,
@@ -101,11 +109,17 @@ __all__ = [
     "Crossover",
     "Dependence",
     "Divisor",
+    "Entries",
     "Filling",
+    "Fillings",
     "Gonality",
     "Graph",
+    "GraphLike",
+    "GraphOptions",
     "HarmonicFunction",
     "HarmonicModule",
+    "Heights",
+    "HeightsLike",
     "InputError",
     "Notice",
     "Orbit",
@@ -117,9 +131,11 @@ __all__ = [
     "Runner",
     "Sandpile",
     "SmithForm",
+    "Survey",
     "SurveyRow",
     "SurveySummary",
     "Sweep",
+    "Table",
     "Verdict",
     "activity",
     "atom_states",
@@ -177,13 +193,19 @@ __all__ = [
 _HOMES = ("dfes_algebra", "dfes_dynamics", "dfes.plots", "proofs_check")  # the quickest to load come first
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> object:
     if name == "__version__":
         return import_module("importlib.metadata").version("dfes")
     if name not in __all__:
         raise AttributeError(f"module 'dfes' has no attribute {name!r}")
     home = next(package for package in map(import_module, _HOMES) if name in package.__all__)
     return globals().setdefault(name, getattr(home, name))
+
+
+if TYPE_CHECKING:
+    __version__: str
+else:  # a type checker that saw this would take any mistyped name for a real one
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

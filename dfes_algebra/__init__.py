@@ -1,9 +1,11 @@
 """Exact algebra of the deterministic fixed-energy sandpile: graphs in, exact results out."""
 
 from dfes_core.errors import InputError, Notice, RunError
-from dfes_core.graphs.graph import Graph
-from dfes_core.loading import load_any_graph as load_graph
-from dfes_core.loading import load_configuration, load_matrix
+from dfes_core.exact.sparse import Entries
+from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.interface import GraphLike, GraphOptions, HeightsLike
+from dfes_core.loading import load_configuration, load_graph, load_matrix
+from dfes_core.tabular import Table
 
 from .divisors.classes import Divisor, divisor, rank, weierstrass_points
 from .divisors.comparing import AtomComparison, isoinvariant, same_atom
@@ -28,10 +30,15 @@ __all__ = [
     "CriticalGroup",
     "Dependence",
     "Divisor",
+    "Entries",
     "Gonality",
     "Graph",
+    "GraphLike",
+    "GraphOptions",
     "HarmonicFunction",
     "HarmonicModule",
+    "Heights",
+    "HeightsLike",
     "InputError",
     "Notice",
     "Preflows",
@@ -39,6 +46,7 @@ __all__ = [
     "PrimePower",
     "RunError",
     "SmithForm",
+    "Table",
     "Verdict",
     "avalanche",
     "certify",

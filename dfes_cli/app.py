@@ -11,6 +11,7 @@ from typing import Annotated, Any, get_type_hints
 
 import typer
 
+from dfes_core.errors import on_behalf_of
 from dfes_core.graphs.specs import EXAMPLES
 from dfes_core.progress import kept_until_done
 
@@ -80,7 +81,8 @@ def _add_command(app: typer.Typer, name: str, function: Callable[..., Any]) -> N
                 arguments[key] = group(**{field: arguments.pop(field) for field in fields})  # type: ignore[operator]
             return function(**arguments)
 
-        raise typer.Exit(guarded(call))
+        with on_behalf_of(f"dfes {name}"):
+            raise typer.Exit(guarded(call))
 
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

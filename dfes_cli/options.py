@@ -15,7 +15,7 @@ from dfes_core.errors import shown
 from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix, user_cache
 from dfes_core.formats.numbers import as_integer
 from dfes_core.formats.registry import BY_NAME
-from dfes_core.loading import load_any_graph, load_graph, load_graphs
+from dfes_core.loading import load_graph, load_graphs, load_undirected
 from dfes_core.tabular import Table
 
 from .overwriting import names_standard_output
@@ -113,11 +113,11 @@ class Reading:
     ] = False
 
     def load(self, source: str) -> Graph:
-        return load_graph(source, **asdict(self))
+        return load_undirected(source, **asdict(self))
 
     def load_any(self, source: str) -> Graph:
         """For a command that also takes a digraph."""
-        return load_any_graph(source, **asdict(self))
+        return load_graph(source, **asdict(self))
 
     def load_all(self, sources: list[str]) -> list[Graph]:
         return load_graphs(sources, **asdict(self))

@@ -38,6 +38,31 @@ def collecting_notices() -> Iterator[list[str]]:
         _collected.reset(token)
 
 
+_called: ContextVar[str | None] = ContextVar("called", default=None)
+
+
+class on_behalf_of:  # a class, since a generator would slow the smallest calls
+    """Within this, messages name the command or function that the user called, which is the outermost."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __enter__(self) -> None:
+        self._token = _called.set(_called.get() or self._name)
+
+    def __exit__(self, *_failure: object) -> None:
+        _called.reset(self._token)
+
+
+def digraph_refused() -> InputError:
+    """The error for a digraph that reaches code which has not asked for one."""
+    subject = f"`{name}`" if (name := _called.get()) else "this"
+    return InputError(
+        f"{subject} needs an undirected graph. What a digraph (--directed, directed=True) has is its "
+        "sandpile group, its count of arborescences, Smith forms, and toppling towards a sink"
+    )
+
+
 def shown(value: object, limit: int = 40) -> str:
     """A user's value, quoted and cut short for a message."""
     if isinstance(value, int) and value.bit_length() > 4 * limit:

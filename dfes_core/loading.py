@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import Any, Literal, overload
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 
-from .errors import InputError, flag, notice
+from .errors import InputError, digraph_refused, flag, notice
 from .exact.arrays import Array
 from .exact.sparse import Entries
 from .files import PathLike
@@ -16,12 +16,14 @@ from .formats.registry import MATRIX_NAMES
 from .graphs.admission import Columns, RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
-from .graphs.refusal import digraph_refused
 from .graphs.sage_graphs import from_sage, is_sage_graph
 from .graphs.specs import from_spec, is_spec, loops, members
+from .interface import (
+    GraphLike,
+    GraphOptions,
+    public,
+)
 from .notation import counted
-
-GraphLike = Any  # a spec, a path, a networkx graph, a NumPy or SciPy matrix, or a Graph
 
 
 def names_a_file(source: Any) -> bool:
@@ -53,7 +55,8 @@ def is_graph_object(source: Any) -> bool:
     return _is_matrix(source) or is_network(source)
 
 
-def load_any_graph(
+@public
+def load_graph(
     source: GraphLike,
     *,
     seed: int = 0,
@@ -106,11 +109,11 @@ def load_any_graph(
     )
 
 
-def load_graph(source: GraphLike, **options: Any) -> Graph:
-    """`load_any_graph` for code that needs an undirected graph: it refuses a digraph."""
+def load_undirected(source: GraphLike, **options: Any) -> Graph:
+    """`load_graph` for code that needs an undirected graph: it refuses a digraph."""
     if options.get("directed") or (_is_digraph(source) and not options.get("undirected")):
         raise digraph_refused()
-    return load_any_graph(source, **options)
+    return load_graph(source, **options)
 
 
 def check_no_graph_options(options: Mapping[str, Any]) -> None:
@@ -175,7 +178,8 @@ def check_applicable(source: GraphLike, options: ReadOptions) -> None:
             raise InputError(f"{flag(name)} says how to read a file, and {what}")
 
 
-def load(source: GraphLike, options: ReadOptions) -> Graph:
+def load(source: Any, options: ReadOptions) -> Graph:
+    """`load_graph`, for callers that need more of the options. It takes any object, or says why not."""
     if names_a_file(source):
         from .formats.graph_files import read_graph
 
@@ -201,22 +205,19 @@ def load(source: GraphLike, options: ReadOptions) -> Graph:
     )
 
 
-def load_configuration(path: PathLike, graph: GraphLike, **options: Any) -> tuple[int, ...]:
+@public
+def load_configuration(path: PathLike, graph: GraphLike, **options: Unpack[GraphOptions]) -> tuple[int, ...]:
     """Heights in vertex order, from a row, a column, a grid, `vertex,height` rows, a literal or an array.
 
     Parameters
     ----------
     path : path
         A file; `-` is standard input.
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    **options
-        As for `load_graph`.
     """
     from .formats.configurations import read_configuration
     from .formats.text import Source
 
-    loaded = load_any_graph(graph, **options)
+    loaded = load_graph(graph, **options)
     return read_configuration(Source.read(path), loaded)
 
 
@@ -238,6 +239,7 @@ def load_matrix(
     header: bool | None = ...,
     sheet: str | None = ...,
 ) -> Entries: ...
+@public
 def load_matrix(
     path: PathLike,
     *,

@@ -1,7 +1,7 @@
 """Random initial states of exactly a given energy."""
 
 import math
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -10,13 +10,23 @@ from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array, holding, magnitude
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import require_room
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    Ceilings,
+    GraphLike,
+    HeightsLike,
+    Numbers,
+    ReadingOptions,
+    public,
+    sample_count,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.running.random_streams import generator
 
 from .engine import Engine, narrowest
 from .kernels.sampling import add_scripts, arrange, deposit
 from .occupation.entropy import cap_counts, site_caps, tilt_for_energy
+from .ranges import chosen_energies
 
 ENSEMBLES = ("uniform", "deposition")
 
@@ -133,48 +143,54 @@ def _count(graph: Graph, count: int) -> int:
     return count
 
 
+@public
 def random_states(
     graph: GraphLike,
-    energy: int,
+    energy: int | None = None,
     count: int = 1,
     *,
     ensemble: str = "uniform",
-    cap: Any = None,
+    cap: Ceilings | None = None,
     seed: int = 0,
-    **options: Any,
+    samples: int | None = None,
+    density: Numbers | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Array:
-    """`count` rows of heights, each with exactly `energy` grains.
+    """Rows of heights, each with exactly `energy` grains.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     energy : int
-        The number of grains.
-    count : int
-        How many rows to draw.
-    ensemble : "uniform" or "deposition"
-        Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.
-    cap : int or one for each vertex, optional
-        The greatest height; by default 2·degree − 1.
-    seed : int
-        Seeds the samples, and a random spec.
-    **options
-        As for `load_graph`.
+        The number of grains. Give this or `density`.
+    density : number
+        Grains per site, which are rounded to a whole energy.
 
     Examples
     --------
     >>> random_states("torus:4", 36, 3).sum(axis=1).tolist()
     [36, 36, 36]
     """
-    loaded, energy = load_graph(graph, seed=seed, **options), at_least(energy, 0, "the energy")
+    loaded, count = load_undirected(graph, seed=seed, **options), sample_count(count, samples)
+    if density is not None or energy is None:
+        energy, *more = chosen_energies(energy, density, len(loaded))
+        if more:
+            raise InputError("random states have one density")
+    energy = at_least(energy, 0, "the energy")
     source = sampler(loaded, ensemble, cap)
     source.check(energy)
     return source.draw(generator(seed), energy, _count(loaded, count)).astype(np.int64)
 
 
+@public
 def atom_states(
-    graph: GraphLike, configuration: Any, count: int = 1, *, spread: int = 1, seed: int = 0, **options: Any
+    graph: GraphLike,
+    configuration: HeightsLike,
+    count: int = 1,
+    *,
+    spread: int = 1,
+    seed: int = 0,
+    samples: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Array:
     """`count` rows configuration + ∇²U in the same atom, with each U(i) uniform on 0..spread.
 
@@ -182,25 +198,16 @@ def atom_states(
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
-    count : int
-        How many rows to draw.
     spread : int
         The greatest value of U.
-    seed : int
-        Seeds the samples, and a random spec.
-    **options
-        As for `load_graph`.
 
     References
     ----------
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Section 6.
     """
-    loaded = load_graph(graph, seed=seed, **options)
+    loaded = load_undirected(graph, seed=seed, **options)
     base, zero = loaded.vector(configuration), np.zeros(len(loaded), np.int8)
-    changes = within_atom(Engine(loaded), generator(seed), zero, _count(loaded, count), check_spread(spread))
+    count = _count(loaded, sample_count(count, samples))
+    changes = within_atom(Engine(loaded), generator(seed), zero, count, check_spread(spread))
     return holding(base, magnitude(base) + magnitude(changes)) + changes

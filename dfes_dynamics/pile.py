@@ -4,14 +4,22 @@ import hashlib
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Unpack
 
 import numpy as np
 
 from dfes_algebra import Graph, InputError
 from dfes_core.exact.arrays import Array, holding, magnitude, narrowed
 from dfes_core.exact.integers import at_least
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    Batch,
+    Ceilings,
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.notation import decimal
 
 from .engine import MAX_STEPS, Engine
@@ -77,7 +85,7 @@ class Sandpile:
 
     Parameters
     ----------
-    graph
+    graph : graph
         Anything that `load_graph` reads.
     thresholds : int, or one for each site, optional
         By default the degrees. Heights may be any integers.
@@ -97,8 +105,11 @@ class Sandpile:
     <Orbit: transient 1, period 2, activity 1/2>
     """
 
-    def __init__(self, graph: GraphLike, thresholds: Any = None, **options: Any) -> None:
-        self.graph = load_graph(graph, **options)
+    @public
+    def __init__(
+        self, graph: GraphLike, thresholds: Ceilings | None = None, **options: Unpack[GraphOptions]
+    ) -> None:
+        self.graph = load_undirected(graph, **options)
         self._engine = Engine(self.graph)
         self.thresholds: Array = self.graph.degrees
         self._shift: Array | None = None
@@ -122,7 +133,7 @@ class Sandpile:
         return self._shifted(states.reshape(-1, len(self.graph)), -1)
 
     def evolve(
-        self, configuration: Any, steps: int = 1, *, batch: bool = False, shaped: bool = False
+        self, configuration: HeightsLike, steps: int = 1, *, batch: bool = False, shaped: bool = False
     ) -> Array:
         """The heights after `steps` steps, as int64 if they fit and Python ints if not.
 
@@ -144,7 +155,7 @@ class Sandpile:
         heights = narrowed(states if batch else states[0])
         return self.graph.shaped(heights) if shaped else heights
 
-    def orbits(self, configurations: Any, max_steps: int = MAX_STEPS) -> list[Orbit]:
+    def orbits(self, configurations: Batch, max_steps: int = MAX_STEPS) -> list[Orbit]:
         """`orbit` for many configurations at once, which is much faster than one by one.
 
         Parameters
@@ -171,7 +182,7 @@ class Sandpile:
             object.__setattr__(orbit, "_origin", _Origin(self.graph, thresholds, start, budget))
         return orbits
 
-    def orbit(self, configuration: Any, max_steps: int = MAX_STEPS) -> Orbit:
+    def orbit(self, configuration: HeightsLike, max_steps: int = MAX_STEPS) -> Orbit:
         """The exact transient and cycle, if together they take at most `max_steps` steps.
 
         Parameters

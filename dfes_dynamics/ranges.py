@@ -8,6 +8,7 @@ from typing import Any
 
 from dfes_algebra import InputError
 from dfes_core.errors import shown
+from dfes_core.interface import Numbers
 
 _MOST = 100_000
 _NUMBER = r"\s*(-?(?:\d{1,40}/[1-9]\d{0,40}|(?:\d{1,40}(?:\.\d{1,40})?|\.\d{1,40})(?:e-?\d{1,2})?))\s*"
@@ -56,3 +57,10 @@ def energies(given: Any) -> list[int]:
 def energies_at(given: Any, size: int) -> list[int]:
     """The distinct energies nearest to these densities on `size` sites; halves round up."""
     return list(dict.fromkeys(math.floor(value * size + Fraction(1, 2)) for value in densities(given)))
+
+
+def chosen_energies(energy: Numbers | None, density: Numbers | None, size: int) -> list[int]:
+    """For a caller that is given energies or densities."""
+    if (energy is None) == (density is None):
+        raise InputError("give either an energy or a density")
+    return energies(energy) if density is None else energies_at(density, size)

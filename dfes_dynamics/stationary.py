@@ -6,7 +6,7 @@ samples depend on no library's random streams, and a longer run begins with the 
 """
 
 from hashlib import shake_128
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -16,7 +16,13 @@ from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.neighbours import neighbours
 from dfes_core.graphs.sinks import Sink, sink_positions, with_sinks_first
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    ReadingOptions,
+    public,
+    sample_count,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.notation import decimal
 from dfes_core.running.control import controlled
@@ -49,6 +55,7 @@ def _sample(graph: Graph, count: int, sink: Sink, seed: int, *, recurrent: bool)
     return found
 
 
+@public
 def random_superstables(
     graph: GraphLike,
     count: int = 1,
@@ -56,24 +63,10 @@ def random_superstables(
     *,
     seed: int = 0,
     shaped: bool = False,
-    **options: Any,
+    samples: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Array:
     """Independent, exactly uniform superstable configurations with an empty sink, as rows.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    count : int
-        How many.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex.
-    seed : int
-        Seeds the samples, and a random spec.
-    shaped : bool
-        Give each sample the lattice's shape.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -84,11 +77,12 @@ def random_superstables(
     ----------
     .. [1] D. B. Wilson, "Generating random spanning trees more quickly than the cover time", STOC (1996).
     """
-    loaded = load_graph(graph, seed=seed, **options)
-    found = _sample(loaded, count, sink, seed, recurrent=False)
+    loaded = load_undirected(graph, seed=seed, **options)
+    found = _sample(loaded, sample_count(count, samples), sink, seed, recurrent=False)
     return loaded.shaped(found) if shaped else found
 
 
+@public
 def random_recurrents(
     graph: GraphLike,
     count: int = 1,
@@ -96,32 +90,18 @@ def random_recurrents(
     *,
     seed: int = 0,
     shaped: bool = False,
-    **options: Any,
+    samples: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Array:
     """Independent, exactly uniform recurrent configurations with an empty sink, as rows.
 
     This is the stationary state of the driven sandpile.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    count : int
-        How many.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex.
-    seed : int
-        Seeds the samples, and a random spec.
-    shaped : bool
-        Give each sample the lattice's shape.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
     >>> random_recurrents("box:8", 3, shaped=True).shape
     (3, 8, 8)
     """
-    loaded = load_graph(graph, seed=seed, **options)
-    found = _sample(loaded, count, sink, seed, recurrent=True)
+    loaded = load_undirected(graph, seed=seed, **options)
+    found = _sample(loaded, sample_count(count, samples), sink, seed, recurrent=True)
     return loaded.shaped(found) if shaped else found

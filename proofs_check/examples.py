@@ -4,7 +4,7 @@ import networkx as nx
 from hypothesis import strategies as st
 
 from dfes_algebra import Graph
-from dfes_core.loading import load_graph
+from dfes_core.loading import load_undirected
 
 
 @st.composite
@@ -17,17 +17,17 @@ def _trees_with_extra_edges(draw: st.DrawFn) -> Graph:
         tail = draw(st.integers(0, size - 1))
         graph.add_edge(tail, (tail + draw(st.integers(1, size - 1))) % size)
     graph.name = "edges " + " ".join(f"{u}-{v}" for u, v in graph.edges())
-    return load_graph(graph)
+    return load_undirected(graph)
 
 
 def _specs(template: str, *ranges: tuple[int, int]) -> st.SearchStrategy[Graph]:
     return st.tuples(*(st.integers(*ends) for ends in ranges)).map(
-        lambda sizes: load_graph(template.format(*sizes))
+        lambda sizes: load_undirected(template.format(*sizes))
     )
 
 
 def _drawn(spec: str, seed: int) -> Graph:
-    graph = load_graph(spec, seed=seed)
+    graph = load_undirected(spec, seed=seed)
     return Graph(f"{spec} with seed {seed}", graph.vertices, graph.edges)
 
 
@@ -41,5 +41,5 @@ def connected_graphs() -> st.SearchStrategy[Graph]:
         _specs("cycle:{}", (2, 16))
         | _specs("complete:{}", (1, 8))
         | _specs("bipartite:{},{}", (1, 4), (1, 5)),
-        st.sampled_from(["petersen", "hypercube:3", "paley:9", "paley:13"]).map(load_graph),
+        st.sampled_from(["petersen", "hypercube:3", "paley:9", "paley:13"]).map(load_undirected),
     )

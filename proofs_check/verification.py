@@ -1,10 +1,15 @@
 """Run every check."""
 
-from typing import Any
+from typing import Unpack
 
 from dfes_algebra import InputError
 from dfes_core.exact.integers import at_least
-from dfes_core.loading import check_no_graph_options, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    ReadingOptions,
+    public,
+)
+from dfes_core.loading import check_no_graph_options, load_undirected
 from dfes_core.progress import listening, stage
 
 from . import lemma1, lemma2, lemma3, riemann_roch, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
@@ -14,7 +19,10 @@ _MODULES = (theorem1, theorem2, theorem3, theorem4, theorem5, theorem6, lemma1, 
 _MOST_EDGES = 2500
 
 
-def verify(graph: Any = None, *, examples: int = 100, seed: int = 0, **options: Any) -> list[Outcome]:
+@public
+def verify(
+    graph: GraphLike | None = None, *, examples: int = 100, seed: int = 0, **options: Unpack[ReadingOptions]
+) -> list[Outcome]:
     """Try Theorems 1–6, Lemmas 1–3 and Riemann–Roch on `examples` cases each, on one graph or random ones.
 
     Parameters
@@ -23,10 +31,6 @@ def verify(graph: Any = None, *, examples: int = 100, seed: int = 0, **options: 
         By default each case draws a random one.
     examples : int
         Cases to try for each claim.
-    seed : int
-        Seeds the samples, and a random spec.
-    **options
-        As for `load_graph`.
 
     References
     ----------
@@ -36,7 +40,7 @@ def verify(graph: Any = None, *, examples: int = 100, seed: int = 0, **options: 
     examples, seed = at_least(examples, 1, "the number of examples"), at_least(seed, 0, "the seed")
     if graph is None:
         check_no_graph_options(options)
-    loaded = None if graph is None else load_graph(graph, seed=seed, **options)
+    loaded = None if graph is None else load_undirected(graph, seed=seed, **options)
     if loaded and loaded.edge_count > _MOST_EDGES:
         raise InputError(
             f"{loaded.name} is too large to compare with plain definitions: the limit is "

@@ -39,14 +39,18 @@ def test_python_examples(page):
     "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )
 @pytest.mark.slow
-def test_shell_examples(page):
+def test_shell_examples(page, dfes):
+    """A plain command runs in this process, and only a pipeline in a shell."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, expected = example.partition("\n")
-        done = subprocess.run(
-            command, shell=True, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=environment
-        )
-        assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
+        if command.startswith("dfes ") and not re.search(r"[|&<>;$*]", command):
+            done = dfes(*shlex.split(command)[1:])
+            shown = done.err + done.out
+        else:
+            shell = {"shell": True, "text": True, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+            shown = subprocess.run(command, **shell, env=environment).stdout
+        assert doctest.OutputChecker().check_output(expected, shown, FLAGS), f"{command}\n{shown}"
 
 
 @pytest.mark.parametrize("name", COMMANDS)

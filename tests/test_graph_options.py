@@ -60,8 +60,10 @@ def test_every_function_takes_the_graph_options(name):
         for key, parameter in parameters.items()
         if key != "options" and (key in given or parameter.default is parameter.empty)
     } | {"graph": graph}
-    if name == "virtual_share":
-        del arguments["density"]
+    if "energy" in arguments:
+        arguments.pop("density", None)
+    if name == "rank":
+        arguments["z"] = HEIGHTS
     with pytest.raises(InputError, match="disconnected"):
         PUBLIC[name](**arguments)
     with pytest.warns(Notice, match="kept the largest"):

@@ -31,6 +31,9 @@ OWN = {
     "halting": {"density": 1},
     "survey": {"samples": 1},
     "virtual_share": {"energy": 1},
+    **{name: {"density": 1.25} for name in ("staircase", "activity")},
+    **{name: {"energy": 2} for name in ("filling", "random_states")},
+    "rank": {"z": [1, 2, 0, 1]},
     "crossover": {"graph": "g"},
     "verify": {"graph": "g"},
     "draw": {"values": [1, 4, 0, 1]},
@@ -49,7 +52,12 @@ OTHER = {
     **{"method": "guess", "noise": 0.5, "path": "new.json", "rank": 2, "rule": "manna", "samples": 3},
     **{"seed": 3, "shaped": True, "sink": [1, 2], "sparse": True, "spread": 5, "states": 1, "steps": 5},
     **{"thresholds": 10, "transforms": True, "values": [0, 0, 0, 7], "z": [1, 0, 0, 0], "graph": "cycle:5"},
-    **{"runner": dfes.Runner(1, checkpoint="kept"), "directed": True},
+    **{
+        "runner": dfes.Runner(1, checkpoint="kept"),
+        "directed": True,
+        "workers": 0,
+        "configuration": [1, 0, 0, 0],
+    },
     **{name: value for name, (value, _, _) in READINGS.items()},
 }
 
@@ -118,6 +126,9 @@ def test_each_keyword_has_an_effect_or_is_refused(name):
     assert usual != "refused"
     for keyword in keywords(name):
         if keyword in READINGS or keyword in ("seed", "ax", "directed"):
+            continue
+        if (name, keyword) == ("has_nonnegative", "sink"):  # all sinks give one answer, but it must be one
+            assert outcome(name, sink="none such") == "refused"
             continue
         for given in ({}, CALLING_FOR.get(keyword, {})):
             if outcome(name, **given | {keyword: OTHER[keyword]}) != (
@@ -201,7 +212,8 @@ def test_the_keywords_of_methods():
     sweep, rows = dfes.avalanches("box:2", samples=40), list(dfes.survey("g"))
     calls = {
         "CriticalGroup.prime_powers": (group.prime_powers, {"budget": 0}),
-        "CriticalGroup.random_labels": (lambda **given: group.random_labels(2, **given), {"seed": 1}),
+        "CriticalGroup.random_labels": (group.random_labels, {"seed": 1, "count": 2, "samples": 2}),
+        "CriticalGroup.element_order": (group.element_order, {"z": [1, -1], "configuration": [1, -1]}),
         "HarmonicFunction.prime_power_parts": (function.prime_power_parts, {"budget": 0}),
         "Graph.vector": (
             lambda **given: pile.graph.vector({0: 1}, **given),

@@ -1,19 +1,44 @@
 """Pictures of results and of graphs. matplotlib is loaded when the first one is made."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Unpack
 
-from dfes_algebra import CriticalGroup, HarmonicModule, InputError, PrimaryDecomposition, load_graph
+from dfes_algebra import (
+    CriticalGroup,
+    HarmonicFunction,
+    HarmonicModule,
+    InputError,
+    PrimaryDecomposition,
+    load_graph,
+)
+from dfes_core.exact.arrays import Array
 from dfes_core.files import PathLike
 from dfes_core.graphs.graph import require_room
-from dfes_core.loading import GraphLike
+from dfes_core.graphs.sinks import Sink
+from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from dfes_dynamics import Filling, Orbit, SurveySummary, Sweep
+
+    Drawable = (
+        CriticalGroup
+        | PrimaryDecomposition
+        | HarmonicModule
+        | Orbit
+        | Sweep
+        | SurveySummary
+        | Filling
+        | Sequence[Filling]
+    )
 
 __all__ = ["draw", "plot"]
 
 
-def plot(result: Any, ax: Any = None) -> "Figure":
+@public
+def plot(result: "Drawable", ax: "Axes | Sequence[Axes] | Array | None" = None) -> "Figure":
     """The usual figure of a result.
 
     Parameters
@@ -50,7 +75,7 @@ def plot(result: Any, ax: Any = None) -> "Figure":
     for kind, figure in figures.items():
         if isinstance(result, kind):
             return figure(result, ax)
-    listed = result if isinstance(result, list | tuple) else [result]
+    listed: Any = result if isinstance(result, list | tuple) else [result]
     if listed and all(isinstance(each, Filling) for each in listed):
         return histograms.filling_figure(listed, ax)
     raise InputError(
@@ -59,8 +84,14 @@ def plot(result: Any, ax: Any = None) -> "Figure":
     )
 
 
+@public
 def draw(
-    graph: GraphLike, values: Any = None, ax: Any = None, *, sink: Any = None, **options: Any
+    graph: GraphLike,
+    values: HeightsLike | HarmonicFunction | None = None,
+    ax: "Axes | Sequence[Axes] | Array | None" = None,
+    *,
+    sink: Sink = None,
+    **options: Unpack[GraphOptions],
 ) -> "Figure":
     """A graph, bare or with a value at each vertex.
 
@@ -69,16 +100,12 @@ def draw(
 
     Parameters
     ----------
-    graph
-        Anything that `load_graph` reads.
     values : sequence, lattice-shaped array, dict or HarmonicFunction, optional
         A dict may omit its zeros.
     ax : matplotlib Axes, optional
         Where to draw.
     sink : vertex or set of vertices, optional
         These stay out of the picture and of its colour scale, as the sink of a box always does.
-    **options
-        Those of `load_graph`.
 
     Returns
     -------

@@ -3,11 +3,18 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Unpack
 
 from dfes_core.errors import InputError
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    either,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged
 from dfes_core.progress import stage
 
@@ -107,22 +114,25 @@ class Divisor:
         return tuple(points)
 
 
-def _read(graph: GraphLike, z: Any, options: dict[str, Any]) -> Divisor:
-    loaded = load_graph(graph, **options)
+def _read(graph: GraphLike, z: HeightsLike | None, options: GraphOptions) -> Divisor:
+    loaded = load_undirected(graph, **options)
     return Divisor(loaded, tuple((loaded.degrees - 2 if z is None else loaded.vector(z)).tolist()))
 
 
-def divisor(graph: GraphLike, z: Any = None, **options: Any) -> Divisor:
+@public
+def divisor(
+    graph: GraphLike,
+    z: HeightsLike | None = None,
+    *,
+    configuration: HeightsLike | None = None,
+    **options: Unpack[GraphOptions],
+) -> Divisor:
     """A configuration as a `Divisor`, which has its rank, witnesses, linear system and gaps.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    z : sequence, lattice-shaped array or dict, optional
+    configuration : sequence, lattice-shaped array or dict, optional
         A height for each vertex. By default the canonical divisor, degree − 2.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -131,20 +141,23 @@ def divisor(graph: GraphLike, z: Any = None, **options: Any) -> Divisor:
     >>> divisor("cycle:4", [2, 0, 0, 0]).gaps(0), divisor("complete:4").heights
     ((1, 3), (1, 1, 1, 1))
     """
-    return _read(graph, z, options)
+    return _read(graph, either(z=z, configuration=configuration), options)
 
 
-def rank(graph: GraphLike, z: Any, **options: Any) -> int:
+@public
+def rank(
+    graph: GraphLike,
+    z: HeightsLike | None = None,
+    *,
+    configuration: HeightsLike | None = None,
+    **options: Unpack[GraphOptions],
+) -> int:
     """The most chips that can be removed from z, anywhere, without making its atom virtual; −1 if it is.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    z : sequence, lattice-shaped array or dict
+    configuration : sequence, lattice-shaped array or dict
         A height for each vertex. A dict may omit its zeros.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -156,22 +169,25 @@ def rank(graph: GraphLike, z: Any, **options: Any) -> int:
     .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
        (2007).
     """
-    if z is None:
+    if (z := either(z=z, configuration=configuration)) is None:
         raise InputError("the rank needs a configuration; `divisor(graph)` is the canonical one")
     return _read(graph, z, options).rank
 
 
-def weierstrass_points(graph: GraphLike, z: Any = None, **options: Any) -> tuple[Hashable, ...]:
+@public
+def weierstrass_points(
+    graph: GraphLike,
+    z: HeightsLike | None = None,
+    *,
+    configuration: HeightsLike | None = None,
+    **options: Unpack[GraphOptions],
+) -> tuple[Hashable, ...]:
     """The vertices v for which z − (rank + 1)·v is not virtual.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    z : sequence, lattice-shaped array or dict, optional
+    configuration : sequence, lattice-shaped array or dict, optional
         A height for each vertex. By default the canonical divisor.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -182,4 +198,4 @@ def weierstrass_points(graph: GraphLike, z: Any = None, **options: Any) -> tuple
     ----------
     .. [1] M. Baker, "Specialization of linear systems from curves to graphs", Algebra Number Theory 2 (2008).
     """
-    return _read(graph, z, options).weierstrass_points
+    return _read(graph, either(z=z, configuration=configuration), options).weierstrass_points

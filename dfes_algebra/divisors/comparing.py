@@ -1,12 +1,19 @@
 """Moving within an atom, and telling atoms apart (Theorem 2)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, Unpack, overload
 
 import numpy as np
 
+from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import Heights
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged
 
 from ..groups.critical_group import CriticalGroup, group_of
@@ -37,23 +44,48 @@ class AtomComparison:
         return f"<AtomComparison: different atoms; {what} is {' and '.join(map(abridged, self.values))}>"
 
 
+@overload
 def isoinvariant(
-    graph: GraphLike, configuration: Any, script: Any, *, shaped: bool = False, **options: Any
+    graph: GraphLike,
+    configuration: HeightsLike,
+    script: HeightsLike,
+    *,
+    shaped: Literal[False] = False,
+    **options: Unpack[GraphOptions],
+) -> tuple[int, ...]: ...
+@overload
+def isoinvariant(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    script: HeightsLike,
+    *,
+    shaped: Literal[True],
+    **options: Unpack[GraphOptions],
+) -> Array: ...
+@overload
+def isoinvariant(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    script: HeightsLike,
+    *,
+    shaped: bool,
+    **options: Unpack[GraphOptions],
+) -> Heights: ...
+@public
+def isoinvariant(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    script: HeightsLike,
+    *,
+    shaped: bool = False,
+    **options: Unpack[GraphOptions],
 ) -> Heights:
     """configuration + ∇²·script. These are all the transformations that keep every invariant.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
     script : sequence, lattice-shaped array or dict
         An integer for each vertex.
-    shaped : bool
-        Return an array in the lattice's shape, in place of a tuple in vertex order.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -65,13 +97,17 @@ def isoinvariant(
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Theorem 2.
     """
-    loaded = load_graph(graph, **options)
+    loaded = load_undirected(graph, **options)
     change = loaded.laplacian @ loaded.vector(script, "script")
     return loaded.heights(loaded.vector(configuration).astype(object) + change, shaped)
 
 
+@public
 def same_atom(
-    graph: GraphLike | CriticalGroup, configuration: Any, other: Any, **options: Any
+    graph: GraphLike | CriticalGroup,
+    configuration: HeightsLike,
+    other: HeightsLike,
+    **options: Unpack[GraphOptions],
 ) -> AtomComparison:
     """Whether two configurations share an atom (are linearly equivalent), as an `AtomComparison`.
 
@@ -79,12 +115,8 @@ def same_atom(
     ----------
     graph : graph or CriticalGroup
         A group that is passed keeps the work that it has done.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
     other : sequence, lattice-shaped array or dict
         A height for each vertex. A dict may omit its zeros.
-    **options
-        As for `load_graph`.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -11,7 +11,14 @@ from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, integer_array
 from dfes_core.graphs.edges import check_size
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    Integers,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
@@ -49,19 +56,19 @@ class Preflows:
             )
         return values
 
-    def xi(self, preflow: Any) -> Values:
+    def xi(self, preflow: Integers) -> Values:
         """Ξ(P): at each vertex, the sum of P over its edges, oriented away from it."""
         values, total = self._read(preflow), np.zeros(len(self.graph), object)
         np.add.at(total, self._ends[0], values)
         np.subtract.at(total, self._ends[1], values)
         return tuple(total.tolist())
 
-    def gradient(self, script: Any) -> Values:
+    def gradient(self, script: HeightsLike) -> Values:
         """The irrotational preflow U(tail) − U(head), whose Ξ is ∇²U."""
         values = self.graph.vector(script, "script").astype(object)
         return tuple((values[self._ends[0]] - values[self._ends[1]]).tolist())
 
-    def is_flow(self, preflow: Any) -> bool:
+    def is_flow(self, preflow: Integers) -> bool:
         return not any(self.xi(preflow))
 
     @cached_property
@@ -79,14 +86,14 @@ class Preflows:
                     reached.append(other)
         return tree
 
-    def is_irrotational(self, preflow: Any) -> bool:
+    def is_irrotational(self, preflow: Integers) -> bool:
         """Whether the preflow sums to zero round every loop, that is, whether it is a gradient."""
         values, script = self._read(preflow), [0] * len(self.graph)
         for vertex, (parent, edge, sign) in self._tree.items():
             script[vertex] = script[parent] + sign * values[edge]
         return self.gradient(script) == tuple(values.tolist())
 
-    def decompose(self, preflow: Any) -> tuple[Values, Values] | None:
+    def decompose(self, preflow: Integers) -> tuple[Values, Values] | None:
         """The unique integer (irrotational, flow) that add up to the preflow, or None.
 
         They exist exactly when Ξ(P) is isoinvariant: this is Theorem 5, corrected.
@@ -136,15 +143,9 @@ class Preflows:
         )
 
 
-def preflows(graph: GraphLike, **options: Any) -> Preflows:
+@public
+def preflows(graph: GraphLike, **options: Unpack[GraphOptions]) -> Preflows:
     """The preflows of a graph.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    **options
-        As for `load_graph`.
 
     References
     ----------
@@ -153,4 +154,4 @@ def preflows(graph: GraphLike, **options: Any) -> Preflows:
     .. [2] R. Bacher, P. de la Harpe and T. Nagnibeda, "The lattice of integral flows and the lattice of
        integral cuts on a finite graph", Bull. Soc. Math. France 125 (1997).
     """
-    return Preflows(load_graph(graph, **options))
+    return Preflows(load_undirected(graph, **options))

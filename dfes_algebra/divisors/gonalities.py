@@ -15,12 +15,17 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from math import inf
-from typing import Any
+from typing import Any, Unpack
 
 from dfes_core.errors import InputError, shown
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged
 from dfes_core.progress import stage
 
@@ -159,19 +164,18 @@ def checked_budget(budget: Any) -> float:
     return float(budget)
 
 
-def gonality(graph: GraphLike, rank: int = 1, *, budget: float | None = None, **options: Any) -> Gonality:
+@public
+def gonality(
+    graph: GraphLike, rank: int = 1, *, budget: float | None = None, **options: Unpack[GraphOptions]
+) -> Gonality:
     """The least degree of a divisor of this rank, with such a divisor, as a `Gonality`.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     rank : int
         Above 1 for the higher gonalities.
     budget : float, optional
         Seconds after which to return the proven bounds, with `value` None.
-    **options
-        As for `load_graph`.
 
     Raises
     ------
@@ -189,7 +193,7 @@ def gonality(graph: GraphLike, rank: int = 1, *, budget: float | None = None, **
     """
     rank = at_least(rank, 1, "the rank")
     seconds = inf if budget is None else checked_budget(budget)
-    loaded = load_graph(graph, **options)
+    loaded = load_undirected(graph, **options)
     search = _Search(loaded, rank, time.monotonic() + seconds)
     try:
         with suppress(_OutOfTimeError):

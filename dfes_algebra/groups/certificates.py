@@ -2,12 +2,17 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 from dfes_core.errors import InputError, notice
 from dfes_core.files import PathLike, check_distinct, check_suffix, check_writable, write_text
 from dfes_core.formats.text import Source
-from dfes_core.loading import GraphLike, names_a_file
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    public,
+)
+from dfes_core.loading import names_a_file
 from dfes_core.memory import format_bytes, parse_bytes, safe_memory
 from dfes_core.notation import decimal
 from dfes_core.progress import stage
@@ -30,7 +35,10 @@ class Verdict:
         return self.valid
 
 
-def certify(graph: GraphLike | CriticalGroup, path: PathLike | None = None, **options: Any) -> dict[str, Any]:
+@public
+def certify(
+    graph: GraphLike | CriticalGroup, path: PathLike | None = None, **options: Unpack[GraphOptions]
+) -> dict[str, Any]:
     """The certificate of a graph's invariants as a JSON document, which is also written to `path` if given.
 
     Parameters
@@ -39,8 +47,6 @@ def certify(graph: GraphLike | CriticalGroup, path: PathLike | None = None, **op
         A group that is passed keeps the work that it has done.
     path : path, optional
         Where to write the certificate.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -78,6 +84,7 @@ def certify(graph: GraphLike | CriticalGroup, path: PathLike | None = None, **op
     return document
 
 
+@public
 def check_certificate(certificate: PathLike | dict[str, Any], *, max_size: int | str = MAX_SIZE) -> Verdict:
     """Check a certificate file or document. Raises `InputError` if it is not one.
 

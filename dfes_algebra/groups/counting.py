@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from typing import Unpack
 
 from flint import arb
 
@@ -10,7 +10,11 @@ from dfes_core.errors import InputError, shown
 from dfes_core.exact.integers import product
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
-from dfes_core.loading import GraphLike
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    public,
+)
 
 from ..laplacian.blocks import blocks
 from ..linalg.exact.determinant import determinant
@@ -42,23 +46,22 @@ _METHODS: dict[str, Callable[[Graph], int]] = {
 }
 
 
-def complexity(graph: GraphLike, *, method: str = "auto", sink: Sink = None, **options: Any) -> int:
+@public
+def complexity(
+    graph: GraphLike, *, method: str = "auto", sink: Sink = None, **options: Unpack[GraphOptions]
+) -> int:
     """The exact number of spanning trees; of a digraph, those whose arcs all lead towards the sink.
 
     With several sinks, it is the number of spanning forests in which each tree holds one of them.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     method : "auto", "determinant", "smith" or "spectrum"
         The fastest; Kirchhoff's determinant; the product of the invariant factors; or that of the non-zero
         eigenvalues over N, which on a torus or grid is the product formula.
     sink : vertex, or set or list of vertices, optional
         What never topples; by default the first vertex. Several act as one. On a graph every single sink
         gives the same; on a digraph (`directed=True`) every vertex must reach one.
-    **options
-        As for `load_graph`.
 
     Examples
     --------

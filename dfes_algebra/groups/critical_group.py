@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm, log2
 from random import Random
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -17,7 +17,16 @@ from dfes_core.exact.primes import checked_prime
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.sinks import Contraction, Sink, contracted, sink_positions
-from dfes_core.loading import GraphLike, load_any_graph, load_graph
+from dfes_core.interface import (
+    Batch,
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    either,
+    public,
+    sample_count,
+)
+from dfes_core.loading import load_graph, load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, group_name
 
@@ -170,7 +179,7 @@ class CriticalGroup:
             power *= 2
         return tuple(orders)
 
-    def label(self, configuration: Any) -> tuple[int, ...]:
+    def label(self, configuration: HeightsLike) -> tuple[int, ...]:
         """The value of each generator on a configuration."""
         return tuple(self.labels(self.graph.vector(configuration)[None])[0].tolist())
 
@@ -178,7 +187,7 @@ class CriticalGroup:
     def _columns(self) -> Array:
         return narrowed(self.to_numpy().T)
 
-    def labels(self, configurations: Any) -> Array:
+    def labels(self, configurations: Batch) -> Array:
         """The labels of many configurations, as rows: int64 if every modulus fits, else Python ints."""
         heights, factors = self.graph.vector(configurations, batch=True), self.invariant_factors
         largest = max(factors, default=1)
@@ -194,7 +203,7 @@ class CriticalGroup:
             raise InputError(f"an element of the group has energy 0, and this has {abridged(energy)}")
         return self._contraction.gathered(heights)
 
-    def element_order(self, z: Any) -> int:
+    def element_order(self, z: HeightsLike | None = None, *, configuration: HeightsLike | None = None) -> int:
         """The least n > 0 such that n·z is in the atom of 0, for a configuration of energy 0.
 
         On a graph it is the denominator of the U with ∇²U = z, which needs no generators.
@@ -202,6 +211,8 @@ class CriticalGroup:
         >>> invariants("cycle:6").element_order([1, 0, -1, 0, 0, 0])
         3
         """
+        if (z := either(z=z, configuration=configuration)) is None:
+            raise InputError("the order of an element needs a configuration")
         if self.graph.directed:
             self._element(z)
             values = zip(self.label(z), self.invariant_factors)
@@ -209,7 +220,7 @@ class CriticalGroup:
         numerators, denominator = potential(self._merged, self._element(z))
         return denominator // gcd(denominator, *numerators.tolist())
 
-    def pairing(self, a: Any, b: Any) -> Fraction:
+    def pairing(self, a: HeightsLike, b: HeightsLike) -> Fraction:
         """The monodromy pairing aᵀ(∇²)⁺b modulo 1, of two configurations of energy 0.
 
         It is symmetric, bilinear and perfect, and depends on the atoms alone (F. Shokrieh, "The monodromy
@@ -240,8 +251,11 @@ class CriticalGroup:
         heights[self._root] += exact_integer(energy, "the energy")
         return tuple(to_superstable(self.graph, heights, self._sinks).tolist())
 
-    def random_labels(self, count: int, seed: int = 0) -> list[tuple[int, ...]]:
+    def random_labels(
+        self, count: int = 1, seed: int = 0, *, samples: int | None = None
+    ) -> list[tuple[int, ...]]:
         """The labels of independent, uniformly random atoms."""
+        count = sample_count(count, samples)
         random = Random(at_least(seed, 0, "the seed"))
         draws = range(at_least(count, 0, "the count"))
         require_memory(len(draws) * (64 + 40 * len(self.invariant_factors)), f"{shown(count)} labels")
@@ -263,18 +277,15 @@ class CriticalGroup:
         return f"${group_name(self.invariant_factors, latex=True)}$"
 
 
-def invariants(graph: GraphLike, *, sink: Sink = None, **options: Any) -> CriticalGroup:
+@public
+def invariants(graph: GraphLike, *, sink: Sink = None, **options: Unpack[GraphOptions]) -> CriticalGroup:
     """The `CriticalGroup` of a connected graph: its complete, independent toppling invariants.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     sink : vertex, or set or list of vertices, optional
         What never topples; by default the first vertex. Several act as one. On a graph every single sink
         gives the same; on a digraph (`directed=True`) every vertex must reach one.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -288,7 +299,7 @@ def invariants(graph: GraphLike, *, sink: Sink = None, **options: Any) -> Critic
        fixed-energy sandpile" (2006), Theorems 1 and 6.
     .. [2] N. Biggs, "Chip-firing and the critical group of a graph", J. Algebraic Combin. 9 (1999).
     """
-    loaded = load_any_graph(graph, **options)
+    loaded = load_graph(graph, **options)
     sinks = sink_positions(loaded, sink)
     if loaded.directed:
         require_reached(loaded, sinks)
@@ -296,12 +307,12 @@ def invariants(graph: GraphLike, *, sink: Sink = None, **options: Any) -> Critic
     return CriticalGroup(loaded, names if len(names) > 1 else names[0] if loaded.directed else None)
 
 
-def group_of(graph: GraphLike | CriticalGroup, options: dict[str, Any]) -> CriticalGroup:
+def group_of(graph: GraphLike | CriticalGroup, options: GraphOptions) -> CriticalGroup:
     """The group of an undirected graph, or the group that was passed in its place."""
     if not isinstance(graph, CriticalGroup):
-        return CriticalGroup(load_graph(graph, **options))
+        return CriticalGroup(load_undirected(graph, **options))
     if isinstance(graph.sink, list):
         raise InputError("this needs the group of a whole graph, and was given one with several sinks")
     others = {name: value for name, value in options.items() if name != "weight"}  # read with the graph
-    loaded = load_graph(graph.graph, **others)
+    loaded = load_undirected(graph.graph, **others)
     return graph if loaded is graph.graph else CriticalGroup(loaded)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import gcd, lcm
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
@@ -12,7 +12,13 @@ from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, integer_array
 from dfes_core.exact.integers import at_least, coprime_part
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged, decimal
 
 from ..linalg.modular.any_modulus import ModularSmith
@@ -36,7 +42,7 @@ class HarmonicFunction:
     modulus: int
     values: tuple[int, ...]
 
-    def __call__(self, configuration: Any) -> int:
+    def __call__(self, configuration: HeightsLike) -> int:
         heights = integer_array(configuration, "each value of a configuration").ravel().tolist()
         if len(heights) != len(self.values):
             raise InputError(f"the configuration has {len(heights):,} values, not {len(self.values):,}")
@@ -107,19 +113,14 @@ def _defects(graph: Graph, values: Array, modulus: int) -> Array:
     return np.flatnonzero((graph.laplacian @ values).astype(object) % modulus)
 
 
-def is_harmonic(graph: GraphLike, values: Any, modulus: int, **options: Any) -> bool:
+@public
+def is_harmonic(graph: GraphLike, values: HeightsLike, modulus: int, **options: Unpack[GraphOptions]) -> bool:
     """Whether ∇²h ≡ 0 modulo `modulus`.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     values : sequence, lattice-shaped array or dict
         An integer for each vertex.
-    modulus : int
-        Any integer above 1.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -131,30 +132,27 @@ def is_harmonic(graph: GraphLike, values: Any, modulus: int, **options: Any) -> 
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Theorem 1.
     """
-    loaded = load_graph(graph, **options)
+    loaded = load_undirected(graph, **options)
     return not len(_defects(loaded, loaded.vector(values, "function"), at_least(modulus, 2, "the modulus")))
 
 
-def harmonic_function(graph: GraphLike, values: Any, modulus: int, **options: Any) -> HarmonicFunction:
+@public
+def harmonic_function(
+    graph: GraphLike, values: HeightsLike, modulus: int, **options: Unpack[GraphOptions]
+) -> HarmonicFunction:
     """`values` as a `HarmonicFunction`. Raises `InputError` if they are not harmonic.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     values : sequence, lattice-shaped array or dict
         An integer for each vertex.
-    modulus : int
-        Any integer above 1.
-    **options
-        As for `load_graph`.
 
     References
     ----------
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Theorem 1.
     """
-    loaded, modulus = load_graph(graph, **options), at_least(modulus, 2, "the modulus")
+    loaded, modulus = load_undirected(graph, **options), at_least(modulus, 2, "the modulus")
     vector = loaded.vector(values, "function")
     if len(defects := _defects(loaded, vector, modulus)):
         vertex = loaded.vertices[int(defects[0])]

@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from dfes_core.exact.arrays import Array, as_sympy
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged, group_name
 
 from ..linalg.exact.null_space import kernel
@@ -63,17 +68,9 @@ class HarmonicModule:
         return f"${group_name(self.periods, latex=True)}$"
 
 
-def harmonic_module(graph: GraphLike, modulus: int, **options: Any) -> HarmonicModule:
+@public
+def harmonic_module(graph: GraphLike, modulus: int, **options: Unpack[GraphOptions]) -> HarmonicModule:
     """All functions with ∇²h ≡ 0 modulo any integer above 1.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    modulus : int
-        Any integer above 1.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -86,4 +83,4 @@ def harmonic_module(graph: GraphLike, modulus: int, **options: Any) -> HarmonicM
        fixed-energy sandpile" (2006), Appendix D.
     """
     modulus = at_least(modulus, 2, "the modulus")
-    return HarmonicModule(load_graph(graph, **options), modulus)
+    return HarmonicModule(load_undirected(graph, **options), modulus)

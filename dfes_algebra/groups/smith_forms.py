@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from flint import fmpz_mat
@@ -16,7 +16,13 @@ from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.connectivity import components_of
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
-from dfes_core.loading import GraphLike, is_network, load
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    Integers,
+    public,
+)
+from dfes_core.loading import is_network, load
 from dfes_core.notation import abridged, runs
 
 from ..linalg.conversions import to_array
@@ -116,15 +122,21 @@ def _of_graph(graph: Graph, kind: str, sinks: Array, transforms: bool) -> SmithF
     return SmithForm(diagonal, (size, size), lambda: as_any_matrix(True)._transforms)
 
 
-def load_for_smith(source: GraphLike, kind: str, **options: Any) -> Graph:
+def load_for_smith(source: object, kind: str, **options: Any) -> Graph:
     if kind not in _KINDS:
         raise InputError(f"unknown kind of matrix {shown(kind)}; choose from {', '.join(_KINDS)}")
     read = ReadOptions(**options, connected=False, drop_loops=kind == "laplacian", takes_digraphs=True)
     return load(source, read)
 
 
+@public
 def smith_form(
-    matrix: Any, *, transforms: bool = False, kind: str | None = None, sink: Sink = None, **options: Any
+    matrix: GraphLike | Integers | Entries,
+    *,
+    transforms: bool = False,
+    kind: str | None = None,
+    sink: Sink = None,
+    **options: Unpack[GraphOptions],
 ) -> SmithForm:
     """The Smith normal form of an integer matrix, or of a matrix of a graph.
 

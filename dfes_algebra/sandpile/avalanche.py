@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.graphs.sinks import Sink
-from dfes_core.loading import GraphLike
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    public,
+)
 from dfes_core.notation import abridged
 
 from ..laplacian.stabilising import Settled, to_stable, total
@@ -47,23 +52,16 @@ class Avalanche:
         return f"<Avalanche on {self._graph.name}: size {abridged(self.size)}, area {self.area}>"
 
 
+@public
 def avalanche(
-    graph: GraphLike, configuration: Any, sink: Sink = None, *, shaped: bool = False, **options: Any
+    graph: GraphLike,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: bool = False,
+    **options: Unpack[GraphOptions],
 ) -> Avalanche:
     """Stabilise, and count the topplings. The result has `final`, `odometer`, `size` and `area`.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex. A tuple is one vertex.
-    shaped : bool
-        Give arrays in the lattice's shape, in place of tuples in vertex order.
-    **options
-        As for `load_graph`.
 
     Examples
     --------

@@ -5,7 +5,7 @@ stays in the atom of its argument. The sink is the first vertex unless others ar
 (`directed=True`) a toppling sends a grain along each outgoing arc, and every vertex must reach a sink.
 """
 
-from typing import Any
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 
@@ -13,43 +13,64 @@ from dfes_core.exact.arrays import Array
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, Heights, require_room
 from dfes_core.graphs.sinks import Sink, sink_positions
-from dfes_core.loading import GraphLike, load_any_graph, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    public,
+)
+from dfes_core.loading import load_graph, load_undirected
 
 from ..laplacian.stabilising import burns, to_recurrent, to_stable, to_superstable
 
 
 def read_pile(
-    graph: GraphLike, configuration: Any, sink: Sink, options: dict[str, Any]
+    graph: GraphLike, configuration: Any, sink: Sink, options: GraphOptions
 ) -> tuple[Graph, Array, Array]:
-    loaded = load_any_graph(graph, **options)
+    loaded = load_graph(graph, **options)
     sinks = sink_positions(loaded, sink)
     if loaded.directed:
         require_reached(loaded, sinks)
     return loaded, loaded.vector(configuration), sinks
 
 
+@overload
 def stabilize(
     graph: GraphLike,
-    configuration: Any,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: Literal[False] = False,
+    **options: Unpack[GraphOptions],
+) -> tuple[int, ...]: ...
+@overload
+def stabilize(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: Literal[True],
+    **options: Unpack[GraphOptions],
+) -> Array: ...
+@overload
+def stabilize(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: bool,
+    **options: Unpack[GraphOptions],
+) -> Heights: ...
+@public
+def stabilize(
+    graph: GraphLike,
+    configuration: HeightsLike,
     sink: Sink = None,
     *,
     shaped: bool = False,
-    **options: Any,
+    **options: Unpack[GraphOptions],
 ) -> Heights:
     """Topple until every site but the sink is below its degree.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex. A tuple is one vertex.
-    shaped : bool
-        Return an array in the lattice's shape, in place of a tuple in vertex order.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -65,28 +86,43 @@ def stabilize(
     return loaded.heights(to_stable(loaded, heights, at).heights, shaped)
 
 
+@overload
 def recurrent(
     graph: GraphLike,
-    configuration: Any,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: Literal[False] = False,
+    **options: Unpack[GraphOptions],
+) -> tuple[int, ...]: ...
+@overload
+def recurrent(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: Literal[True],
+    **options: Unpack[GraphOptions],
+) -> Array: ...
+@overload
+def recurrent(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: bool,
+    **options: Unpack[GraphOptions],
+) -> Heights: ...
+@public
+def recurrent(
+    graph: GraphLike,
+    configuration: HeightsLike,
     sink: Sink = None,
     *,
     shaped: bool = False,
-    **options: Any,
+    **options: Unpack[GraphOptions],
 ) -> Heights:
     """The one recurrent configuration of the atom.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex. A tuple is one vertex.
-    shaped : bool
-        Return an array in the lattice's shape, in place of a tuple in vertex order.
-    **options
-        As for `load_graph`.
 
     References
     ----------
@@ -97,31 +133,46 @@ def recurrent(
     return loaded.heights(to_recurrent(loaded, heights, at), shaped)
 
 
+@overload
 def superstable(
     graph: GraphLike,
-    configuration: Any,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: Literal[False] = False,
+    **options: Unpack[GraphOptions],
+) -> tuple[int, ...]: ...
+@overload
+def superstable(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: Literal[True],
+    **options: Unpack[GraphOptions],
+) -> Array: ...
+@overload
+def superstable(
+    graph: GraphLike,
+    configuration: HeightsLike,
+    sink: Sink = None,
+    *,
+    shaped: bool,
+    **options: Unpack[GraphOptions],
+) -> Heights: ...
+@public
+def superstable(
+    graph: GraphLike,
+    configuration: HeightsLike,
     sink: Sink = None,
     *,
     shaped: bool = False,
-    **options: Any,
+    **options: Unpack[GraphOptions],
 ) -> Heights:
     """The one reduced configuration of the atom: non-negative off the sink, where no set of sites can fire.
 
     On a digraph, as in Sage, no multiset of sites can fire and leave none negative: degree − 1 − z is
     recurrent.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex. A tuple is one vertex.
-    shaped : bool
-        Return an array in the lattice's shape, in place of a tuple in vertex order.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -137,47 +188,43 @@ def superstable(
     return loaded.heights(to_superstable(loaded, heights, at), shaped)
 
 
-def identity(graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Any) -> Heights:
+@overload
+def identity(
+    graph: GraphLike, sink: Sink = None, *, shaped: Literal[False] = False, **options: Unpack[GraphOptions]
+) -> tuple[int, ...]: ...
+@overload
+def identity(
+    graph: GraphLike, sink: Sink = None, *, shaped: Literal[True], **options: Unpack[GraphOptions]
+) -> Array: ...
+@overload
+def identity(
+    graph: GraphLike, sink: Sink = None, *, shaped: bool, **options: Unpack[GraphOptions]
+) -> Heights: ...
+@public
+def identity(
+    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Unpack[GraphOptions]
+) -> Heights:
     """The neutral recurrent configuration. Its energy is 0, so the sink is in debt.
 
     It is reached from the empty configuration without firing a sink, and each sink owes what it has given.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex. A tuple is one vertex.
-    shaped : bool
-        Return an array in the lattice's shape, in place of a tuple in vertex order.
-    **options
-        As for `load_graph`.
 
     References
     ----------
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    loaded = load_any_graph(graph, **options)
+    loaded = load_graph(graph, **options)
     require_room(loaded, "the identity", vertex=32)
     return recurrent(loaded, np.zeros(len(loaded), np.int64), sink, shaped=shaped)
 
 
-def is_recurrent(graph: GraphLike, configuration: Any, sink: Sink = None, **options: Any) -> bool:
+@public
+def is_recurrent(
+    graph: GraphLike, configuration: HeightsLike, sink: Sink = None, **options: Unpack[GraphOptions]
+) -> bool:
     """Dhar's burning test: the configuration is stable, and fire from the sink burns every site.
 
     On a digraph each site must burn as often as the burning script says [2]_.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex. A tuple is one vertex.
-    **options
-        As for `load_graph`.
 
     References
     ----------
@@ -188,17 +235,13 @@ def is_recurrent(graph: GraphLike, configuration: Any, sink: Sink = None, **opti
     return burns(*read_pile(graph, configuration, sink, options))
 
 
-def has_nonnegative(graph: GraphLike, configuration: Any, **options: Any) -> bool:
+@public
+def has_nonnegative(
+    graph: GraphLike, configuration: HeightsLike, *, sink: Sink = None, **options: Unpack[GraphOptions]
+) -> bool:
     """Whether the atom of `configuration` holds any configuration without negative heights.
 
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    configuration : sequence, lattice-shaped array or dict
-        A height for each vertex. A dict may omit its zeros.
-    **options
-        As for `load_graph`.
+    That is a property of the atom, so the answer is the same for every `sink`.
 
     Examples
     --------
@@ -210,8 +253,7 @@ def has_nonnegative(graph: GraphLike, configuration: Any, **options: Any) -> boo
     .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
        (2007).
     """
-    sink = options.pop("sink", None)  # the answer is the same for every sink
-    loaded, heights, _ = read_pile(load_graph(graph, **options), configuration, sink, {})
+    loaded, heights, _ = read_pile(load_undirected(graph, **options), configuration, sink, {})
     if heights.min() >= 0 or (energy := sum(heights.tolist())) >= loaded.genus:
         return True  # a superstable configuration has at most `genus` grains off the sink
     return energy >= 0 and bool(to_superstable(loaded, heights, 0)[0] >= 0)

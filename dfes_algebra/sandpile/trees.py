@@ -1,22 +1,31 @@
 """Atoms as spanning trees, and one by one. `fire.py` says why the bijection holds."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from typing import Any
+from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 
 from dfes_core.errors import InputError, shown
+from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.graphs.sinks import Sink
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    HeightsLike,
+    Tree,
+    public,
+)
+from dfes_core.loading import load_undirected
 
 from ..laplacian.stabilising import to_superstable
 from .fire import Fire
 
 
+@public
 def to_spanning_tree(
-    graph: GraphLike, configuration: Any, sink: Sink = None, **options: Any
+    graph: GraphLike, configuration: HeightsLike, sink: Sink = None, **options: Unpack[GraphOptions]
 ) -> tuple[tuple[Hashable, Hashable, int], ...]:
     """The spanning tree of an atom, as an edge (vertex, parent, key) for each vertex but the sink.
 
@@ -25,14 +34,10 @@ def to_spanning_tree(
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     configuration : sequence, lattice-shaped array or dict
         Any configuration of the atom.
     sink : vertex, or set or list of vertices, optional
         The root; by default the first vertex.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -44,7 +49,7 @@ def to_spanning_tree(
     .. [1] S. N. Majumdar and D. Dhar, "Equivalence between the Abelian sandpile model and the q → 0 limit
        of the Potts model", Physica A 185 (1992).
     """
-    fire = Fire(load_graph(graph, **options), sink)
+    fire = Fire(load_undirected(graph, **options), sink)
     heights = to_superstable(fire.graph, fire.graph.vector(configuration), np.array(fire.sinks)).tolist()
     rounds, names = fire.rounds(heights), fire.graph.vertices
     return tuple(
@@ -69,30 +74,42 @@ def _read_edge(graph: Graph, edges: list[dict[int, int]], edge: Any) -> tuple[in
     return tail, head, key
 
 
+@overload
 def from_spanning_tree(
-    graph: GraphLike, tree: Any, sink: Sink = None, *, shaped: bool = False, **options: Any
+    graph: GraphLike,
+    tree: Tree,
+    sink: Sink = None,
+    *,
+    shaped: Literal[False] = False,
+    **options: Unpack[GraphOptions],
+) -> tuple[int, ...]: ...
+@overload
+def from_spanning_tree(
+    graph: GraphLike, tree: Tree, sink: Sink = None, *, shaped: Literal[True], **options: Unpack[GraphOptions]
+) -> Array: ...
+@overload
+def from_spanning_tree(
+    graph: GraphLike, tree: Tree, sink: Sink = None, *, shaped: bool, **options: Unpack[GraphOptions]
+) -> Heights: ...
+@public
+def from_spanning_tree(
+    graph: GraphLike, tree: Tree, sink: Sink = None, *, shaped: bool = False, **options: Unpack[GraphOptions]
 ) -> Heights:
     """The superstable configuration of a spanning tree, with an empty sink: `to_spanning_tree` undone.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     tree : edges, or a networkx graph
         Each edge is (u, v, key), either way round. One with no parallel edge needs no key.
     sink : vertex, or set or list of vertices, optional
         The root; by default the first vertex.
-    shaped : bool
-        Return an array in the lattice's shape, in place of a tuple in vertex order.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
     >>> from_spanning_tree("cycle:4", [(1, 2), (2, 3), (3, 0)])
     (0, 1, 0, 0)
     """
-    fire = Fire(load_graph(graph, **options), sink)
+    fire = Fire(load_undirected(graph, **options), sink)
     if not isinstance(given := getattr(tree, "edges", tree), Iterable):
         raise InputError(f"a tree is a list of edges or a networkx graph, not {shown(tree)}")
     edges = [_read_edge(fire.graph, fire.edges, edge) for edge in given]
@@ -116,55 +133,35 @@ def from_spanning_tree(
     return fire.heights(heights, shaped)
 
 
+@public
 def superstables(
-    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Any
+    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Unpack[GraphOptions]
 ) -> Iterator[Heights]:
     """Every superstable configuration, lazily and in lexicographic order, with an empty sink.
 
     Each takes at most one burning test for each vertex.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex.
-    shaped : bool
-        Give arrays in the lattice's shape, in place of tuples in vertex order.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
     >>> list(superstables("cycle:3"))
     [(0, 0, 0), (0, 0, 1), (0, 1, 0)]
     """
-    fire = Fire(load_graph(graph, **options), sink)
+    fire = Fire(load_undirected(graph, **options), sink)
     return (fire.heights(heights, shaped) for heights in fire.superstables())
 
 
+@public
 def recurrents(
-    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Any
+    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Unpack[GraphOptions]
 ) -> Iterator[Heights]:
     """Every recurrent configuration, lazily, with an empty sink: degree − 1 less each of `superstables`.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    sink : vertex, or set or list of vertices, optional
-        What never topples; by default the first vertex.
-    shaped : bool
-        Give arrays in the lattice's shape, in place of tuples in vertex order.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
     >>> list(recurrents("cycle:3"))
     [(0, 1, 1), (0, 1, 0), (0, 0, 1)]
     """
-    fire = Fire(load_graph(graph, **options), sink)
+    fire = Fire(load_undirected(graph, **options), sink)
     fullest = fire.graph.degrees - 1
     fullest[fire.sinks] = 0
     return (fire.graph.heights(fullest - heights, shaped) for heights in fire.superstables())

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterable, Iterator
 from itertools import chain, islice
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack, cast
 
 from dfes_core.errors import InputError, notice, shown
 from dfes_core.exact.integers import at_least
@@ -11,10 +11,15 @@ from dfes_core.formats.containers import check_readable, display_name
 from dfes_core.formats.registry import check_format
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.specs import is_random_spec, members, parsed
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    public,
+)
 from dfes_core.loading import check_applicable, is_graph_object, load, names_a_file
 from dfes_core.progress import stage
 from dfes_core.running.probes import survey_streams
-from dfes_core.running.runner import Pieces, Runner, run
+from dfes_core.running.runner import Pieces, Runner, chosen_runner, run
 from dfes_core.tabular import Table
 
 from ..divisors.gonalities import checked_budget
@@ -185,14 +190,16 @@ def _stream(
             shown_ahead = 0
 
 
+@public
 def survey(
-    sources: Any,
+    sources: GraphLike | Iterable[GraphLike],
     *,
     samples: int = 1,
     gonality: bool = False,
     budget: float | None = None,
     runner: Runner | None = None,
-    **options: Any,
+    workers: int | None = None,
+    **options: Unpack[GraphOptions],
 ) -> Survey:
     """The critical groups of many graphs: a row for each, in input order and constant memory.
 
@@ -208,10 +215,6 @@ def survey(
     budget : float, optional
         Seconds for each gonality. A search that runs out of them leaves `gonality` None, beside the
         proven `gonality_bounds`.
-    runner : Runner, optional
-        Where the work runs and is saved; by default on all local cores.
-    **options
-        As for `load_graph`.
 
     Returns
     -------
@@ -229,7 +232,7 @@ def survey(
         raise InputError("a budget limits the search for a gonality, so it needs --gonality (gonality=True)")
     work = Work(read, bool(gonality), None if budget is None else checked_budget(budget))
     if is_named(sources) or is_graph_object(sources):
-        sources = [sources]
+        sources = [cast(GraphLike, sources)]
     elif not isinstance(sources, Iterable):
         raise InputError(f"a survey reads graphs, files and specs, not {shown(sources)}")
     names = None  # unknown until an iterator has run
@@ -241,4 +244,4 @@ def survey(
             _check_lone_source(names[0], read)
         if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):
             raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
-    return Survey(_stream(sources, names, samples, runner or Runner(), work), work)
+    return Survey(_stream(sources, names, samples, chosen_runner(runner, workers), work), work)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dfes_algebra import Graph
+from dfes_core.exact.arrays import Array
 from dfes_core.notation import decimal
 
 from ..options import Output
@@ -28,7 +29,7 @@ class Facts:
     def sequence(self, key: str, values: Sequence[int]) -> None:
         self.add(key, show.strings(values), show.sequence(values, self._out.full) or "(none)")
 
-    def heights(self, key: str, values: Sequence[int]) -> None:
+    def heights(self, key: str, values: Sequence[int] | Array) -> None:
         assert self._graph is not None
         if self._out.form == "json":  # only the form that is asked for: a box may have millions of sites
             self.add(key, show.strings(values), "")

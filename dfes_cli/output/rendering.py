@@ -63,7 +63,7 @@ def matrix(rows: Sequence[Sequence[int]], full: bool) -> str:
     return "\n".join(["  " + " ".join(cell.rjust(widest) for cell in row) for row in cells] + note)
 
 
-def on_vertices(graph: Graph, values: Sequence[int], full: bool) -> str:
+def on_vertices(graph: Graph, values: Any, full: bool) -> str:
     """A grid on a two-dimensional lattice, and otherwise a list in vertex order."""
     if not graph.grid_shape or graph.grid_shape[0] == 1:
         return sequence(values, full)

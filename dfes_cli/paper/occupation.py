@@ -1,7 +1,7 @@
 """Atom filling (Section 7), and virtual atoms beyond the paper's sizes."""
 
 from dfes_algebra import complexity
-from dfes_core.loading import load_graph
+from dfes_core.loading import load_undirected
 from dfes_core.tabular import Table
 from dfes_dynamics import Filling, filling, virtual_share
 from dfes_dynamics.occupation import virtual
@@ -41,7 +41,7 @@ def shape(study: Study) -> Artefact:
 def _exact_virtual(sides: tuple[int, ...]) -> Table:
     rows = []
     for side in sides:
-        graph = load_graph(f"torus:{side}")
+        graph = load_undirected(f"torus:{side}")
         counts, atoms = virtual.virtual_atoms(graph), complexity(graph)
         rows += [{"L": side, "atoms": atoms} | row for row in virtual.virtual_rows(graph, counts, atoms)]
     return Table.of(rows)

@@ -7,14 +7,13 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, flag, notice, shown
+from ..errors import InputError, digraph_refused, flag, notice, shown
 from ..exact.arrays import Array
 from ..memory import require_memory
 from ..notation import counted
 from .connectivity import components_of
 from .edges import Edges, check_size, merged_arcs, merged_edges
 from .graph import Graph
-from .refusal import digraph_refused
 
 _FREELY_DECLARED = 100_000  # vertices
 _VERTICES_PER_EDGE = 10

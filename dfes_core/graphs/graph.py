@@ -9,18 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError, shown
+from ..errors import InputError, digraph_refused, shown
 from ..exact.arrays import Array, integer_array, narrowed
 from ..exact.sparse import SparseMatrix
 from ..memory import require_memory
 from .edges import Edges, check_listing, laplacian, merged_edges
 from .lattices import Box, Lattice, Pattern
-from .refusal import digraph_refused
 
 if TYPE_CHECKING:
     import networkx as nx
 
-Heights = Any  # a tuple of ints in vertex order, or if asked for an array in the lattice's shape
+Heights = tuple[int, ...] | Array  # in vertex order, or if asked for in the lattice's shape
 
 
 def json_name(vertex: Hashable) -> int | str:

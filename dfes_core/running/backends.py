@@ -86,7 +86,12 @@ def _follow_parent(parent: int) -> None:
 
 
 def _release(pool: Any) -> None:
-    """Loky waits for ever for the rest of a result whose sender was killed, unless the pipe is closed."""
+    """Loky waits for ever for the rest of a result whose sender was killed, unless the pipe is closed.
+
+    That takes two of its private attributes. A release without them is left to look after itself.
+    """
+    if not (hasattr(pool, "_processes") and hasattr(getattr(pool, "_result_queue", None), "_writer")):
+        return
     workers = list(pool._processes.values())
     if connection.wait([worker.sentinel for worker in workers], 0) and not _settled(pool, workers):
         for worker in workers:

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -36,6 +36,14 @@ class Runner:
             raise InputError(
                 f"{flag('workers')} counts local cores, and {flag('scheduler')} uses none; give one"
             )
+
+
+def chosen_runner(runner: Runner | None, workers: int | None) -> Runner:
+    """For a function that takes `workers=` as a short way to say `runner=Runner(workers=)`."""
+    runner = runner or Runner()
+    if workers is not None and runner.workers not in (None, workers):
+        raise InputError(f"workers is {workers}, and the runner's is {runner.workers}; give one")
+    return runner if workers is None else replace(runner, workers=workers)
 
 
 class Pieces(NamedTuple):

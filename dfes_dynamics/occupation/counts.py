@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Unpack, cast
 
 from flint import fmpz, fmpz_poly
 
@@ -13,7 +13,13 @@ from dfes_algebra import C_TH, Graph, InputError, complexity
 from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
-from dfes_core.loading import GraphLike, check_no_graph_options, load_graph
+from dfes_core.interface import (
+    Ceilings,
+    GraphLike,
+    GraphOptions,
+    public,
+)
+from dfes_core.loading import check_no_graph_options, load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
@@ -67,7 +73,10 @@ def count(caps: Caps, energy: int) -> int:
     return int(total)
 
 
-def configuration_count(graph: GraphLike | int, energy: int, cap: Any = None, **options: Any) -> int:
+@public
+def configuration_count(
+    graph: GraphLike | int, energy: int, cap: Ceilings | None = None, **options: Unpack[GraphOptions]
+) -> int:
     """C(E, N): exactly how many configurations with heights 0..cap have this energy.
 
     Parameters
@@ -76,10 +85,6 @@ def configuration_count(graph: GraphLike | int, energy: int, cap: Any = None, **
         For a number of sites the default cap is 7.
     energy : int
         The number of grains.
-    cap : int or one for each vertex, optional
-        The greatest height; by default 2·degree − 1.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -96,7 +101,7 @@ def configuration_count(graph: GraphLike | int, energy: int, cap: Any = None, **
         size = at_least(graph, 1, "the number of sites")
         caps = {7 if cap is None else at_least(cap, 0, "the height cap"): size}
     else:
-        caps = cap_counts(site_caps(load_graph(graph, **options), cap))
+        caps = cap_counts(site_caps(load_undirected(cast(GraphLike, graph), **options), cap))
     return count(caps, at_least(energy, 0, "the energy"))
 
 
@@ -130,17 +135,16 @@ def _least_energy(caps: Caps, atoms: int) -> int | None:
     return low + 1 + bisect_left(range(low + 1, high), True, key=enough)
 
 
-def crossover(graph: GraphLike | None = None, cap: Any = None, **options: Any) -> Crossover:
+@public
+def crossover(
+    graph: GraphLike | None = None, cap: Ceilings | None = None, **options: Unpack[GraphOptions]
+) -> Crossover:
     """The crossover of a graph, exactly, or with none that of the infinite square lattice, where b(Ē) = c_th.
 
     Parameters
     ----------
     graph : graph, optional
         By default the infinite square lattice.
-    cap : int or one for each vertex, optional
-        The greatest height; by default 2·degree − 1.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -161,7 +165,7 @@ def crossover(graph: GraphLike | None = None, cap: Any = None, **options: Any) -
                 "configurations"
             )
         return Crossover(_saddle_energy({min(cap, 10**6): 1}, C_TH))
-    loaded = load_graph(graph, **options)
+    loaded = load_undirected(graph, **options)
     energy = _least_energy(cap_counts(site_caps(loaded, cap)), complexity(loaded))
     if energy is None:
         raise InputError(

@@ -1,13 +1,20 @@
 """ρ(m), the number of atoms that hold m allowed configurations (Section 7): the choice of method."""
 
 from bisect import bisect_left
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from dfes_algebra import Graph, InputError, complexity, invariants
 from dfes_core.exact.arrays import Array
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    Ceilings,
+    GraphLike,
+    GraphOptions,
+    Numbers,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.memory import format_bytes, parse_bytes, safe_memory
 from dfes_core.notation import abridged
 
@@ -96,23 +103,24 @@ class _Problem:
         return found
 
 
+@public
 def filling(
-    graph: GraphLike, energy: Any, *, cap: Any = None, memory: int | str | None = None, **options: Any
+    graph: GraphLike,
+    energy: Numbers | None = None,
+    *,
+    cap: Ceilings | None = None,
+    memory: int | str | None = None,
+    density: Numbers | None = None,
+    **options: Unpack[GraphOptions],
 ) -> Fillings:
     """The exact filling at each energy: a number, a sequence, or text such as "0..30".
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     energy : int, sequence or text
         The numbers of grains.
-    cap : int or one for each vertex, optional
-        The greatest height; by default 2·degree − 1.
     memory : bytes, or text such as "4GB", optional
         Work that would need more is refused before it starts.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -124,7 +132,8 @@ def filling(
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Section 7.
     """
-    loaded, energies = load_graph(graph, **options), ranges.energies(energy)
+    loaded = load_undirected(graph, **options)
+    energies = ranges.chosen_energies(energy, density, len(loaded))
     caps = site_caps(loaded, cap)
     check_energy(loaded, max(energies), caps)
     # z → cap − z permutes the atoms, so the upper half of the energies mirrors the lower.

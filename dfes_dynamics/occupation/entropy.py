@@ -9,6 +9,9 @@ import numpy as np
 from dfes_algebra import Graph, InputError
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
+from dfes_core.interface import (
+    public,
+)
 
 Caps = Mapping[int, int]  # cap → how many sites have it
 
@@ -56,6 +59,7 @@ def tilt_for_energy(caps: Caps, energy: float) -> float:
     return solve_tilt(lambda tilt: sum(n * mean_height(tilt, cap) for cap, n in caps.items()), energy)
 
 
+@public
 def entropy(density: float, cap: int = 7) -> float:
     """b(Ē): on N sites with heights 0..cap there are about exp(b·N) configurations of density Ē.
 

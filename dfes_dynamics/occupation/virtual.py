@@ -8,45 +8,57 @@ cap, z → cap − z permutes the atoms and carries the upper half of the energi
 """
 
 from itertools import accumulate
-from typing import Any
+from typing import Any, Unpack
 
 from dfes_algebra.divisors.tutte.h_vectors import h_vector
 from dfes_core.errors import InputError
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    Ceilings,
+    GraphLike,
+    GraphOptions,
+    Numbers,
+    public,
+)
+from dfes_core.loading import load_undirected
 
 from .. import ranges
 from .counts import check_energy
 from .entropy import site_caps
 
 
-def virtual_atoms(graph: GraphLike, energy: Any = None, *, cap: Any = None, **options: Any) -> dict[int, int]:
+@public
+def virtual_atoms(
+    graph: GraphLike,
+    energy: Numbers | None = None,
+    *,
+    cap: Ceilings | None = None,
+    density: Numbers | None = None,
+    **options: Unpack[GraphOptions],
+) -> dict[int, int]:
     """For each energy, exactly how many atoms hold no allowed configuration.
 
     It agrees with `filling`, and reaches as far as `h_vector` does.
 
     Parameters
     ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
     energy : int, sequence or text, optional
         The numbers of grains; by default from 0 to the genus, where the last virtual atom goes.
     cap : int or a value for each vertex, optional
         The greatest height; by default 2·degree − 1. If it is lower anywhere, the energy must be within
         the least cap of empty or of full, and any other is refused.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
     >>> virtual_atoms("complete:4")
     {0: 15, 1: 12, 2: 6, 3: 0}
     """
-    loaded = load_graph(graph, **options)
+    loaded = load_undirected(graph, **options)
     caps = site_caps(loaded, cap)
     full, least = int(caps.sum()), int(caps.min())
-    wanted = range(loaded.genus + 1) if energy is None else ranges.energies(energy)
-    check_energy(loaded, wanted[-1] if energy is None else max(wanted), caps)
+    every = energy is None and density is None
+    wanted = range(loaded.genus + 1) if every else ranges.chosen_energies(energy, density, len(loaded))
+    check_energy(loaded, wanted[-1] if every else max(wanted), caps)
     if (caps < site_caps(loaded)).any():
         for value in wanted:
             if least < value < full - least:

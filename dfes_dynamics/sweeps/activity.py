@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property, partial
 from numbers import Real
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
@@ -11,18 +11,24 @@ from dfes_algebra import Graph, InputError
 from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.exact.integers import at_least
+from dfes_core.interface import (
+    Graphs,
+    Numbers,
+    ReadingOptions,
+    public,
+)
 from dfes_core.loading import load_graphs
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 from dfes_core.running.probes import SAMPLING
 from dfes_core.running.random_streams import Streams
-from dfes_core.running.runner import Runner
+from dfes_core.running.runner import Runner, chosen_runner
 
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
 from ..kernels import series
 from ..kernels.rules import CHANCE_BITS
-from ..ranges import energies_at
+from ..ranges import chosen_energies
 from ..statistics import mean_columns, power_sums
 from .experiment import Experiment, Row, Tally, check_edges, row_start
 from .result import Sweep
@@ -159,9 +165,10 @@ class _Activity(Experiment):
         }
 
 
+@public
 def activity(
-    graph: Any,
-    density: Any,
+    graph: Graphs,
+    density: Numbers | None = None,
     *,
     steps: int = 1000,
     samples: int = 100,
@@ -170,7 +177,9 @@ def activity(
     ensemble: str | None = None,
     seed: int = 0,
     runner: Runner | None = None,
-    **options: Any,
+    energy: Numbers | None = None,
+    workers: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Sweep:
     """The share of sites that topple, against time and density.
 
@@ -180,14 +189,8 @@ def activity(
 
     Parameters
     ----------
-    graph : a graph, or a list of graphs
-        A spec may have a range, as "torus:8..32:8" has.
-    density : number, sequence or text
-        Grains per site: 2.25, "2..3:0.05", or a list with commas.
     steps : int
         Parallel steps in each sample.
-    samples : int
-        Random samples for each row.
     rule : "btw" or "manna"
         The deterministic rule; or each site with at least 2 grains sends 2, each along its own random edge.
     noise : float
@@ -195,12 +198,6 @@ def activity(
         random edge.
     ensemble : "uniform" or "deposition", optional
         By default uniform for "btw". Manna's rule starts from deposition.
-    seed : int
-        Seeds the samples, and a random spec.
-    runner : Runner, optional
-        Where the work runs and is saved; by default on all local cores.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -214,11 +211,15 @@ def activity(
     if ensemble is None:
         ensemble = "deposition" if rule == "manna" else "uniform"
     work = _Activity(load_graphs(graph, seed=seed, **options), samples, seed, rule, noise, ensemble, steps)
-    points = [(i, energy) for i, each in enumerate(work.graphs) for energy in energies_at(density, len(each))]
+    points = [
+        (i, grains)
+        for i, each in enumerate(work.graphs)
+        for grains in chosen_energies(energy, density, len(each))
+    ]
     for point in points:
         work.check(*point)
     rows = [
         row_start(each, energy) | work.row(len(each), tally)
-        for each, energy, tally in work.tallies(points, runner)
+        for each, energy, tally in work.tallies(points, chosen_runner(runner, workers))
     ]
     return Sweep(work.kind, work.parameters(), rows, {})

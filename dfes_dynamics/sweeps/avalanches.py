@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -17,8 +17,13 @@ from dfes_algebra import Graph, InputError
 from dfes_core.errors import notice
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.sinks import Sink, listed_sinks, sink_positions
+from dfes_core.interface import (
+    Graphs,
+    ReadingOptions,
+    public,
+)
 from dfes_core.loading import load_graphs
-from dfes_core.running.runner import Runner
+from dfes_core.running.runner import Runner, chosen_runner
 
 from ..statistics import mean_columns
 from .chains import Chains
@@ -154,14 +159,16 @@ def _sink_positions(graph: Graph, sink: Sink) -> list[int]:
     return positions
 
 
+@public
 def avalanches(
-    graph: Any,
+    graph: Graphs,
     *,
     sink: Sink = None,
-    samples: int = 100_000,
+    samples: int = 100000,
     seed: int = 0,
     runner: Runner | None = None,
-    **options: Any,
+    workers: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Sweep:
     """Statistics of the avalanches that grains set off on random sites, in the stationary state.
 
@@ -178,12 +185,6 @@ def avalanches(
         By default the first vertex, which in a box is the boundary.
     samples : int
         Grains to add to each graph.
-    seed : int
-        Seeds the samples, and a random spec.
-    runner : Runner, optional
-        Where the work runs and is saved; by default on all local cores.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -202,5 +203,5 @@ def avalanches(
         None if sink is None else list(map(str, sorted(listed_sinks(graphs[0], sink), key=graphs[0].index)))
     )
     work = _Avalanches(graphs, samples, seed, names, positions)
-    totals = work.tallies([(index, 0) for index in range(len(graphs))], runner)
+    totals = work.tallies([(index, 0) for index in range(len(graphs))], chosen_runner(runner, workers))
     return Sweep(work.kind, work.parameters(), [work.row(each, tally) for each, _, tally in totals], {})

@@ -2,16 +2,22 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from dfes_algebra import Graph
 from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.exact.integers import at_least
+from dfes_core.interface import (
+    Graphs,
+    Numbers,
+    ReadingOptions,
+    public,
+)
 from dfes_core.loading import load_graphs
 from dfes_core.memory import require_memory
-from dfes_core.running.runner import Runner
+from dfes_core.running.runner import Runner, chosen_runner
 
 from ..engine import MAX_STEPS, narrowest
 from ..ensembles import check_spread, within_atom
@@ -91,9 +97,10 @@ class _Basins(Simulation):
         }
 
 
+@public
 def basins(
-    graph: Any,
-    density: Any,
+    graph: Graphs,
+    density: Numbers | None = None,
     *,
     atoms: int = 200,
     states: int = 1000,
@@ -102,7 +109,9 @@ def basins(
     max_steps: int = MAX_STEPS,
     seed: int = 0,
     runner: Runner | None = None,
-    **options: Any,
+    energy: Numbers | None = None,
+    workers: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Sweep:
     """The mean number of distinct cycles that `states` configurations of one atom reach.
 
@@ -112,26 +121,12 @@ def basins(
 
     Parameters
     ----------
-    graph : a graph, or a list of graphs
-        A spec may have a range, as "torus:8..32:8" has.
-    density : number, sequence or text
-        Grains per site: 2.25, "2..3:0.05", or a list with commas.
     atoms : int
         Random atoms at each density.
     states : int
         Initial states in each atom.
     spread : int
         The greatest value of U.
-    ensemble : "uniform" or "deposition"
-        Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.
-    max_steps : int
-        An orbit that needs more steps is unresolved.
-    seed : int
-        Seeds the samples, and a random spec.
-    runner : Runner, optional
-        Where the work runs and is saved; by default on all local cores.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -153,4 +148,4 @@ def basins(
         counts[1],
         check_spread(spread),
     )
-    return experiment.sweep(density, runner)
+    return experiment.sweep(energy, density, chosen_runner(runner, workers))

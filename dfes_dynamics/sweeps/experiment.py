@@ -18,6 +18,7 @@ from dfes_algebra import Graph, InputError
 from dfes_core.errors import notice
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
+from dfes_core.interface import Numbers
 from dfes_core.progress import stage
 from dfes_core.running.probes import RAW_BITS, SAMPLING
 from dfes_core.running.random_streams import Streams, generator
@@ -26,7 +27,7 @@ from dfes_core.running.runner import Runner, run
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
 from ..pile import step_count
-from ..ranges import energies_at
+from ..ranges import chosen_energies
 from .result import Sweep
 
 Task = Sequence[int]  # graph, energy, first sample, number of samples
@@ -123,13 +124,11 @@ class Experiment(ABC):
         stamp = {"kind": self.kind, **self.parameters(), "edges": list(map(_fingerprint, self.graphs))}
         return stamp | {"graphs": [graph.name for graph in self.graphs]}
 
-    def tallies(
-        self, points: list[tuple[int, int]], runner: Runner | None
-    ) -> Iterator[tuple[Graph, int, Tally]]:
+    def tallies(self, points: list[tuple[int, int]], runner: Runner) -> Iterator[tuple[Graph, int, Tally]]:
         """The total for each (graph number, energy), in order."""
         tasks = ((index, energy, *cut) for index, energy in points for cut in self.cuts(self.graphs[index]))
         stamp = self.stamp() | {"energies": [energy for _, energy in points]}
-        results = run(runner or Runner(), self, tasks, stamp, streams=self.streams())
+        results = run(runner, self, tasks, stamp, streams=self.streams())
         with stage(self.kind, len(points) * self.samples) as advance:
             for (index, energy), finished in groupby(results, lambda pair: pair[0][:2]):
                 total: Tally = {}
@@ -193,12 +192,14 @@ class Simulation(Experiment):
                 f"unresolved after {self.max_steps:,} steps; {self.bias}. Raise --max-steps (max_steps=)"
             )
 
-    def sweep(self, density: Any, runner: Runner | None) -> Sweep:
+    def sweep(self, energy: Numbers | None, density: Numbers | None, runner: Runner) -> Sweep:
         points = [
-            (i, energy) for i, graph in enumerate(self.graphs) for energy in energies_at(density, len(graph))
+            (i, each)
+            for i, graph in enumerate(self.graphs)
+            for each in chosen_energies(energy, density, len(graph))
         ]
-        for index, energy in points:
-            self.samplers[index].check(energy)
+        for index, grains in points:
+            self.samplers[index].check(grains)
         rows = [
             row_start(graph, energy) | self.row(tally)
             for graph, energy, tally in self.tallies(points, runner)

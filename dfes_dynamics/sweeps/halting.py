@@ -1,12 +1,18 @@
 """Halting times in the frozen phase (Section 8)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
+from dfes_core.interface import (
+    Graphs,
+    Numbers,
+    ReadingOptions,
+    public,
+)
 from dfes_core.loading import load_graphs
-from dfes_core.running.runner import Runner
+from dfes_core.running.runner import Runner, chosen_runner
 
 from ..engine import MAX_STEPS
 from ..kernels.rules import NEVER, UNRESOLVED
@@ -40,40 +46,24 @@ class _Halting(Simulation):
         }
 
 
+@public
 def halting(
-    graph: Any,
-    density: Any,
+    graph: Graphs,
+    density: Numbers | None = None,
     *,
     samples: int = 1000,
     ensemble: str = "uniform",
     max_steps: int = MAX_STEPS,
     seed: int = 0,
     runner: Runner | None = None,
-    **options: Any,
+    energy: Numbers | None = None,
+    workers: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Sweep:
     """The mean number of steps to freeze, `tau`, and its variance, on one graph or a list of them.
 
     Both are over the samples that `halted`. The others are `active` (proven never to freeze) or
     `unresolved` after `max_steps`.
-
-    Parameters
-    ----------
-    graph : a graph, or a list of graphs
-        A spec may have a range, as "torus:8..32:8" has.
-    density : number, sequence or text
-        Grains per site: 2.25, "2..3:0.05", or a list with commas.
-    samples : int
-        Random samples for each row.
-    ensemble : "uniform" or "deposition"
-        Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.
-    max_steps : int
-        An orbit that needs more steps is unresolved.
-    seed : int
-        Seeds the samples, and a random spec.
-    runner : Runner, optional
-        Where the work runs and is saved; by default on all local cores.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -87,5 +77,5 @@ def halting(
     .. [2] A. Björner, L. Lovász and P. Shor, "Chip-firing games on graphs", European J. Combin. 12 (1991).
     """
     return _Halting(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps).sweep(
-        density, runner
+        energy, density, chosen_runner(runner, workers)
     )

@@ -3,14 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from dfes_algebra import Graph
 from dfes_core.errors import notice
+from dfes_core.interface import (
+    Graphs,
+    Numbers,
+    ReadingOptions,
+    public,
+)
 from dfes_core.loading import load_graphs
-from dfes_core.running.runner import Runner
+from dfes_core.running.runner import Runner, chosen_runner
 
 from ..engine import MAX_STEPS
 from ..statistics import mean_columns, power_sums
@@ -64,39 +70,23 @@ class _Staircase(Simulation):
         return {"onset": [onset_of(list(own)) for _, own in by_graph]}
 
 
+@public
 def staircase(
-    graph: Any,
-    density: Any,
+    graph: Graphs,
+    density: Numbers | None = None,
     *,
     samples: int = 100,
     ensemble: str = "uniform",
     max_steps: int = MAX_STEPS,
     seed: int = 0,
     runner: Runner | None = None,
-    **options: Any,
+    energy: Numbers | None = None,
+    workers: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Sweep:
     """Mean activity, period and transient of the resolved orbits, on one graph or a list of them.
 
     `summary["onset"]` has, for each graph, the density at which half the samples stay active.
-
-    Parameters
-    ----------
-    graph : a graph, or a list of graphs
-        A spec may have a range, as "torus:8..32:8" has.
-    density : number, sequence or text
-        Grains per site: 2.25, "2..3:0.05", or a list with commas.
-    samples : int
-        Random samples for each row.
-    ensemble : "uniform" or "deposition"
-        Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.
-    max_steps : int
-        An orbit that needs more steps is unresolved.
-    seed : int
-        Seeds the samples, and a random spec.
-    runner : Runner, optional
-        Where the work runs and is saved; by default on all local cores.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -109,5 +99,5 @@ def staircase(
        Lett. 104 (2010).
     """
     return _Staircase(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps).sweep(
-        density, runner
+        energy, density, chosen_runner(runner, workers)
     )

@@ -2,16 +2,21 @@
 
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from dfes_algebra import Graph
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import require_room
+from dfes_core.interface import (
+    Graphs,
+    ReadingOptions,
+    public,
+)
 from dfes_core.loading import load_graphs
 from dfes_core.running.control import controlled
-from dfes_core.running.runner import Runner
+from dfes_core.running.runner import Runner, chosen_runner
 
 from ..kernels import driving, torus_threshold
 from ..kernels.rules import links, torus_shape
@@ -64,23 +69,22 @@ class _Threshold(Experiment):
         }
 
 
+@public
 def threshold(
-    graph: Any, *, samples: int = 1000, seed: int = 0, runner: Runner | None = None, **options: Any
+    graph: Graphs,
+    *,
+    samples: int = 1000,
+    seed: int = 0,
+    runner: Runner | None = None,
+    workers: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Sweep:
     """The mean of the last density that freezes, as grains fall on random sites of an empty, closed graph.
 
     Parameters
     ----------
-    graph : a graph, or a list of graphs
-        A spec may have a range, as "torus:8..32:8" has.
     samples : int
         Independent sequences of grains for each graph.
-    seed : int
-        Seeds the samples, and a random spec.
-    runner : Runner, optional
-        Where the work runs and is saved; by default on all local cores.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -96,5 +100,5 @@ def threshold(
     work = _Threshold(load_graphs(graph, seed=seed, **options), samples, seed)
     for each in work.graphs:
         check_edges(each)
-    totals = work.tallies([(index, 0) for index in range(len(work.graphs))], runner)
+    totals = work.tallies([(index, 0) for index in range(len(work.graphs))], chosen_runner(runner, workers))
     return Sweep(work.kind, work.parameters(), [work.row(each, tally) for each, _, tally in totals], {})

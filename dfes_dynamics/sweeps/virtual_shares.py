@@ -2,15 +2,21 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 
 from dfes_algebra import Graph, InputError
 from dfes_core.exact.integers import at_least
+from dfes_core.interface import (
+    Graphs,
+    Numbers,
+    ReadingOptions,
+    public,
+)
 from dfes_core.loading import load_graphs
 from dfes_core.running.control import controlled
-from dfes_core.running.runner import Runner
+from dfes_core.running.runner import Runner, chosen_runner
 
 from .. import ranges
 from ..kernels.sampling import least_energies
@@ -51,16 +57,18 @@ def _row(graph: Graph, energy: int, cap: int | None, least: Tally, samples: int)
     return row_start(graph, energy) | estimate | {"honours": "0 <= z <= cap" if both else "0 <= z"}
 
 
+@public
 def virtual_share(
-    graph: Any,
-    energy: Any = None,
+    graph: Graphs,
+    energy: Numbers | None = None,
     *,
-    density: Any = None,
+    density: Numbers | None = None,
     cap: int | None = None,
-    samples: int = 10_000,
+    samples: int = 10000,
     seed: int = 0,
     runner: Runner | None = None,
-    **options: Any,
+    workers: int | None = None,
+    **options: Unpack[ReadingOptions],
 ) -> Sweep:
     """The share of atoms with no allowed configuration, with its 95% interval from `low` to `high`.
 
@@ -69,22 +77,10 @@ def virtual_share(
 
     Parameters
     ----------
-    graph : a graph, or a list of graphs
-        A spec may have a range, as "torus:8..32:8" has.
     energy : int, sequence or text, optional
         The numbers of grains.
-    density : number, sequence or text
-        Grains per site: 2.25, "2..3:0.05", or a list with commas.
     cap : int, optional
         The greatest height; by default 2·degree − 1.
-    samples : int
-        Random samples for each row.
-    seed : int
-        Seeds the samples, and a random spec.
-    runner : Runner, optional
-        Where the work runs and is saved; by default on all local cores.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -97,17 +93,17 @@ def virtual_share(
     .. [2] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    if (energy is None) == (density is None):
-        raise InputError("give either an energy or a density")
     cap = None if cap is None else at_least(cap, 0, "the height cap")
     experiment = _LeastEnergies(load_graphs(graph, seed=seed, **options), samples, seed)
     wanted = []
     for each in experiment.named:
         if each.degrees.max() >= 2**32:
             raise InputError(f"{each.name} has a degree of 2^32 or more, too large for random walks")
-        wanted.append(ranges.energies(energy) if density is None else ranges.energies_at(density, len(each)))
+        wanted.append(ranges.chosen_energies(energy, density, len(each)))
         check_energy(each, max(wanted[-1]), site_caps(each, cap))
-    tallies = list(experiment.tallies([(index, 0) for index in range(len(wanted))], runner))
+    tallies = list(
+        experiment.tallies([(index, 0) for index in range(len(wanted))], chosen_runner(runner, workers))
+    )
     rows = [
         _row(each, value, cap, least, experiment.samples)
         for (each, _, least), values in zip(tallies, wanted)

@@ -29,7 +29,7 @@ from dfes_algebra import (
     invariants,
     load_graph,
 )
-from dfes_algebra.linalg.exact import cokernel
+from dfes_algebra.linalg.exact import cokernel, null_space
 
 REFERENCE = reference("invariant-factors.json")
 

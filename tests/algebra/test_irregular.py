@@ -12,7 +12,7 @@ from oracles import flint_factors, laplacian, shuffled, times
 from dfes_algebra import certify, check_certificate, complexity, harmonic_module, invariants, load_graph
 from dfes_algebra.laplacian.potential import potential
 from dfes_algebra.linalg import costs, methods
-from dfes_algebra.linalg.exact import cokernel, determinant, lifting
+from dfes_algebra.linalg.exact import cokernel, determinant, lifting, null_space
 from dfes_algebra.linalg.exact.reconstruction import reconstruct
 from dfes_algebra.linalg.modular.rounds import SparseTriangular
 from dfes_algebra.linalg.modular.triangular import DenseTriangular

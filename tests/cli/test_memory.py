@@ -51,7 +51,7 @@ def peak_of(dfes, monkeypatch):
 
 
 def test_every_command_is_walked():
-    assert {*ARGUMENTS, "check", "reproduce"} == typer.main.get_command(build()).commands.keys()
+    assert {*ARGUMENTS, "check", "reproduce", "compile"} == typer.main.get_command(build()).commands.keys()
 
 
 @pytest.mark.parametrize(

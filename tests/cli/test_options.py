@@ -127,7 +127,8 @@ def with_option(mode, text):
 
 
 def test_every_command_is_walked():
-    assert MODES.keys() == COMMANDS.keys()
+    assert set(options("compile")) == {"json", "full", "output"}  # the same `Output` as the others have
+    assert {*MODES, "compile"} == COMMANDS.keys()
 
 
 @pytest.mark.slow

@@ -46,6 +46,7 @@ ENDLESS = {  # each would run for minutes or more
     "check": ["long.json"],
     "verify": ["--examples 10000000"],
     "reproduce": ["threshold"],
+    "compile": [""],
 }
 
 
@@ -68,7 +69,7 @@ def test_long_work_shows_progress_and_ctrl_c_stops_it(line):
     if "long.json" in line:
         write_long_certificate()
     ours, theirs = pty.openpty()
-    environment = os.environ | {"TERM": "xterm"}
+    environment = os.environ | {"TERM": "xterm"} | ({"NUMBA_CACHE_DIR": "empty"} if "compile" in line else {})
     streams = {"stdout": theirs, "stderr": theirs}
     with subprocess.Popen(
         [*COMMAND, *line.split()], **streams, env=environment, preexec_fn=heed_ctrl_c
@@ -133,3 +134,16 @@ def test_a_small_graph_loads_no_heavy_library():
         "hypothesis",
         "scipy",
     }
+
+
+@pytest.mark.slow
+def test_compiling_is_announced_on_a_terminal_once():
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"NUMBA_CACHE_DIR": "empty", "DFES_KERNELS": "compiled"}
+    for _ in range(2):
+        subprocess.run(
+            [*COMMAND, "count", "petersen", "--method", "smith"], stderr=theirs, env=environment, check=True
+        )
+    assert os.read(ours, 10**5).count(b"compiling kernels") == 1
+    os.close(ours)
+    os.close(theirs)

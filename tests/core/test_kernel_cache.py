@@ -7,31 +7,55 @@ from pathlib import Path
 
 from oracles import write
 
-CALLEE = "from dfes_core.compilation import bare\n@bare\ndef inner(x): return x + {}\n"
+CALLEE = "from dfes_core.compilation import helper\n@helper\ndef inner(x): return x + {}\n"
 CALLER = """
-from dfes_core.compilation import bare
+from dfes_core.compilation import kernel
 from callee import inner
 from settings import SCALE
-@bare
+@kernel(lambda x: 10**9)
 def outer(x): return SCALE * inner(x)
+"""
+SCRIPT = """
+from dfes_core.compilation import announcing
+from caller import outer
+with announcing((compiled := []).append):
+    print(outer(1), 1 - len(compiled))
 """
 
 
-def run():
+def run(before=""):
     """The result, and whether it came from the cache."""
-    script = "from caller import outer; print(outer(1), sum(outer.stats.cache_hits.values()))"
-    environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
-    return tuple(map(int, subprocess.check_output([sys.executable, "-Bc", script], env=environment).split()))
+    environment = {
+        key: value for key, value in os.environ.items() if key not in ("NUMBA_CACHE_DIR", "DFES_KERNELS")
+    }
+    return tuple(
+        map(int, subprocess.check_output([sys.executable, "-Bc", before + SCRIPT], env=environment).split())
+    )
+
+
+def write_sources():
+    write("callee.py", CALLEE.format(1)), write("caller.py", CALLER), write("settings.py", "SCALE = 10")
 
 
 def test_upgrades_and_damage():
-    write("callee.py", CALLEE.format(1)), write("caller.py", CALLER), write("settings.py", "SCALE = 10")
+    write_sources()
     assert [run(), run()] == [(20, 0), (20, 1)]
     write("callee.py", CALLEE.format(2))
     assert run() == (30, 0)
     write("settings.py", "SCALE = 20")
     assert run() == (60, 0)
-    first, second = Path("__pycache__").iterdir()  # those of older sources are gone
-    first.write_bytes(b"")
-    second.write_bytes(second.read_bytes().replace(b"\x48", b"\x49"))
+    (code,) = Path("__pycache__").glob("*.nbc")  # those of older sources are gone
+    code.write_bytes(b"")
+    assert run() == (60, 0)
+    code.write_bytes(code.read_bytes().replace(b"\x48", b"\x49"))
     assert [run(), run()] == [(60, 0), (60, 1)]
+
+
+def test_a_package_that_cannot_be_written_to_uses_the_cache_of_the_user():
+    write_sources(), write("__pycache__", "")
+    assert [run(), run()] == [(20, 0), (20, 1)] and list(Path("cache/dfes/kernels").glob("*.nbc"))
+
+
+def test_a_numba_without_the_private_parts_still_compiles():
+    write_sources()
+    assert run("import numba.core.caching as c; del c.FunctionCache._impl_class")[0] == 20

@@ -8,7 +8,7 @@ number they are the digits of the one integer T(1, y), which is computed exactly
 
 from collections import Counter
 from fractions import Fraction
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 from flint import fmpz, fmpz_poly
@@ -17,7 +17,12 @@ from dfes_core.errors import InputError
 from dfes_core.graphs.connectivity import blocks_of
 from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
-from dfes_core.loading import GraphLike, load_graph
+from dfes_core.interface import (
+    GraphLike,
+    GraphOptions,
+    public,
+)
+from dfes_core.loading import load_undirected
 from dfes_core.memory import require_memory
 
 from ...groups.counting import complexity
@@ -73,18 +78,12 @@ class _Count:
         return fmpz_poly(counts)
 
 
-def h_vector(graph: GraphLike, **options: Any) -> tuple[int, ...]:
+@public
+def h_vector(graph: GraphLike, **options: Unpack[GraphOptions]) -> tuple[int, ...]:
     """Entry k counts the superstable configurations with k grains off the sink, for k up to the genus.
 
     These are the coefficients of the Tutte polynomial T(1, y), from the highest down, and are the same
     for every sink. The time is exponential in the width of the graph; what cannot fit is refused.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -95,7 +94,7 @@ def h_vector(graph: GraphLike, **options: Any) -> tuple[int, ...]:
     ----------
     .. [1] C. Merino López, "Chip firing and the Tutte polynomial", Ann. Comb. 1 (1997).
     """
-    loaded = load_graph(graph, **options)
+    loaded = load_undirected(graph, **options)
     if not loaded.genus:
         return (1,)
     what = f"the h-vector of {loaded.name}"
@@ -116,17 +115,11 @@ def density_from(graph: Graph, counts: tuple[int, ...]) -> Fraction:
     return (graph.edge_count + graph.genus - missing) / len(graph)
 
 
-def stationary_density(graph: GraphLike, **options: Any) -> Fraction:
+@public
+def stationary_density(graph: GraphLike, **options: Unpack[GraphOptions]) -> Fraction:
     """The mean grains per vertex of a uniformly random recurrent configuration, exactly.
 
     The sink counts as a vertex that holds its degree, which makes the value the same for every sink.
-
-    Parameters
-    ----------
-    graph : graph
-        A spec, a path, a networkx graph, an adjacency matrix or a `Graph`.
-    **options
-        As for `load_graph`.
 
     Examples
     --------
@@ -138,5 +131,5 @@ def stationary_density(graph: GraphLike, **options: Any) -> Fraction:
     .. [1] L. Levine, "Threshold state and a conjecture of Poghosyan, Poghosyan, Priezzhev and Ruelle",
        Comm. Math. Phys. 335 (2015).
     """
-    loaded = load_graph(graph, **options)
+    loaded = load_undirected(graph, **options)
     return density_from(loaded, h_vector(loaded))

@@ -1,0 +1,168 @@
+"""What every public function shares: the types of its arguments, their descriptions, and their checking."""
+
+import difflib
+import functools
+import inspect
+import os
+import re
+import textwrap
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, ParamSpec, Protocol, SupportsFloat, SupportsIndex, TypedDict, TypeVar
+
+from .errors import InputError, on_behalf_of
+from .exact.arrays import Array
+from .graphs.graph import Graph
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+# The objects of other libraries are known by a method, so that none of those need be imported.
+class _Network(Protocol):  # of networkx or Sage
+    def is_directed(self) -> bool: ...
+
+
+class _SciPyMatrix(Protocol):
+    def tocoo(self) -> Any: ...
+
+
+class _SymPyMatrix(Protocol):
+    def todok(self) -> Any: ...
+
+
+class _ExactMatrix(Protocol):  # of FLINT or Sage
+    def nrows(self) -> Any: ...
+
+
+MatrixLike = Array | _SciPyMatrix | _SymPyMatrix | _ExactMatrix
+GraphLike = str | os.PathLike[str] | Graph | _Network | MatrixLike
+Graphs = GraphLike | Sequence[GraphLike]
+Integers = Sequence[SupportsIndex] | Sequence[Sequence[SupportsIndex]] | Array
+HeightsLike = Integers | Mapping[Any, SupportsIndex]
+Batch = Sequence[HeightsLike] | Array
+Numbers = (
+    SupportsFloat | Fraction | str | Iterable[SupportsFloat | Fraction | str]
+)  # or a range, as "2..3:0.1"
+Ceilings = SupportsIndex | HeightsLike  # one for all vertices, or one for each
+Tree = Iterable[Sequence[Hashable]]
+
+
+class ReadingOptions(TypedDict, total=False):
+    """`GraphOptions`, for a function that has a `seed` of its own."""
+
+    weight: str | None
+    simple: bool
+    largest_component: bool
+    format: str | None
+    header: bool | None
+    undirected: bool
+    directed: bool
+    columns: str | Sequence[str | int] | None
+    sheet: str | None
+
+
+class GraphOptions(ReadingOptions, total=False):
+    """The keywords of `load_graph`, which every function that takes a graph takes too."""
+
+    seed: int
+
+
+# A docstring describes only the parameters that are its own, or that mean something else in it.
+_DESCRIPTIONS = {
+    "graph": ("graph", "A spec, a path, a graph of networkx or Sage, an adjacency matrix or a `Graph`."),
+    "configuration": (
+        "sequence, lattice-shaped array or dict",
+        "A height for each vertex. A dict may omit its zeros.",
+    ),
+    "z": ("sequence, lattice-shaped array or dict", "Another name for `configuration`."),
+    "sink": (
+        "vertex, or set or list of vertices, optional",
+        "What never topples; by default the first vertex. A tuple is one vertex.",
+    ),
+    "shaped": (
+        "bool",
+        "Give each configuration as an array in the lattice's shape, and not in vertex order.",
+    ),
+    "modulus": ("int", "Any integer above 1."),
+    "cap": ("int or one for each vertex, optional", "The greatest height; by default 2·degree − 1."),
+    "density": (
+        "number, sequence or text",
+        'Grains per site: 2.25, "2..3:0.05", or a list with commas. Give this or `energy`.',
+    ),
+    "energy": (
+        "int, sequence or text",
+        'Grains in all: 28, "0..30", or a list with commas. Give this or `density`.',
+    ),
+    "samples": ("int", "The number of random samples."),
+    "count": ("int", "Another name for `samples`."),
+    "ensemble": (
+        '"uniform" or "deposition"',
+        "Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.",
+    ),
+    "max_steps": ("int", "An orbit that needs more steps is unresolved."),
+    "seed": ("int", "Seeds the samples, and a random spec."),
+    "workers": ("int, optional", "The number of local cores to use; by default all."),
+    "runner": ("Runner, optional", "Where the work runs and is saved; by default on local cores, unsaved."),
+    "options": ("", "As for `load_graph`."),
+}
+_SEVERAL_GRAPHS = ("a graph, or a list of graphs", 'A spec may have a range, as "torus:8..32:8" has.')
+_PARAMETERS = re.compile(r"\n\nParameters\n-+((?:\n.+)*)")
+_NEXT_SECTION = re.compile(r"\n\n\w[\w ]*\n-{3,}\n|\n\n>>>|\Z")
+
+
+def _described(docstring: str, parameters: Iterable[inspect.Parameter]) -> str:
+    """The docstring with an entry for every parameter, in order."""
+    text = inspect.cleandoc(docstring)
+    section = _PARAMETERS.search(text)
+    own = re.findall(r"\n(\*{0,2}(\w+).*(?:\n .*)*)", section[1] if section else "")
+    entries, listed = {name: entry for entry, name in own}, []
+    for parameter in parameters:
+        if (name := parameter.name) in entries:
+            listed.append(entries[name])
+        elif name in _DESCRIPTIONS:
+            kind, meaning = _SEVERAL_GRAPHS if parameter.annotation is Graphs else _DESCRIPTIONS[name]
+            listed.append(f"{name} : {kind}" if kind else f"**{name}")
+            listed.append(textwrap.indent(meaning, "    "))
+    start, end = section.span() if section else (next(_NEXT_SECTION.finditer(text)).start(),) * 2
+    return "\n".join([text[:start], "\nParameters\n----------", *listed]) + text[end:]
+
+
+def public(function: Callable[P, T]) -> Callable[P, T]:
+    """Complete a function's docstring, and have the errors within it name it."""
+    name = function.__qualname__.removesuffix(".__init__")
+    parameters = inspect.signature(function).parameters
+    known = {*parameters, *(GraphOptions.__annotations__ if "options" in parameters else ())} - {
+        "options",
+        "self",
+    }
+
+    @functools.wraps(function)
+    def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
+        for keyword in keywords:
+            if keyword not in known:
+                nearest = difflib.get_close_matches(keyword, known, 1)
+                advice = (
+                    f"Did you mean {nearest[0]!r}?" if nearest else f"It takes {', '.join(sorted(known))}"
+                )
+                raise TypeError(f"{name}() got an unexpected keyword argument {keyword!r}. {advice}")
+        with on_behalf_of(name):
+            return function(*arguments, **keywords)
+
+    if function.__doc__:
+        checked.__doc__ = _described(function.__doc__, parameters.values())
+    return checked
+
+
+def either(**spellings: T | None) -> T | None:
+    """The value of an argument that has two names, or None if neither is given."""
+    given = [value for value in spellings.values() if value is not None]
+    if len(given) > 1:
+        raise InputError(f"{' and '.join(spellings)} are two names for one argument; give one")
+    return given[0] if given else None
+
+
+def sample_count(count: int, samples: int | None) -> int:
+    """`count` is the older name, and is 1 unless it was given."""
+    chosen = either(count=None if count == 1 else count, samples=samples)
+    return 1 if chosen is None else chosen

@@ -1,0 +1,115 @@
+"""Every form of a kernel gives the same results, and small work compiles nothing."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracles import COMMAND, multigraphs
+
+import dfes
+from dfes.rehearsal import JOBS
+from dfes_core import compilation
+from dfes_core.compilation import Kernel, in_form
+
+
+def in_each_form(call, forms=("compiled", "plain", "interpreted")):
+    found = []
+    for form in forms:
+        with in_form(form):
+            found.append(call())
+    return found
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", JOBS)
+def test_the_three_forms_agree(name):
+    compiled, plain, interpreted = in_each_form(JOBS[name])
+    assert compiled == plain == interpreted
+
+
+def test_the_rehearsal_calls_every_kernel(monkeypatch):
+    called, call = set(), Kernel.__call__
+    monkeypatch.setattr(Kernel, "__call__", lambda self, *given: called.add(self) or call(self, *given))
+    with in_form("plain"):
+        for job in JOBS.values():
+            job()
+    assert {each.name for each in compilation.kernels} == {each.name for each in called}
+    sources = (path.read_text() for path in Path(dfes.__file__).parents[1].glob("dfes*/**/*.py"))
+    assert sum(text.count("@kernel(") + text.count("= kernel(") for text in sources) == len(called)
+
+
+@pytest.mark.slow
+@settings(max_examples=25)
+@given(multigraphs(least=2), st.floats(0.2, 1.9), st.integers(1, 300), st.integers(0, 99))
+def test_seeded_sweeps_agree_on_any_graph_and_budget(graph, fullness, steps, seed):
+    energy, common = int(fullness * graph.number_of_edges()) + 1, {"seed": seed, "workers": 1}
+    orbits = {"energy": energy, "max_steps": steps, **common}
+    series = {"energy": energy, "steps": 8 + steps % 9, "samples": 3, **common}
+
+    def sweeps():
+        return [
+            dfes.halting(graph, samples=5, **orbits),
+            dfes.staircase(graph, samples=20, ensemble="deposition", **orbits),
+            dfes.basins(graph, atoms=2, states=4, spread=1 + seed % 3, **orbits),
+            dfes.activity(graph, noise=0.3, **series),
+            dfes.activity(graph, rule="manna", **series),
+            dfes.threshold(graph, samples=4, **common),
+            dfes.avalanches(graph, samples=9, **common),
+        ]
+
+    compiled, plain = in_each_form(sweeps, ("compiled", "plain"))
+    assert compiled == plain
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("spec", ["gnp:90,0.3", "complete:64", "hypercube:7", "bipartite:40,50", "paley:101"])
+def test_generators_agree(spec):
+    compiled, plain = in_each_form(lambda: dfes.certify(spec), ("compiled", "plain"))
+    assert compiled == plain and dfes.check_certificate(plain).valid
+
+
+def test_an_attempt_that_runs_out_of_time_leaves_no_trace(monkeypatch):
+    def count_up(totals, control):
+        for _ in range(100_000):
+            if control[0]:
+                return
+            totals[0] += 1
+
+    monkeypatch.setattr(compilation, "kernels", [])
+    monkeypatch.setattr(compilation, "_SECONDS_BEFORE_COMPILING", 1e-3)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", os.path.abspath("kernels"))
+    counter, totals, told = compilation.kernel(lambda *_: 0)(count_up), np.zeros(1, np.int64), []
+    with in_form("auto"), compilation.announcing(told.append):
+        counter(totals, np.zeros(2, np.int64))
+    assert totals[0] == 100_000 and told == [counter.name] and counter.is_on_disk
+
+
+@pytest.mark.slow
+def test_work_of_hand_size_loads_no_compiler():
+    script = """
+import sys, dfes
+dfes.Sandpile("torus:8").orbit([2, 3] * 32), dfes.invariants("gnp:100,0.5").generators
+dfes.filling("torus:3", 9)
+dfes.basins("torus:5", 2.3, atoms=9, states=9), dfes.staircase("wheel:20", 2.5, samples=24)
+dfes.halting("torus:5", 1, samples=24), dfes.threshold("torus:5", samples=24)
+dfes.avalanches("box:5", samples=24)
+dfes.activity("torus:5", 2.3, samples=24), dfes.activity("torus:5", 0.8, rule="manna", samples=24)
+print("numba" in sys.modules)"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": "empty", "DFES_KERNELS": ""}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment) == b"False\n"
+
+
+@pytest.mark.slow
+def test_after_the_command_nothing_is_left_to_compile(dfes):
+    assert dfes("compile", "--json").json["kernels"] == len(compilation.kernels)
+    assert b"newly compiled  0" in subprocess.check_output([*COMMAND, "compile"])
+
+
+def test_a_form_that_does_not_exist(dfes):
+    with in_form("fast"):
+        assert "DFES_KERNELS must be one of" in dfes("orbit", "cycle:4", "--density", 1).err
