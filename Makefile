@@ -3,13 +3,20 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST := .venv-oldest
 
-.PHONY: run test test-oldest lint
+.PHONY: run test test-oldest coverage lint
 
 run: $(VENV)/.installed
 	$(BIN)/dfes invariants torus:8
 
 test: $(VENV)/.installed-dev
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -q -n 2 $(SELECT)
+
+# The lines that no test runs. Kernels count too, since tests/core/test_compilation.py interprets them.
+coverage: $(VENV)/.installed-dev
+	$(BIN)/coverage erase
+	$(BIN)/coverage run -m pytest -q -n 2 $(SELECT)
+	$(BIN)/coverage combine --quiet
+	$(BIN)/coverage report --skip-covered --show-missing
 
 # The same tests, with each dependency at the floor that pyproject.toml declares.
 test-oldest: $(OLDEST)/floors.txt

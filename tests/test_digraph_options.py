@@ -109,8 +109,10 @@ def test_every_function_takes_a_digraph_or_refuses_it_by_name(name):
         for key, parameter in inspect.signature(PUBLIC[name]).parameters.items()
         if key != "options" and parameter.default is parameter.empty
     }
-    if name == "virtual_share":
+    if name in ("virtual_share", "filling", "random_states", "basins", "halting", "staircase", "activity"):
         arguments["energy"] = 2
+    if name == "rank":
+        arguments["z"] = [1, 1, 1, 1]
     for reading in ({"graph": MATRIX, "directed": True}, {"graph": load_graph(MATRIX, directed=True)}):
         if name in TAKING_DIGRAPHS:
             PUBLIC[name](**arguments | reading)

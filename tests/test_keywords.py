@@ -239,7 +239,9 @@ def test_the_keywords_of_methods():
     for owner, kind in PUBLIC.items():
         members = inspect.getmembers(kind, inspect.isroutine) if inspect.isclass(kind) else []
         for name, method in members:
-            if not name.startswith("_") and getattr(method, "__module__", "").startswith(("dfes", "proofs")):
+            if not name.startswith("_") and str(getattr(method, "__module__", "")).startswith(
+                ("dfes", "proofs")
+            ):
                 parameters = inspect.signature(method).parameters.values()
                 for keyword in (p.name for p in parameters if p.default is not p.empty):
                     call, values = calls[f"{owner}.{name}"]

@@ -121,7 +121,7 @@ class CriticalGroup:
         need not be harmonic.
         """
         functions = self._solutions.functions(self._echelon.generators, self.invariant_factors)
-        if len(self._sinks) > 1:
+        if self._contraction.position is not None:
             position = self._contraction.position.tolist()
             functions = [
                 tuple((values[at] - values[self._root]) % modulus for at in position)

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..exact.arrays import Array
 from .edges import merged_arcs, merged_edges
-from .graph import Graph
+from .graph import Graph, require_room
 
 Sink = Hashable | set[Any] | list[Any] | Array | None
 
@@ -37,10 +37,12 @@ class Contraction(NamedTuple):
     """A graph in which some vertices of another are one, and the position there of each former vertex."""
 
     graph: Graph
-    position: Array
+    position: Array | None  # None if nothing has moved
 
     def gathered(self, heights: Array) -> Array:
         """Heights on the former vertices, added up on the present ones."""
+        if self.position is None:
+            return heights
         sums = np.zeros(len(self.graph), object)
         np.add.at(sums, self.position, heights)
         return sums
@@ -58,11 +60,12 @@ def _moved(graph: Graph, position: Array, joint: int, vertices: Sequence[Hashabl
 
 def contracted(graph: Graph, merged: Array) -> Contraction:
     """Merge the vertices at these ascending positions into the first of them."""
+    if len(merged) < 2:
+        return Contraction(graph, None)
+    require_room(graph, "merging the sinks", edge=110, vertex=100)
     kept = np.ones(len(graph), bool)
     kept[merged[1:]] = False
     position = np.cumsum(kept) - 1
-    if len(merged) < 2:
-        return Contraction(graph, position)
     position[merged] = merged[0]
     vertices = tuple(graph.vertices[index] for index in np.flatnonzero(kept).tolist())
     return Contraction(_moved(graph, position, int(merged[0]), vertices), position)

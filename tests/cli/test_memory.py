@@ -75,6 +75,7 @@ def test_every_command_is_walked():
         "reproduce filling",
     ],
 )
+@pytest.mark.slow
 def test_work_that_cannot_fit_is_refused_before_it_takes_the_memory(peak_of, line):
     if "long." in line:
         write("long.txt", "1 2 3\n" * 500_000)

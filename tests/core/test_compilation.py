@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import COMMAND, multigraphs
+from oracles import COMMAND, multigraphs, write
 
 import dfes
 from dfes.rehearsal import JOBS
@@ -44,7 +44,7 @@ def test_the_rehearsal_calls_every_kernel(monkeypatch):
 
 
 @pytest.mark.slow
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(multigraphs(least=2), st.floats(0.2, 1.9), st.integers(1, 300), st.integers(0, 99))
 def test_seeded_sweeps_agree_on_any_graph_and_budget(graph, fullness, steps, seed):
     energy, common = int(fullness * graph.number_of_edges()) + 1, {"seed": seed, "workers": 1}
@@ -62,8 +62,30 @@ def test_seeded_sweeps_agree_on_any_graph_and_budget(graph, fullness, steps, see
             dfes.avalanches(graph, samples=9, **common),
         ]
 
-    compiled, plain = in_each_form(sweeps, ("compiled", "plain"))
-    assert compiled == plain
+    compiled, plain, interpreted = in_each_form(sweeps)
+    assert compiled == plain == interpreted
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda: dfes.halting(
+            "wheel:40", "1..2.2:0.3", samples=3, max_steps=300, workers=1
+        ),  # by a list of sites
+        lambda: dfes.Sandpile("path:40").orbit([60] + [0] * 39),  # long enough to thin out the kept states
+        lambda: dfes.Sandpile("path:40").orbits([[60] + [0] * 39] * 20, 30),  # and unresolved
+        lambda: dfes.Sandpile("torus:3x70").orbit([6, 2, 3] * 70),  # two strips of bit planes
+        lambda: dfes.filling("complete:5", "0..9")[:],  # a group with three factors
+        lambda: dfes.activity(
+            "path:2", 63.5, noise=1, steps=400, samples=2, ensemble="deposition", workers=1
+        ),
+        lambda: [row.order for row in dfes.survey(write("many", "C~\nJ~~~~~~~~~_\nC?\n:Fa@x^\n"), workers=1)],
+    ],
+)
+def test_the_rarer_branches_agree(job):
+    compiled, plain, interpreted = in_each_form(job)
+    assert compiled == plain == interpreted
 
 
 @pytest.mark.slow

@@ -219,7 +219,7 @@ def test_arrays_as_matrices_and_long_tables(tmp_path):
     ("call", "cause"),
     [
         (lambda: avalanches("cycle:3", sink=[0, 1, 2]), "every vertex"),
-        (lambda: avalanches("cycle:3", sink=[]), "at least one"),
+        (lambda: avalanches("cycle:3", sink=[]), "set of sinks is empty"),
         (lambda: avalanches("cycle:3", sink=7), "no vertex"),
         (lambda: threshold("path:1"), "no edge"),
         (lambda: threshold(np.array([[0, 2**40], [2**40, 0]])), "too many edges"),

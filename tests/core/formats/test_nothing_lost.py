@@ -2,7 +2,9 @@
 
 import io
 import json
+import struct
 import warnings
+import zlib
 
 import networkx as nx
 import numpy as np
@@ -98,6 +100,17 @@ WEIGHTED = {"weight": "EdgeWeight"}
         (json.dumps(nx.cytoscape_data(nx.Graph(HOUSE))), {}, 11),
         ('{"nodes": [1, "1", 2], "links": [[1, 2], ["1", 2]]}', {}, 1),
         ("G = {1: set()}", {}, 1),
+        ("1 a\n01 b\n2 c\n#\n1 2\n01 2\n1 01\n", {"format": "tgf"}, 3),
+        (f"Graph[{TRIANGLE}, EdgeWeight -> 2]", WEIGHTED, 12),
+        ("DiGraph([(0, 1), (1, 2), (2, 0)])", {"directed": True}, 1),
+        ("1  2\n" + "".join(f"{i}  {i + 1}\n" for i in range(2, 1500)), {}, 1),
+        (
+            gexf('<g:attribute id="7" title="w"/>').replace(
+                "/></g:edges", '><g:attvalue for="7" value="4"/></g:edge></g:edges'
+            ),
+            {"weight": "w"},
+            4,
+        ),
         (f"(* Created with the Wolfram Language *)\nGraph[{{{SIGNED}}}]", {}, 11),
         (f"Graph[Range, {{{SIGNED}}}]".replace("Range", "{1, 2, 3, 4, 5}"), {}, 11),
         (f'Graph[{{{SIGNED}}}, {{VertexLabels -> {{"Name"}}, EdgeStyle :> RGBColor[1, 0, 0]}}]', {}, 11),
@@ -282,6 +295,15 @@ def png(picture, **options):
     return stream.getvalue()
 
 
+def png_of_two_bit_greys():
+    """Pillow writes none, so this follows the standard: a filter byte, then four pixels to a byte."""
+    rows = bytes([0, 0b11000100, 0, 0b00101100])
+    chunks = (b"IHDR" + struct.pack(">IIBBBBB", 3, 2, 2, 0, 0, 0, 0), b"IDAT" + zlib.compress(rows), b"IEND")
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        (len(c) - 4).to_bytes(4) + c + zlib.crc32(c).to_bytes(4) for c in chunks
+    )
+
+
 def with_palette():
     picture = Image.frombytes("P", (3, 2), HEIGHTS.tobytes())
     picture.putpalette([255, 255, 255, 0, 200, 0, 90, 0, 90, 250, 250, 0])
@@ -304,8 +326,10 @@ def with_palette():
         png(Image.fromarray(HEIGHTS.astype(np.uint16))),
         png(Image.fromarray(HEIGHTS).convert("RGBA")),
         png(with_palette(), bits=2),
+        png_of_two_bit_greys(),
+        "vertex,height\n" + "".join(f"{v},{h}\n" for v, h in enumerate(HEIGHTS.flat, 1)),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_heights(content):
     assert load_configuration(write("z", content), "box:2x3") == (0, 3, 0, 1, 0, 2, 3)
