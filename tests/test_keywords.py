@@ -226,6 +226,7 @@ def test_the_keywords_of_methods():
         "Sandpile.orbit": (lambda **given: pile.orbit(start, **given), {"max_steps": 1}),
         "Sandpile.orbits": (lambda **given: pile.orbits([start], **given), {"max_steps": 1}),
         "SurveySummary.of": (lambda **given: dfes.SurveySummary.of(rows, **given), {"primes": [11]}),
+        "Table.of": (lambda **given: dfes.Table.of([{"a": 1, "b": 2}], **given), {"columns": ["b"]}),
         "Sweep.to_table": (sweep.to_table, {"table": "size"}),
         "Sweep.to_pandas": (lambda **given: list(sweep.to_pandas(**given)), {"table": "size"}),
     }
