@@ -194,8 +194,6 @@ def atom_states(
 ) -> Array:
     """`count` rows configuration + ∇²U in the same atom, with each U(i) uniform on 0..spread.
 
-    Other keywords are those of `load_graph`.
-
     Parameters
     ----------
     spread : int

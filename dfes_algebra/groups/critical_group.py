@@ -35,7 +35,7 @@ from ..laplacian.stabilising import to_superstable
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.exact.cokernel import cokernel
 from ..linalg.exact.echelon import Echelon
-from ..linalg.exact.null_space import kernel
+from ..linalg.exact.null_space import null_space
 from .directed_group import DirectedSolutions
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix
@@ -152,7 +152,7 @@ class CriticalGroup:
             return self._lattice.orders_modulo(prime, power)
         if self.graph.directed:
             return DirectedSolutions(
-                self._merged, self._root, lambda plans: kernel(plans, modulus)
+                self._merged, self._root, lambda plans: null_space(plans, modulus)
             ).group.orders
         return orders_modulo(self._merged, modulus)
 

@@ -83,7 +83,7 @@ class HarmonicFunction:
         columns = np.array([f.to_numpy() * (modulus // f.modulus) for f in functions], object).T
         # The energy accounts for any constant. We need a relation among the rest in which this
         # function has a unit coefficient, and combine relations until it has.
-        relations = ModularSmith(columns - columns[0], modulus).kernel()
+        relations = ModularSmith(columns - columns[0], modulus).null_space()
         relation = np.zeros(len(functions), object)
         for order, vector in zip(relations.orders, relations.vectors.T):
             relation = (

@@ -17,21 +17,21 @@ from dfes_core.interface import (
 from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged, group_name
 
-from ..linalg.exact.null_space import kernel
+from ..linalg.exact.null_space import null_space
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .solutions import Solutions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HarmonicModule:
-    """The kernel of the Laplacian of `graph` modulo `modulus`, as a direct sum of cyclic modules."""
+    """The null space of the Laplacian of `graph` modulo `modulus`, as a direct sum of cyclic modules."""
 
     graph: Graph
     modulus: int
 
     @cached_property
     def _solutions(self) -> Solutions:
-        return Solutions(self.graph, lambda plans: kernel(plans, self.modulus))
+        return Solutions(self.graph, lambda plans: null_space(plans, self.modulus))
 
     @property
     def periods(self) -> tuple[int, ...]:

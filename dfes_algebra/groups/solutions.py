@@ -11,7 +11,7 @@ from dfes_core.memory import require_memory
 
 from ..laplacian.blocks import blocks
 from ..linalg.cyclic import CyclicSum, merge
-from ..linalg.exact.null_space import extend_all, kernel
+from ..linalg.exact.null_space import extend_all, null_space
 from ..linalg.plan import Plans
 
 
@@ -53,4 +53,4 @@ class Solutions:
 
 def orders_modulo(graph: Graph, modulus: int) -> Sequence[int]:
     """The greatest common divisors, above 1, of the modulus with the invariant factors."""
-    return Solutions(graph, lambda plans: kernel(plans, modulus)).group.orders
+    return Solutions(graph, lambda plans: null_space(plans, modulus)).group.orders

@@ -32,7 +32,7 @@ def merge(parts: Sequence[CyclicSum], length: int, offsets: Sequence[int] | None
     """The direct sum of `parts`, with orders that each divide the next.
 
     Vectors have `length` entries, and those of a part begin at its offset. For the orders alone there is
-    `chains.divisor_chain`, which counts equal orders where this must follow each generator.
+    `divisor_chain`, which counts equal orders where this must follow each generator.
     """
     distinct = {order for part in parts for order in part.orders}
     base = coprime_base(distinct)

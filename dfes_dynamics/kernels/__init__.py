@@ -1,4 +1,4 @@
-"""The loops of the dynamics, and in `plain` their twins for small work.
+"""The loops of the dynamics, and in `twins` their plain forms for small work.
 
 Kernels see heights shifted so that a site topples when it reaches its degree, whatever its threshold.
 """

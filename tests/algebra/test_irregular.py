@@ -114,7 +114,7 @@ def test_sparse_elimination_of_any_square_matrix(in_rounds, prime, power, seed):
     orders = [math.gcd(int(form[i, i]), modulus) for i in range(size)]
     assert [prime**v for v in found.valuations.tolist()] == orders
     assert found.determinant == fmpz_mat(rows).det() % prime
-    solutions = found.kernel(np.arange(size)).T.tolist()
+    solutions = found.null_space(np.arange(size)).T.tolist()
     for order, solution in zip([order for order in orders if order > 1], solutions, strict=True):
         assert not any(x % order for x in times(rows, solution))
     assert not solutions or nmod_mat(solutions, prime).rank() == len(solutions)

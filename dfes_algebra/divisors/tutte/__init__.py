@@ -1,1 +1,1 @@
-"""The Tutte polynomial at x = 1, which counts superstable configurations. `counts.py` chooses the method."""
+"""The Tutte polynomial at x = 1, which counts superstable configurations. `h_vectors.py` has the method."""

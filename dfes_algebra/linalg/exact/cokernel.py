@@ -19,7 +19,7 @@ from ..modular.triangular import WORD_BITS
 from ..plan import Plans
 from ..thresholds import LIKELY_PRIMES_BELOW, SAMPLED_BITS, SECOND_SAMPLES, SMALL_INDEX
 from .determinant import Determinant
-from .null_space import local_kernel, word_prime_divisors
+from .null_space import local_null_space, word_prime_divisors
 
 _LIKELY_PRIMES = [n for n in range(2, LIKELY_PRIMES_BELOW) if is_prime(n)]
 _TRIVIAL = CyclicSum([], lambda: np.zeros((0, 0), object))
@@ -48,8 +48,8 @@ class _Search:
     def _local(self, prime: int, power: int) -> CyclicSum:
         if self.determinant and valuation(self.determinant, prime) == 1:  # only a generator needs work
             plans = self.plans
-            return CyclicSum([prime], lambda: local_kernel(plans, prime, 1).vectors)
-        return local_kernel(self.plans, prime, power)
+            return CyclicSum([prime], lambda: local_null_space(plans, prime, 1).vectors)
+        return local_null_space(self.plans, prime, power)
 
     def eliminate(self, primes: list[int], missing: int = 1) -> bool:
         """Find all solutions modulo a higher power of these primes than before. False if none was due."""
@@ -116,4 +116,4 @@ def cokernel(plans: Plans) -> CyclicSum:
         return _Search(plans).run()
     core = plans.integral.core()
     order = abs(int(fmpz_mat(core.tolist()).det()))
-    return ModularSmith(core, order).kernel()
+    return ModularSmith(core, order).null_space()

@@ -70,10 +70,10 @@ def _modulo_anything(plans: Plans, modulus: int) -> CyclicSum:
     core = WordPlan(plan, modulus).core() if in_words else plan.core(modulus)
     if count and modulus < FLINT_WORD and is_prime(modulus):
         return _in_coordinates(plans, plan, _modulo_prime(core, modulus), modulus)
-    return _in_coordinates(plans, plan, ModularSmith(core, modulus).kernel(), modulus)
+    return _in_coordinates(plans, plan, ModularSmith(core, modulus).null_space(), modulus)
 
 
-def local_kernel(plans: Plans, prime: int, power: int) -> CyclicSum:
+def local_null_space(plans: Plans, prime: int, power: int) -> CyclicSum:
     """The solutions modulo prime^power, for a prime below 2³¹."""
     plan = plans.modulo(prime)
     reach = max(n for n in range(1, min(power + 1, WORD_BITS)) if prime**n < WORD)
@@ -85,12 +85,12 @@ def local_kernel(plans: Plans, prime: int, power: int) -> CyclicSum:
     # Eliminating again costs less than keeping a dense factorisation for every prime.
     if isinstance(factored, SparseTriangular):
         seeds = plans.integral.seeds
-        return CyclicSum(orders, lambda: SparseTriangular(plans.matrix, prime, reach).kernel(seeds))
-    found = CyclicSum(orders, lambda: Triangular(plan, prime, reach).kernel())
+        return CyclicSum(orders, lambda: SparseTriangular(plans.matrix, prime, reach).null_space(seeds))
+    found = CyclicSum(orders, lambda: Triangular(plan, prime, reach).null_space())
     return _in_coordinates(plans, plan, found, prime**reach)
 
 
-def kernel(plans: Plans, modulus: int) -> CyclicSum:
+def null_space(plans: Plans, modulus: int) -> CyclicSum:
     """The solutions modulo any integer, at the seeds of the integral plan."""
     if is_small(plans.modulo(modulus)):
         return _modulo_anything(plans, modulus)
@@ -100,7 +100,7 @@ def kernel(plans: Plans, modulus: int) -> CyclicSum:
     ):
         power = valuation(modulus, prime)
         rest //= prime**power
-        parts.append(local_kernel(plans, prime, power))
+        parts.append(local_null_space(plans, prime, power))
     if rest > 1:
         parts.append(_modulo_anything(plans, rest))
     return merge(parts, len(plans.integral.seeds))

@@ -88,7 +88,7 @@ class ModularSmith:
             x[i] = (x[i] - upper[i, i + 1 :] @ x[i + 1 :]) % m
         return basis @ x % m
 
-    def kernel(self) -> CyclicSum:
+    def null_space(self) -> CyclicSum:
         """The solutions of matrix · x = 0."""
         columns = [j for j, divisor in enumerate(self.divisors) if divisor > 1]
         orders = [self.divisors[j] for j in columns]

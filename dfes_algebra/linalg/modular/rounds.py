@@ -179,7 +179,7 @@ class SparseTriangular:
             vectors[:, done:] = self._tail.solve(vectors[:, done:].T).T
         return self._back_substitute(vectors)
 
-    def kernel(self, wanted: Array) -> Array:
+    def null_space(self, wanted: Array) -> Array:
         """For each positive valuation v in order, the `wanted` unknowns of a solution modulo prime^v."""
         places = np.flatnonzero(self.valuations)
         require_memory(16 * len(wanted) * len(places), f"{len(places):,} generators")

@@ -1,4 +1,4 @@
-"""Compiled loops of the sparse eliminations. `rounds`, `words` and `tree_bound` drive them."""
+"""The kernels of the sparse eliminations. `rounds`, `triangular` and `tree_bound` drive them."""
 
 import numpy as np
 

@@ -214,7 +214,7 @@ class Triangular(DenseTriangular):
             return self.words.solve_narrow(rhs, super().solve)
         return self.words.extend(super().solve(self.words.core_rhs(rhs)), rhs)
 
-    def kernel(self) -> Array:
+    def null_space(self) -> Array:
         """For each positive valuation v in order, seed values that solve the system modulo prime^v."""
         places = np.flatnonzero(self.valuations)
         return self.inverse_upper(places) % self.prime ** self.valuations[places]

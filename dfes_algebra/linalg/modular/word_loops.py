@@ -1,4 +1,4 @@
-"""Compiled loops modulo a prime power below 2³¹. `words` drives them."""
+"""Kernels that compute modulo a prime power below 2³¹. `triangular` and `lifting` drive them."""
 
 import numpy as np
 

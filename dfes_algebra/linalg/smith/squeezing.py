@@ -66,11 +66,11 @@ def squeeze(matrix: Array) -> Squeezed:
 
 
 def _shortened(transform: Array, rank: int) -> Array:
-    """Reduce the columns from `rank` on, which span the kernel, by LLL, and the others by those."""
-    kernel, others = to_fmpz_mat(transform[:, rank:].T).lll(), to_fmpz_mat(transform[:, :rank])
-    numerators, denominator = (kernel * kernel.transpose()).solve(kernel * others).numer_denom()
+    """Reduce the columns from `rank` on, which span the null space, by LLL, and the others by those."""
+    null_rows, others = to_fmpz_mat(transform[:, rank:].T).lll(), to_fmpz_mat(transform[:, :rank])
+    numerators, denominator = (null_rows * null_rows.transpose()).solve(null_rows * others).numer_denom()
     nearest = to_fmpz_mat((2 * to_array(numerators) + int(denominator)) // (2 * int(denominator)))
-    return np.hstack([to_array(others - kernel.transpose() * nearest), to_array(kernel).T])
+    return np.hstack([to_array(others - null_rows.transpose() * nearest), to_array(null_rows).T])
 
 
 def _squeeze_by_few_columns(matrix: Array) -> Squeezed | None:

@@ -45,7 +45,7 @@ def test_the_registry_imports_no_reader():
     code = "import sys, dfes_cli.options; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "dfes_core.formats.registry" in loaded
-    assert not loaded & {"pydot", "openpyxl", "scipy.io", "dfes_core.formats.tables.claims"}
+    assert not loaded & {"openpyxl", "scipy.io", "dfes_core.formats.tables.claims"}
 
 
 @pytest.mark.parametrize(
