@@ -73,10 +73,8 @@ def _orbits(weight: int) -> list[Any]:
     found: list[Any] = []
     for spec in ("torus:3x4", "complete:7"):
         graph = _weighted(spec, weight)
-        pile, start = (
-            dynamics.Sandpile(graph),
-            [int(graph.degrees[0]) * (i % 3) * 2 // 3 for i in range(len(graph))],
-        )
+        pile = dynamics.Sandpile(graph)
+        start = [int(graph.degrees[0]) * (i % 3) * 2 // 3 for i in range(len(graph))]
         states = dynamics.atom_states(graph, start, 20, spread=2)
         found += [states.tolist(), pile.orbits(states), pile.evolve(start, 12).tolist()]
         found.append(dynamics.halting(graph, 1, samples=3, runner=_ALONE))

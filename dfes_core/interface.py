@@ -41,9 +41,7 @@ Graphs = GraphLike | Sequence[GraphLike]
 Integers = Sequence[SupportsIndex] | Sequence[Sequence[SupportsIndex]] | Array
 HeightsLike = Integers | Mapping[Any, SupportsIndex]
 Batch = Sequence[HeightsLike] | Array
-Numbers = (
-    SupportsFloat | Fraction | str | Iterable[SupportsFloat | Fraction | str]
-)  # or a range, as "2..3:0.1"
+Numbers = SupportsFloat | Fraction | str | Iterable[SupportsFloat | Fraction | str]  # text may be a range
 Ceilings = SupportsIndex | HeightsLike  # one for all vertices, or one for each
 Tree = Iterable[Sequence[Hashable]]
 
@@ -132,10 +130,9 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
     """Complete a function's docstring, and have the errors within it name it."""
     name = function.__qualname__.removesuffix(".__init__")
     parameters = inspect.signature(function).parameters
-    known = {*parameters, *(GraphOptions.__annotations__ if "options" in parameters else ())} - {
-        "options",
-        "self",
-    }
+    known = parameters.keys() - {"self", "options"}
+    if "options" in parameters:
+        known |= GraphOptions.__annotations__.keys()
 
     @functools.wraps(function)
     def checked(*arguments: P.args, **keywords: P.kwargs) -> T:

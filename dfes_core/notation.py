@@ -16,6 +16,11 @@ def decimal(number: int) -> str:
     return str(number) if number.bit_length() < 2000 else str(fmpz(number))
 
 
+def json_integer(number: int) -> int | str:
+    """A JSON number, or text where a reader might round it."""
+    return number if abs(number) < 2**53 else decimal(number)
+
+
 def abridged(number: int, limit: int = 40) -> str:
     """
     >>> abridged(7**100)

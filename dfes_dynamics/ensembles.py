@@ -29,6 +29,9 @@ from .occupation.entropy import cap_counts, site_caps, tilt_for_energy
 from .ranges import chosen_energies
 
 ENSEMBLES = ("uniform", "deposition")
+# These choose the random draws, so a change to either changes seeded results.
+_SITES_PER_HEIGHT = 4  # with more, the sites that share a cap are quicker to draw as a histogram
+_DROPPED_ONE_BY_ONE = 16  # grains a site; for more, one multinomial draw is quicker
 
 
 class Uniform:
@@ -44,7 +47,7 @@ class Uniform:
         self._last = len(graph) - 1 - int(self._caps[::-1].argmax())
         self._counts, self._total = cap_counts(self._caps), int(self._caps.sum())
         others = np.delete(np.arange(len(graph)), self._last)
-        crowded = [cap for cap, count in self._counts.items() if count > 4 * cap + 4]
+        crowded = [cap for cap, count in self._counts.items() if count > _SITES_PER_HEIGHT * (cap + 1)]
         self._groups = {cap: others[self._caps[others] == cap] for cap in crowded}
         self._singles = others[~np.isin(self._caps[others], crowded)]
         self._dtype = narrowest(int(self._caps.max()))
@@ -78,9 +81,8 @@ class Uniform:
         kept, found = [], 0
         while found < count:
             uniform = random.random((trials, len(caps)))
-            singles = np.minimum(-np.log1p(uniform * np.expm1(-tilt * (caps + 1))) / tilt, caps).astype(
-                np.int64
-            )
+            truncated_exponentials = -np.log1p(uniform * np.expm1(-tilt * (caps + 1))) / tilt
+            singles = np.minimum(truncated_exponentials, caps).astype(np.int64)
             last, histograms = energy - singles.sum(axis=1), []
             for cap, sites in self._groups.items():
                 weights = np.exp(-tilt * np.arange(cap + 1))
@@ -104,7 +106,7 @@ class Deposition:
             raise InputError("deposition needs an energy below 2^62")
 
     def draw(self, random: np.random.Generator, energy: int, count: int) -> Array:
-        if energy > 16 * self._size:
+        if energy > _DROPPED_ONE_BY_ONE * self._size:
             return random.multinomial(energy, np.full(self._size, 1 / self._size), count)
         seeds = random.bit_generator.random_raw(count)
         for dtype in (np.int8, np.int64):

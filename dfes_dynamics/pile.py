@@ -165,10 +165,8 @@ class Sandpile:
         max_steps : int
             The step budget of an orbit. One that needs more is not `resolved`.
         """
-        starts, budget = (
-            self.graph.vector(configurations, batch=True),
-            step_count(max_steps, 1, "the step budget"),
-        )
+        starts = self.graph.vector(configurations, batch=True)
+        budget = step_count(max_steps, 1, "the step budget")
         found = self._engine.cycles(self._shifted(starts.copy(), -1), budget)
         states = self._shifted(found.least, 1).tolist()
         orbits = [

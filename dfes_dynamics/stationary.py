@@ -30,12 +30,16 @@ from dfes_core.running.control import controlled
 from .kernels.sampling import random_superstable
 
 
+def check_walkable(graph: Graph) -> None:
+    if graph.degrees.max() >= 2**32:
+        raise InputError(f"{graph.name} has a degree of 2^32 or more, too large for random walks")
+
+
 def _sample(graph: Graph, count: int, sink: Sink, seed: int, *, recurrent: bool) -> Array:
     count, seed = at_least(count, 1, "the number of samples"), at_least(seed, 0, "the seed")
     sinks = sink_positions(graph, sink)
     sites = np.delete(np.arange(len(graph)), sinks)
-    if graph.degrees.max() >= 2**32:
-        raise InputError(f"{graph.name} has a degree of 2^32 or more, too large for random walks")
+    check_walkable(graph)
     require_memory(8 * count * (len(graph) + 1), f"the samples of {graph.name}")
     require_room(graph, "the random walks", edge=280, vertex=80, kernels=True)
     walks = neighbours(with_sinks_first(graph, sinks), np.int64)

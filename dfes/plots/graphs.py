@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 
 from dfes_algebra import Graph, HarmonicFunction, InputError
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.edges import Edges
+from dfes_core.graphs.graph import links_of
 from dfes_core.graphs.sinks import sink_positions
 
 from . import layouts
@@ -38,10 +38,6 @@ def _points(axes: Any) -> float:
 def _write(axes: Any, place: Any, text: str, room: float, colour: str) -> None:
     size = min(11, 0.6 * room, 0.8 * room / (_DIGIT_WIDTH * max(1, len(text))))
     axes.text(*place, literal(text), ha="center", va="center_baseline", fontsize=size, color=colour)
-
-
-def _links(graph: Graph) -> Edges:
-    return graph.arcs if graph.directed else graph.edges
 
 
 def _thresholds(graph: Graph) -> Array:
@@ -83,7 +79,7 @@ class Painter:
         (self._network if self.is_network else self._image)(axes, shades, scale, marks)
 
     def _network(self, axes: Any, shades: Array, scale: Scale, marks: Any) -> None:
-        points, shown, (tails, heads, counts) = self._places, self.shown, _links(self.graph)
+        points, shown, (tails, heads, counts) = self._places, self.shown, links_of(self.graph)
         kept, (texts, toppling) = shown[tails] & shown[heads], marks()
         ends = np.stack([points[tails[kept]], points[heads[kept]]], axis=1)
         widths = [min(count, 4) * 0.8 for count in counts[kept].tolist()]
@@ -158,7 +154,7 @@ def graph_figure(graph: Graph, values: Any, ax: Any, sink: Any) -> Figure:
     painter = Painter(graph, sink)
     figure, (axes,) = frames(1, ax, _SIZE)
     if values is None and not (painter.is_network or graph.shape):
-        tails, heads, _ = _links(graph)
+        tails, heads, _ = links_of(graph)
         kept = painter.shown[tails] & painter.shown[heads]
         ends = np.stack([tails[kept], heads[kept]])
         across, down = ends[::-1] if graph.directed else (ends.ravel(), ends[::-1].ravel())

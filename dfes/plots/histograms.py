@@ -14,14 +14,15 @@ from dfes_dynamics.occupation.fillings import statistics
 from .style import GUIDE, legend, panels, series
 
 _MOST_CURVES = 7
+_MOST_LARGE_MARKERS = 100
 _LONG_TAIL = 12  # standard deviations; on a linear axis, a longer tail squeezes the peak into a corner
 
 
 def histograms(axes: Any, fillings: Sequence[Filling], *, log: bool = True) -> None:
     for index, found in enumerate(fillings):
-        style = series(index) | (
-            {"linewidth": 0, "markersize": 1.5} if len(found.histogram) > 100 else {"linewidth": 0}
-        )
+        style = series(index) | {"linewidth": 0}
+        if len(found.histogram) > _MOST_LARGE_MARKERS:
+            style["markersize"] = 1.5
         axes.plot(*found.to_numpy().astype(float).T, label=f"E = {found.energy}", **style)
     axes.set(
         xlabel="configurations in an atom, $m$", ylabel=r"atoms, $\rho(m)$", yscale="log" if log else "linear"

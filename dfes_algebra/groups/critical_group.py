@@ -151,9 +151,8 @@ class CriticalGroup:
         if self._lattice:
             return self._lattice.orders_modulo(prime, power)
         if self.graph.directed:
-            return DirectedSolutions(
-                self._merged, self._root, lambda plans: null_space(plans, modulus)
-            ).group.orders
+            solutions = DirectedSolutions(self._merged, self._root, lambda plans: null_space(plans, modulus))
+            return solutions.group.orders
         return orders_modulo(self._merged, modulus)
 
     def p_rank(self, p: int) -> int:

@@ -12,13 +12,13 @@ import numpy as np
 
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import Graph
-from dfes_core.memory import require_memory
 
 from ..laplacian.directed_pile import reduced_laplacian
-from ..linalg.cyclic import CyclicSum
+from ..linalg.cyclic import TRIVIAL, CyclicSum
 from ..linalg.exact.determinant import determinant
 from ..linalg.exact.null_space import extend_all
 from ..linalg.plan import Plans
+from .solutions import blank_functions
 
 
 def _plans(graph: Graph, sink: int) -> Plans:
@@ -35,14 +35,10 @@ class DirectedSolutions:
     def __init__(self, graph: Graph, sink: int, solve: Callable[[Plans], CyclicSum]) -> None:
         self._sink, self._sites = sink, np.delete(np.arange(len(graph)), sink)
         self._plans = _plans(graph, sink)
-        trivial = CyclicSum([], lambda: np.zeros((0, 0), object))
-        self.group = solve(self._plans) if len(self._plans.integral.seeds) else trivial
+        self.group = solve(self._plans) if len(self._plans.integral.seeds) else TRIVIAL
 
     def functions(self, coordinates: Array, orders: Sequence[int]) -> list[tuple[int, ...]]:
-        size = len(self._sites) + 1
-        need = size * sum(60 + order.bit_length() // 4 for order in orders)
-        require_memory(need, f"{len(orders):,} generators on {size:,} vertices")
-        values = np.zeros((size, len(orders)), object)
+        values = blank_functions(len(self._sites) + 1, orders)
         values[self._sites] = extend_all(self._plans.integral, coordinates, orders)
         return [tuple(column) for column in values.T.tolist()]
 

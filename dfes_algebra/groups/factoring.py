@@ -45,9 +45,8 @@ def _hard_work(numbers: list[int], budget: float) -> tuple[set[int], list[int]]:
     with stage("factoring"), tempfile.TemporaryDirectory() as scratch:
         try:
             limit = budget if budget < 1e6 else None
-            output = subprocess.run(
-                command, input=text, capture_output=True, timeout=limit, cwd=scratch
-            ).stdout
+            done = subprocess.run(command, input=text, capture_output=True, timeout=limit, cwd=scratch)
+            output = done.stdout
         except subprocess.TimeoutExpired as stopped:
             output = stopped.stdout or b""
     reports = [line.split() for line in output.split(b"\n")[:-1]]

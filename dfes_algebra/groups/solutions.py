@@ -15,6 +15,13 @@ from ..linalg.exact.null_space import extend_all, null_space
 from ..linalg.plan import Plans
 
 
+def blank_functions(size: int, orders: Sequence[int]) -> Array:
+    """A column of zeros for each order, if there is room for the values that will fill them."""
+    need = size * sum(60 + order.bit_length() // 4 for order in orders)
+    require_memory(need, f"{len(orders):,} generators on {size:,} vertices")
+    return np.zeros((size, len(orders)), object)
+
+
 class Solutions:
     """Harmonic functions that vanish at vertex 0.
 
@@ -31,10 +38,7 @@ class Solutions:
 
     def functions(self, coordinates: Array, orders: Sequence[int]) -> list[tuple[int, ...]]:
         """The values at all vertices, for each column of coordinates."""
-        size = self._blocks.size
-        need = size * sum(60 + order.bit_length() // 4 for order in orders)
-        require_memory(need, f"{len(orders):,} generators on {size:,} vertices")
-        values = np.zeros((size, len(orders)), object)
+        values = blank_functions(self._blocks.size, orders)
         for (block, plans), start, stop in zip(self._blocks.cyclic, self._offsets, self._offsets[1:]):
             values[block.members] = extend_all(plans.integral, coordinates[start:stop], orders)
         if len(self._blocks.all) > 1:

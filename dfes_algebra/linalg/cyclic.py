@@ -28,6 +28,9 @@ class CyclicSum:
         return product(self.orders)
 
 
+TRIVIAL = CyclicSum([], lambda: np.zeros((0, 0), object))
+
+
 def merge(parts: Sequence[CyclicSum], length: int, offsets: Sequence[int] | None = None) -> CyclicSum:
     """The direct sum of `parts`, with orders that each divide the next.
 

@@ -15,9 +15,7 @@ FLINT_SOLVES = 150  # unknowns: up to here FLINT solves one system sooner than l
 # Building a core by substitution
 UNKNOWNS_PER_SEED = 20  # with more, the entries grow long, and rows add faster as FLINT's matrices
 FLINT_RESIDUE_ROWS = 30  # seeds: longer rows of residues add faster as FLINT's matrices too
-CORE_PER_ENTRY = (
-    100  # a core with more entries than so many times the matrix's is worth a plan for each modulus
-)
+CORE_PER_ENTRY = 100  # a core with more entries for each of the matrix's is worth a plan for each modulus
 NARROW = 4  # columns: up to this many are substituted faster one by one
 
 # Eliminating
@@ -25,6 +23,7 @@ FLINT_BITS = 600  # of a modulus: from here FLINT's integers overtake Python's
 KERNEL_RANK = 250  # above it our kernels overtake FLINT's determinant, if rows sum within a word
 PATIENCE = 1 / 8  # the share of a dense elimination's time that poor sparse rounds may lose
 FIRST_PRECISION = 24  # bits of a first prime power: thousands of products of residues add up within a word
+PRECISION_GROWTH = 4  # of that exponent from try to try: later tries outgrow a word, so they should be few
 
 # Looking for primes that are worth an elimination each
 QUICK_TO_FACTOR = 2**64  # below it, a number is factored outright
@@ -42,12 +41,11 @@ INVERSE_CORE_SHARE = 1 / 2  # of the unknowns: with a core this large, the inver
 
 # The Smith diagonal of any matrix
 TINY_BLOCK = 30  # entries: so few are eliminated sooner than another method is set up
+CONTENT_PROBES = 8  # entries: so few nearly always show that a matrix has no common factor
 DENSE_SHARE = 0.2  # with more of its entries filled, elimination would only enlarge a matrix's numbers
 LARGEST_CORE = 3000  # of a sparse matrix: beyond it, even the test for a zero determinant is slow
 ARRAY_ADVANTAGE = 40  # an entry costs about as much to update in a dict as this many do in an array
-LARGEST_EUCLIDEAN_PIVOT = (
-    2**64
-)  # Euclid's steps multiply the sizes of rows, so above this nothing may fill in
+LARGEST_EUCLIDEAN_PIVOT = 2**64  # Euclid's steps multiply the sizes of rows, so a larger one fills nothing in
 SPARE_LINES = 10  # with k more rows than columns, a random matrix has a factor above 1 once in about 2ᵏ
 TALL = 4  # times as many rows as would do: then a few are tried first
 WIDE = 3  # the same for columns, where transforms are wanted; and the growth from one try to the next

@@ -17,7 +17,7 @@ from dfes_core.formats.text import Source
 from dfes_core.graphs.admission import ReadOptions, build
 from dfes_core.graphs.graph import Graph
 from dfes_core.loading import load
-from dfes_core.notation import decimal
+from dfes_core.notation import json_integer
 
 from ..divisors.gonalities import gonality
 from ..groups.critical_group import invariants
@@ -42,10 +42,12 @@ class Finding(NamedTuple):
 
     def as_json(self) -> list[Any]:
         """Long integers go as text, since Python's JSON refuses them."""
-        rest = list(self[3 : 6 if self.bounds else 4 if self.gonality is None else 5])
+        rest: list[Any] = [self.error]  # the fields after it are left off unless they are set
+        if self.bounds or self.gonality is not None:
+            rest += [self.gonality, self.bounds] if self.bounds else [self.gonality]
         if self.edges is None or self.invariant_factors is None:
             return [*self[:3], *rest]
-        edges, *factors = (n if n < 2**53 else decimal(n) for n in (self.edges, *self.invariant_factors))
+        edges, *factors = map(json_integer, (self.edges, *self.invariant_factors))
         return [self.vertices, edges, factors, *rest]
 
     @classmethod

@@ -8,7 +8,7 @@ from typer import Argument, Option
 import dfes_algebra as algebra
 from dfes_algebra import Divisor, Gonality, Graph
 from dfes_core.exact.integers import at_least
-from dfes_core.notation import decimal
+from dfes_core.notation import json_integer
 from dfes_core.progress import stage
 
 from ..options import GraphArgument, Output, Reading
@@ -19,8 +19,7 @@ _CONFIG = "A file of heights; by default the canonical divisor."
 
 
 def _count(facts: Facts, key: str, value: int, full: bool) -> None:
-    """A JSON number, or a string where a reader might round it."""
-    facts.add(key, value if abs(value) < 2**53 else decimal(value), show.number(value, full))
+    facts.add(key, json_integer(value), show.number(value, full))
 
 
 def _linear_system(facts: Facts, found: Divisor, most: int, full: bool) -> None:

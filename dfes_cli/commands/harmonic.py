@@ -48,16 +48,12 @@ def _examine(graph: Graph, path: str, modulus: int, given: list[str], budget: fl
                 ]
 
     def text() -> str:
-        return "\n".join(
-            filter(
-                None,
-                [
-                    show.describe(graph),
-                    show.fields(pairs, out.full),
-                    show.functions(graph, parts, out.full, "part"),
-                ],
-            )
-        )
+        blocks = [
+            show.describe(graph),
+            show.fields(pairs, out.full),
+            show.functions(graph, parts, out.full, "part"),
+        ]
+        return "\n".join(filter(None, blocks))
 
     out.emit("function", text, lambda: document, lambda: show.function_table(graph, parts))
     return 0 if harmonic else 1

@@ -1,32 +1,13 @@
 """avalanches, threshold and activity."""
 
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 import dfes_dynamics as dynamics
-from dfes_dynamics.sweeps.result import long_columns
 
-from ..options import Densities, Graphs, Plot, Reading, Running, Samples, Sinks, TableOutput, check_picture
-from ..output.sweep_output import emit_sweep
-
-
-def _run(
-    sweep: Callable[..., dynamics.Sweep],
-    graphs: list[str],
-    running: Running,
-    reading: Reading,
-    out: TableOutput,
-    plot: str | None,
-    table: str | None = None,
-    **own: Any,
-) -> None:
-    check_picture(plot)
-    if table is not None:
-        long_columns(sweep.__name__, table)  # refuse an unknown table before the work
-    loaded = reading.load_all(graphs)
-    emit_sweep(sweep(loaded, seed=reading.seed, runner=running.runner(), **own), loaded, out, plot, table)
+from ..options import Densities, Graphs, Plot, Reading, Running, Samples, Sinks, TableOutput
+from .sweeps import run_sweep
 
 
 def avalanches(
@@ -52,7 +33,9 @@ def avalanches(
       dfes avalanches box:8 box:16 box:32 --samples 20000 --plot avalanches.png
       dfes avalanches petersen --sink 0 --sink 1 --table size --csv
     """
-    _run(dynamics.avalanches, graphs, running, reading, out, plot, table, sink=sink or None, samples=samples)
+    run_sweep(
+        dynamics.avalanches, graphs, running, reading, out, plot, table, sink=sink or None, samples=samples
+    )
 
 
 def threshold(
@@ -69,7 +52,7 @@ def threshold(
     Examples:
       dfes threshold torus:8..32:8 --samples 2000
     """
-    _run(dynamics.threshold, graphs, running, reading, out, plot, samples=samples)
+    run_sweep(dynamics.threshold, graphs, running, reading, out, plot, samples=samples)
 
 
 def activity(
@@ -106,4 +89,4 @@ def activity(
       dfes activity torus:16 --density 2.3 --noise 0.01 --table series -o series.csv
     """
     own = {"density": density, "steps": steps, "rule": rule, "noise": noise, "ensemble": ensemble}
-    _run(dynamics.activity, graphs, running, reading, out, plot, table, samples=samples, **own)
+    run_sweep(dynamics.activity, graphs, running, reading, out, plot, table, samples=samples, **own)

@@ -60,11 +60,11 @@ def orbit(
     check_picture(plot)
     check_picture(draw, (*PLOT_SUFFIXES, ".gif"))
     loaded = reading.load(graph)
-    common = None if thresholds is None else as_integer(thresholds)
-    pile = Sandpile(
-        loaded,
-        load_configuration(thresholds, loaded) if thresholds is not None and common is None else common,
-    )
+    heights_to_topple: int | tuple[int, ...] | None = None
+    if thresholds is not None:
+        common = as_integer(thresholds)
+        heights_to_topple = load_configuration(thresholds, loaded) if common is None else common
+    pile = Sandpile(loaded, heights_to_topple)
     facts = Facts(loaded, out)
     if config is not None:
         heights = load_configuration(config, loaded)

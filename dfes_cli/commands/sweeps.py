@@ -1,13 +1,14 @@
 """basins, halting and staircase."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
 from typer import Option
 
 import dfes_dynamics as dynamics
 from dfes_dynamics.engine import MAX_STEPS
+from dfes_dynamics.sweeps.result import long_columns
 
 from ..options import (
     Densities,
@@ -30,26 +31,22 @@ class Sweeping:
     max_steps: MaxSteps = MAX_STEPS
     plot: Plot = None
 
-    def run(
-        self,
-        sweep: Callable[..., dynamics.Sweep],
-        graphs: list[str],
-        reading: Reading,
-        running: Running,
-        out: TableOutput,
-        **own: Any,
-    ) -> None:
-        check_picture(self.plot)
-        loaded = reading.load_all(graphs)
-        found = sweep(
-            loaded,
-            ensemble=self.ensemble,
-            max_steps=self.max_steps,
-            seed=reading.seed,
-            runner=running.runner(),
-            **own,
-        )
-        emit_sweep(found, loaded, out, self.plot)
+
+def run_sweep(
+    sweep: Callable[..., dynamics.Sweep],
+    graphs: list[str],
+    running: Running,
+    reading: Reading,
+    out: TableOutput,
+    plot: str | None,
+    table: str | None = None,
+    **own: Any,
+) -> None:
+    check_picture(plot)
+    if table is not None:
+        long_columns(sweep.__name__, table)  # refuse an unknown table before the work
+    loaded = reading.load_all(graphs)
+    emit_sweep(sweep(loaded, seed=reading.seed, runner=running.runner(), **own), loaded, out, plot, table)
 
 
 def basins(
@@ -72,17 +69,8 @@ def basins(
       dfes basins torus:16 --density 2.25 --atoms 10
       dfes basins torus:12 --density 2.2..2.6:0.1 --atoms 20 --states 100 --plot basins.png
     """
-    sweeping.run(
-        dynamics.basins,
-        graphs,
-        reading,
-        running,
-        out,
-        density=density,
-        atoms=atoms,
-        states=states,
-        spread=spread,
-    )
+    own: dict[str, Any] = {"density": density, "atoms": atoms, "states": states, "spread": spread}
+    run_sweep(dynamics.basins, graphs, running, reading, out, **own, **asdict(sweeping))
 
 
 def halting(
@@ -101,7 +89,9 @@ def halting(
       dfes halting torus:20 torus:40 --density 0.25..1.5:0.25 --samples 200
       dfes halting torus:50 --density 0.5 --ensemble deposition -o halting.csv
     """
-    sweeping.run(dynamics.halting, graphs, reading, running, out, density=density, samples=samples)
+    run_sweep(
+        dynamics.halting, graphs, running, reading, out, density=density, samples=samples, **asdict(sweeping)
+    )
 
 
 def staircase(
@@ -119,4 +109,13 @@ def staircase(
     Examples:
       dfes staircase torus:20 --density 2..2.5:0.05 --plot staircase.png
     """
-    sweeping.run(dynamics.staircase, graphs, reading, running, out, density=density, samples=samples)
+    run_sweep(
+        dynamics.staircase,
+        graphs,
+        running,
+        reading,
+        out,
+        density=density,
+        samples=samples,
+        **asdict(sweeping),
+    )

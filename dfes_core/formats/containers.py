@@ -101,10 +101,8 @@ def members(name: str, data: bytes) -> dict[str, bytes]:
         if sum(member.file_size for member in archive.infolist()) > room:
             raise too_large(name, MAX_BYTES)
         for member in archive.infolist():
-            found[member.filename] = content = read_at_most(
-                name, _member(name, archive, member.filename), room
-            )
-            room -= len(content)
+            found[member.filename] = read_at_most(name, _member(name, archive, member.filename), room)
+            room -= len(found[member.filename])
     return found
 
 

@@ -27,5 +27,6 @@ def check_honoured(source: Source, options: ReadOptions, format: Format | None, 
     title = format.title if format else "a table of text"
     if options.sheet is not None and not (format and format.names[0] == "xlsx"):
         raise source.error(None, f"{flag('sheet')} is for a workbook, and this was read as {title}")
-    for name in () if tabular else set(options.about_a_file) & {"header", "columns"}:
-        raise source.error(None, f"{flag(name)} is for a table, and this was read as {title}")
+    for name in options.about_a_file:
+        if name in ("header", "columns") and not tabular:
+            raise source.error(None, f"{flag(name)} is for a table, and this was read as {title}")

@@ -25,6 +25,7 @@ _COLOUR = re.compile(r"\x1b\[[0-9;]*m")  # PARI colours its output even in a fil
 _PRINTABLE = bytes([*range(9, 14), *range(32, 256)])
 
 SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!")  # not comments
+NO_SPREADSHEET_ERROR = r"(?![A-Z/0]+[!?]|N/A)"  # in a pattern, after the `#`
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,6 +48,11 @@ _FOREIGN = {
         "Octave's text for a sparse matrix; save it with -v7"
     ),
 }
+
+
+def line_at(text: str, offset: int) -> int:
+    """The number, from 1, of the line that holds this character."""
+    return text.count("\n", 0, offset) + 1
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -94,7 +100,7 @@ class Source:
         text = self.data.decode("utf-8", "replace")
         stray = text.count("\ufffd")
         if len(text) - len(text.encode("ascii", "ignore")) >= 2 * stray and "\0" not in text:
-            line = text.count("\n", 0, text.index("\ufffd")) + 1
+            line = line_at(text, text.index("\ufffd"))
             raise self.error(line, "this line is not UTF-8, though others are; save the file in one encoding")
 
     @cached_property
@@ -124,7 +130,7 @@ class Source:
         if suspect:
             text = _COLOUR.sub("", text)
         if suspect and (control := re.search("[\0-\x08\x0e-\x1f]", text)):
-            line = text.count("\n", 0, control.start()) + 1
+            line = line_at(text, control.start())
             raise self.error(line, f"found the byte {ord(control[0]):#04x}; this is not a text file")
         return text
 

@@ -15,7 +15,7 @@ from .registry import BY_NAME, MATRIX_NAMES, TABLES, Format, check_format
 from .tables import coordinates, sized
 from .tables.claims import two_readings
 from .tables.grids import Grid, are_numbered, grid
-from .tables.rows import Row, rows
+from .tables.rows import Row, is_symmetric, rows
 from .text import Source
 
 _KEYS = ("heights", "configuration", "values", "matrix")
@@ -66,7 +66,7 @@ def _check_numbering(source: Source, table: Grid) -> None:
     cells = [row.cells for row in table.body]
     if table.column_names or not rest.body or len(top.cells) < 2 or not are_numbered(top.cells):
         return
-    if cells == list(map(list, zip(*cells))):  # symmetric as it stands
+    if is_symmetric(cells):
         return
     doubt = f"{shown(' '.join(top.cells))} could number the columns, or be the first row"
     typed_by_hand = not source.data.startswith(ZIP_MAGIC) and " " in source.head[-1]

@@ -13,7 +13,7 @@ from ..memory import require_memory
 from ..notation import counted
 from .connectivity import components_of
 from .edges import Edges, check_size, merged_arcs, merged_edges
-from .graph import Graph
+from .graph import Graph, links_of
 
 _FREELY_DECLARED = 100_000  # vertices
 _VERTICES_PER_EDGE = 10
@@ -155,7 +155,7 @@ def _connected(graph: Graph, options: ReadOptions, raw: RawGraph) -> Graph:
         f"{len(graph):,} vertices"
     )
     position = np.cumsum(keep) - 1
-    links = graph.arcs if graph.directed else graph.edges
+    links = links_of(graph)
     tails, heads, counts = (column[keep[links.tails]] for column in links)
     vertices = tuple(graph.vertices[index] for index in np.flatnonzero(keep).tolist())
     kept = Edges(position[tails], position[heads], counts)

@@ -9,12 +9,12 @@ from ..compilation import kernel
 from ..exact.arrays import Array
 from ..exact.components import components
 from .edges import Edges
-from .graph import Graph
+from .graph import Graph, links_of
 
 
 def components_of(graph: Graph) -> Array:
     """For each vertex, the first vertex of its component. The directions of arcs do not count."""
-    tails, heads, _ = graph.arcs if graph.directed else graph.edges
+    tails, heads, _ = links_of(graph)
     return components(len(graph), tails, heads)
 
 

@@ -106,7 +106,7 @@ class Graph:
         """Of a digraph, the number of arcs."""
         if self.pattern:
             return self.pattern.edge_count
-        return int((self.arcs if self.directed else self.edges).counts.sum())
+        return int(links_of(self).counts.sum())
 
     @property
     def genus(self) -> int:
@@ -228,13 +228,18 @@ class Graph:
         import networkx as nx
 
         check_listing(self.name, len(self), self.edge_count, 700)
-        links = self.arcs if self.directed else self.edges
+        links = links_of(self)
         single, multiple = (nx.DiGraph, nx.MultiDiGraph) if self.directed else (nx.Graph, nx.MultiGraph)
         result = multiple() if (links.counts > 1).any() else single()
         result.add_nodes_from(self.vertices)
         for tail, head, count in zip(*(column.tolist() for column in links)):
             result.add_edges_from([(self.vertices[tail], self.vertices[head])] * count)
         return result
+
+
+def links_of(graph: Graph) -> Edges:
+    """The arcs of a digraph, or the edges of a graph."""
+    return graph.arcs if graph.directed else graph.edges
 
 
 def require_room(graph: Graph, what: str, *, edge: int = 0, vertex: int = 0, kernels: bool = False) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..exact.arrays import Array
 from .edges import merged_arcs, merged_edges
-from .graph import Graph, require_room
+from .graph import Graph, links_of, require_room
 
 Sink = Hashable | set[Any] | list[Any] | Array | None
 
@@ -50,7 +50,7 @@ class Contraction(NamedTuple):
 
 def _moved(graph: Graph, position: Array, joint: int, vertices: Sequence[Hashable]) -> Graph:
     """The graph with each vertex at its new position, without the links among those that meet at `joint`."""
-    tails, heads, counts = graph.arcs if graph.directed else graph.edges
+    tails, heads, counts = links_of(graph)
     tails, heads = position[tails], position[heads]
     outer = (tails != joint) | (heads != joint)
     merged = merged_arcs if graph.directed else merged_edges

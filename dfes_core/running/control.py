@@ -12,6 +12,7 @@ from ..exact.arrays import Array
 from ..progress import Advance, Stage, listening, stage
 
 T = TypeVar("T")
+_BRIEF = 10**8  # site updates, which are over before Ctrl-C would be missed
 _pool = threading.local()
 
 
@@ -60,7 +61,7 @@ def controlled(label: str, updates: int, call: Callable[[Array], T], total: int 
     `total` is the count of steps that it will reach, if that is known.
     """
     if (
-        updates < 10**8
+        updates < _BRIEF
         or threading.current_thread() is not threading.main_thread()
         or not (helper := _helper())
     ):

@@ -15,6 +15,8 @@ from dfes_core.exact.arrays import Array
 from . import planes, stencil, twins
 from .rules import UNRESOLVED, Rule
 
+_FEWEST_PACKED = 9  # steps that repay packing a state into bit planes
+_MOST_UNCOUNTED = 4096  # sites: a larger pile reports its steps, every 64
 _SETTLING = 512  # steps allowed for heights to enter 0..7, after which bit planes are given up
 
 
@@ -39,7 +41,7 @@ def _step(engine: _Engine, state: Array) -> None:
 
 @helper
 def _stopped(engine: _Engine, steps: int) -> bool:
-    if steps & 63 == 0 and len(engine.rule.degrees) > 4096:
+    if steps & 63 == 0 and len(engine.rule.degrees) > _MOST_UNCOUNTED:
         engine.control[1] += 64
     return bool(engine.control[0])
 
@@ -190,7 +192,7 @@ def evolve(rule: Rule, states: Array, steps: int, control: Array) -> None:
     engine = _Engine(rule, True, flags, scratch, control)
     for replica in range(len(states)):
         heights, time, packed = states[replica], 0, False
-        if words and steps > 8:
+        if words and steps >= _FEWEST_PACKED:
             time, packed = _settle(rule, heights, flags, min(steps, _SETTLING))
         if packed:
             planes.pack(rule.height, rule.width, heights, state)

@@ -115,10 +115,8 @@ def thresholds(graph: Links, certain: int, seeds: Array, out: Array, control: Ar
             queues[unstable] = drawn
             grains, unstable = grains + 1, unstable + (excess[drawn] == 0)
             if unstable and grains >= certain:
-                area += _relax(graph, excess, marks, sample + 1, vertices - area, queues, unstable, control)[
-                    1
-                ]
-                unstable = 0
+                found = _relax(graph, excess, marks, sample + 1, vertices - area, queues, unstable, control)
+                area, unstable = area + found[1], 0
         out[sample] = grains - 1
 
 
@@ -146,10 +144,8 @@ def box_avalanches(excess: Array, state: np.uint64, out: Array, heights: Array, 
         state, drawn = below(state, rows * columns)
         row, column = divmod(int(np.int64(drawn)), columns)
         excess[row + 1, column + 1] += 1
-        current[0], count = (
-            (row + 1) * (columns + 2) + column + 1,
-            np.uint64(excess[row + 1, column + 1] == 0),
-        )
+        current[0] = (row + 1) * (columns + 2) + column + 1
+        count = np.uint64(excess[row + 1, column + 1] == 0)
         while count:
             found, area = np.uint64(0), 0
             for place in range(count):

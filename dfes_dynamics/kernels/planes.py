@@ -40,11 +40,9 @@ def step(height: int, width: int, state: Array, scratch: Array) -> None:
         around = scratch[strip * padded :]
         previous = scratch[(strip - 1 if strip else strips - 1) * padded + 1 :]
         following = scratch[(strip + 1 if strip + 1 < strips else 0) * padded + 1 :]
-        ones, twos, fours = (
-            state[strip * height :],
-            state[plane + strip * height :],
-            state[2 * plane + strip * height :],
-        )
+        ones = state[strip * height :]
+        twos = state[plane + strip * height :]
+        fours = state[2 * plane + strip * height :]
         for row in range(height):
             up, here, down = around[row], around[row + 1], around[row + 2]
             left = ((here << _ONE) | (previous[row] >> previous_edge)) & mask

@@ -55,11 +55,9 @@ def _keep_least(heights: Array, least: Array, order: Array) -> None:
 @allocating_helper
 def _periods(graph: Neighbours, start: Array, flags: Array, budget: int, control: Array) -> Array:
     heights, mark = start.copy(), start.copy()
-    periods, differing, everyone = (
-        np.zeros(LANES, np.int64),
-        np.zeros(LANES, np.int8),
-        np.ones(LANES, np.int8),
-    )
+    periods = np.zeros(LANES, np.int64)
+    differing = np.zeros(LANES, np.int8)
+    everyone = np.ones(LANES, np.int8)
     waiting, marked, time = LANES, 0, 0
     while waiting and time < budget and not control[0]:
         _step(graph, heights, flags, everyone)

@@ -110,9 +110,8 @@ def along_paths(graph: Graph) -> tuple[Graph, Array]:
     """The graph renumbered so that two edges of nearly every site lie on a diagonal, and the old numbers."""
     order = _path_cover(graph.adjacency.indptr, graph.adjacency.indices)
     position, (tails, heads, counts) = np.argsort(order), graph.edges
-    return Graph(
-        graph.name, range(len(graph)), merged_edges(len(graph), position[tails], position[heads], counts)
-    ), order
+    edges = merged_edges(len(graph), position[tails], position[heads], counts)
+    return Graph(graph.name, range(len(graph)), edges), order
 
 
 def rule(graph: Graph, dtype: type, old: Array | None = None) -> Rule:

@@ -33,10 +33,8 @@ def threshold_cost(sites: int, seeds: Array) -> float:
 
 def random_bits(seed: int) -> Iterator[int]:
     """What `sampling.next_bits` gives, call after call. Its state only counts, so many are made at once."""
-    steps, state = (
-        np.arange(1, _DRAWS_AHEAD + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15),
-        np.uint64(seed),
-    )
+    steps = np.arange(1, _DRAWS_AHEAD + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    state = np.uint64(seed)
     while True:
         bits = state + steps
         state = bits[-1]
@@ -74,9 +72,8 @@ class _Toppling:
         size = len(rule.degrees)
         received = np.zeros((size, size + 1), np.int64)
         for offset in rule.offsets.tolist():
-            received[:, :size] += np.eye(size, k=offset, dtype=np.int64) + np.eye(
-                size, k=-offset, dtype=np.int64
-            )
+            diagonal = np.eye(size, k=offset, dtype=np.int64)
+            received[:, :size] += diagonal + diagonal.T
         for gather in rule.gathers:
             received[np.arange(size), gather] += 1
         np.add.at(received, (rule.rows, rule.columns), rule.counts)
@@ -139,14 +136,8 @@ def orbits(rule: Rule, states: Array, budget: int, slots: int, results: Array, c
 
 
 def orbits_in_columns(graph: Neighbours, heights: Array, budget: int, results: Array, control: Array) -> None:
-    _follow(
-        _Toppling.of_neighbours(graph),
-        rows := heights.T.copy(),
-        np.arange(len(heights)),
-        budget,
-        results,
-        control,
-    )
+    rows = heights.T.copy()
+    _follow(_Toppling.of_neighbours(graph), rows, np.arange(len(heights)), budget, results, control)
     heights[:] = rows.T
 
 
@@ -154,11 +145,9 @@ def halting_times(
     rule: Rule, graph: Neighbours, states: Array, budget: int, times: Array, control: Array
 ) -> None:
     toppling, few = _Toppling.of_neighbours(graph), few_sites(rule)
-    running, noting, toppled = (
-        np.ones(len(states), bool),
-        np.zeros(len(states), bool),
-        np.zeros(states.shape, bool),
-    )
+    running = np.ones(len(states), bool)
+    noting = np.zeros(len(states), bool)
+    toppled = np.zeros(states.shape, bool)
     for time in range(budget + 1):
         frozen, endless = ~(states >= graph.degrees).any(axis=1), toppled.all(axis=1)
         ended = running & (frozen | endless | (time == budget))

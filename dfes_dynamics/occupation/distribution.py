@@ -25,6 +25,7 @@ from .entropy import cap_counts, site_caps
 from .fillings import Filling, Fillings
 from .tabulated import Tabulation
 
+_SPARSE = 100  # atoms for each configuration: with more, following the occupied ones beats a table of all
 _FAR = 64  # no group too large to tabulate has few enough occupied atoms at this energy
 
 
@@ -75,7 +76,7 @@ class _Problem:
         guesses = (8 * most // self.order + 256, 1000 * most // self.order + 10**6, most)
         for bits in sorted({_width(min(guess, most)) for guess in guesses}):
             table = Tabulation(self.order, len(self.graph), top, bits)
-            if table.memory > self.limit or 100 * most < self.order:
+            if table.memory > self.limit or _SPARSE * most < self.order:
                 if (needed := self._occupied_memory(top)) <= self.limit:
                     return self._from_occupied(energies, most)
                 if table.memory > self.limit:
@@ -138,7 +139,6 @@ def filling(
     check_energy(loaded, max(energies), caps)
     # z → cap − z permutes the atoms, so the upper half of the energies mirrors the lower.
     mirrored = [min(value, int(caps.sum()) - value) for value in energies]
-    found = _Problem(loaded, caps, safe_memory() if memory is None else parse_bytes(memory)).solve(
-        set(mirrored)
-    )
+    limit = safe_memory() if memory is None else parse_bytes(memory)
+    found = _Problem(loaded, caps, limit).solve(set(mirrored))
     return Fillings(Filling(value, found[lower]) for value, lower in zip(energies, mirrored))

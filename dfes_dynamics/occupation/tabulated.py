@@ -87,10 +87,8 @@ class Tabulation:
         with stage("filling atoms", len(caps)) as advance:
             for label, cap in zip(labels, caps.tolist()):
                 reached = min(self.top, reached + cap)
-                multiply, divide = (
-                    (cap + 1, np.arange(reached, cap, -1), True),
-                    (1, np.arange(1, reached + 1), False),
-                )
+                multiply = (cap + 1, np.arange(reached, cap, -1), True)
+                divide = (1, np.arange(1, reached + 1), False)
                 for power, targets, subtract in (multiply, divide):
                     shift = _times(-power, label, orders)
                     for start in range(0, len(targets), batch):
@@ -107,11 +105,9 @@ class Tabulation:
         Division by 1 − x·a is F[E] = input[E] + a·F[E − 1]. Storing F[E] shifted back by E·a makes that
         an addition in place, and the histogram does not notice the shift.
         """
-        degrees, atoms, signs = (
-            np.zeros(1, np.int64),
-            np.zeros((1, len(orders)), np.int64),
-            np.ones(1, np.int64),
-        )
+        degrees = np.zeros(1, np.int64)
+        atoms = np.zeros((1, len(orders)), np.int64)
+        signs = np.ones(1, np.int64)
         for label, cap in zip(labels[1:], caps[1:].tolist()):
             fits = degrees + cap + 1 <= self.top
             degrees = np.concatenate([degrees, degrees[fits] + cap + 1])

@@ -28,7 +28,6 @@ from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
 from ..kernels import series
 from ..kernels.rules import CHANCE_BITS
-from ..ranges import chosen_energies
 from ..statistics import mean_columns, power_sums
 from .experiment import Experiment, Row, Tally, check_edges, row_start
 from .result import Sweep
@@ -211,11 +210,7 @@ def activity(
     if ensemble is None:
         ensemble = "deposition" if rule == "manna" else "uniform"
     work = _Activity(load_graphs(graph, seed=seed, **options), samples, seed, rule, noise, ensemble, steps)
-    points = [
-        (i, grains)
-        for i, each in enumerate(work.graphs)
-        for grains in chosen_energies(energy, density, len(each))
-    ]
+    points = work.points(energy, density)
     for point in points:
         work.check(*point)
     rows = [

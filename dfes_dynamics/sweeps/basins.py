@@ -57,12 +57,8 @@ class _Basins(Simulation):
             found = engine.cycles(states, self.max_steps)
             done = found.periods > 0
             least: Array = found.least[done].astype(dtype, order="C")
-            cycles.update(
-                zip(
-                    least.view(f"V{len(base) * least.itemsize}").ravel().tolist(),
-                    found.periods[done].tolist(),
-                )
-            )
+            keys = least.view(f"V{len(base) * least.itemsize}").ravel().tolist()
+            cycles.update(zip(keys, found.periods[done].tolist()))
             resolved += int(done.sum())
             steps += int((found.transients + found.periods).sum())
         periods = _by_period({str(period): basins for period, basins in Counter(cycles.values()).items()})
@@ -138,14 +134,7 @@ def basins(
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Section 6.
     """
-    counts = at_least(atoms, 1, "the number of atoms"), at_least(states, 1, "the number of states")
-    experiment = _Basins(
-        load_graphs(graph, seed=seed, **options),
-        counts[0],
-        seed,
-        ensemble,
-        max_steps,
-        counts[1],
-        check_spread(spread),
-    )
+    atoms, states = at_least(atoms, 1, "the number of atoms"), at_least(states, 1, "the number of states")
+    graphs = load_graphs(graph, seed=seed, **options)
+    experiment = _Basins(graphs, atoms, seed, ensemble, max_steps, states, check_spread(spread))
     return experiment.sweep(energy, density, chosen_runner(runner, workers))

@@ -124,6 +124,14 @@ class Experiment(ABC):
         stamp = {"kind": self.kind, **self.parameters(), "edges": list(map(_fingerprint, self.graphs))}
         return stamp | {"graphs": [graph.name for graph in self.graphs]}
 
+    def points(self, energy: Numbers | None, density: Numbers | None) -> list[tuple[int, int]]:
+        """Each graph's number with each of the energies that were asked for on it."""
+        return [
+            (index, grains)
+            for index, graph in enumerate(self.graphs)
+            for grains in chosen_energies(energy, density, len(graph))
+        ]
+
     def tallies(self, points: list[tuple[int, int]], runner: Runner) -> Iterator[tuple[Graph, int, Tally]]:
         """The total for each (graph number, energy), in order."""
         tasks = ((index, energy, *cut) for index, energy in points for cut in self.cuts(self.graphs[index]))
@@ -193,11 +201,7 @@ class Simulation(Experiment):
             )
 
     def sweep(self, energy: Numbers | None, density: Numbers | None, runner: Runner) -> Sweep:
-        points = [
-            (i, each)
-            for i, graph in enumerate(self.graphs)
-            for each in chosen_energies(energy, density, len(graph))
-        ]
+        points = self.points(energy, density)
         for index, grains in points:
             self.samplers[index].check(grains)
         rows = [

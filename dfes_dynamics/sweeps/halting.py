@@ -76,6 +76,5 @@ def halting(
        fixed-energy sandpile" (2006), Section 8.
     .. [2] A. Björner, L. Lovász and P. Shor, "Chip-firing games on graphs", European J. Combin. 12 (1991).
     """
-    return _Halting(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps).sweep(
-        energy, density, chosen_runner(runner, workers)
-    )
+    experiment = _Halting(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps)
+    return experiment.sweep(energy, density, chosen_runner(runner, workers))

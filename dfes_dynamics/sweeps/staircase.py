@@ -98,6 +98,5 @@ def staircase(
     .. [1] A. Fey, L. Levine and D. B. Wilson, "Driving sandpiles to criticality and beyond", Phys. Rev.
        Lett. 104 (2010).
     """
-    return _Staircase(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps).sweep(
-        energy, density, chosen_runner(runner, workers)
-    )
+    experiment = _Staircase(load_graphs(graph, seed=seed, **options), samples, seed, ensemble, max_steps)
+    return experiment.sweep(energy, density, chosen_runner(runner, workers))

@@ -6,7 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
-from dfes_algebra import Graph, InputError
+from dfes_algebra import Graph
 from dfes_core.exact.integers import at_least
 from dfes_core.interface import (
     Graphs,
@@ -22,6 +22,7 @@ from .. import ranges
 from ..kernels.sampling import least_energies
 from ..occupation.counts import check_energy
 from ..occupation.entropy import site_caps
+from ..stationary import check_walkable
 from ..statistics import wilson_interval
 from .experiment import Experiment, Row, Tally, row_start
 from .result import Sweep
@@ -97,8 +98,7 @@ def virtual_share(
     experiment = _LeastEnergies(load_graphs(graph, seed=seed, **options), samples, seed)
     wanted = []
     for each in experiment.named:
-        if each.degrees.max() >= 2**32:
-            raise InputError(f"{each.name} has a degree of 2^32 or more, too large for random walks")
+        check_walkable(each)
         wanted.append(ranges.chosen_energies(energy, density, len(each)))
         check_energy(each, max(wanted[-1]), site_caps(each, cap))
     tallies = list(

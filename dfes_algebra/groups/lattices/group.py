@@ -137,5 +137,7 @@ def _pays(pattern: Pattern) -> bool:
 
 def lattice_group(graph: Graph) -> LatticeGroup | None:
     """The group by characters, or None where the general path is needed or is faster."""
-    pattern = graph.pattern or _as_hypercube(graph) if len(graph) >= _MIN_SITES else None
+    if len(graph) < _MIN_SITES:
+        return None
+    pattern = graph.pattern or _as_hypercube(graph)
     return LatticeGroup(graph, pattern) if pattern and _pays(pattern) else None

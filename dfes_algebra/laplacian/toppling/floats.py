@@ -81,10 +81,8 @@ class FloatSolver:
     def _by_gradients(self, sources: Array) -> Array | None:
         from scipy.sparse import diags_array, linalg
 
-        method, scaling = (
-            linalg.cg if self._symmetric else linalg.bicgstab,
-            diags_array(1 / self._matrix.diagonal()),
-        )
+        method = linalg.cg if self._symmetric else linalg.bicgstab
+        scaling = diags_array(1 / self._matrix.diagonal())
         with stage("guessing the topplings") as advance, np.errstate(all="ignore"):
             found, failed = method(
                 self._matrix,

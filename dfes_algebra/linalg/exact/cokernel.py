@@ -12,7 +12,7 @@ from flint import fmpz_mat
 from dfes_core.exact.integers import coprime_part, product, valuation
 from dfes_core.exact.primes import is_prime
 
-from ..cyclic import CyclicSum, merge
+from ..cyclic import TRIVIAL, CyclicSum, merge
 from ..methods import cofactor_pays, is_small, is_thin
 from ..modular.any_modulus import ModularSmith
 from ..modular.triangular import WORD_BITS
@@ -22,7 +22,6 @@ from .determinant import Determinant
 from .null_space import local_null_space, word_prime_divisors
 
 _LIKELY_PRIMES = [n for n in range(2, LIKELY_PRIMES_BELOW) if is_prime(n)]
-_TRIVIAL = CyclicSum([], lambda: np.zeros((0, 0), object))
 
 
 class _Search:
@@ -33,7 +32,7 @@ class _Search:
         self.samples = np.zeros((len(self.plan.seeds), 0), object)  # solutions modulo the exponent
         self.local: dict[int, CyclicSum] = {}
         self.precision: dict[int, int] = {}
-        self.sampled = _TRIVIAL  # what the samples generate, away from the primes in `local`
+        self.sampled = TRIVIAL  # what the samples generate, away from the primes in `local`
         self.determinant: int | None = None
 
     def sample(self, count: int) -> None:
@@ -43,7 +42,7 @@ class _Search:
 
     def span_samples(self) -> None:
         modulus = coprime_part(self.exponent, product(self.local))
-        self.sampled = ModularSmith(self.samples, modulus).span(self.samples) if modulus > 1 else _TRIVIAL
+        self.sampled = ModularSmith(self.samples, modulus).span(self.samples) if modulus > 1 else TRIVIAL
 
     def _local(self, prime: int, power: int) -> CyclicSum:
         if self.determinant and valuation(self.determinant, prime) == 1:  # only a generator needs work

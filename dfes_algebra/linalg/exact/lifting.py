@@ -23,6 +23,8 @@ Solver = Callable[[Array], Array]
 _DIGIT_BITS = 30.9  # the primes lie just below 2³¹
 _SPARE_BITS = 200  # for the margins of a reconstruction
 _TRIES_PER_DOUBLING = 6  # of the digits, roughly: the precision grows by this fraction from try to try
+_RESIDUAL_IN_A_WORD = 2**61  # it leaves room for a row of the matrix times a digit
+_LANES = 32  # columns are lifted in multiples of this, which fill whole vector registers
 _SUMMED_WITHIN_A_WORD = 2**28  # the most for a matrix's norm times its size, if residuals are not reduced
 
 
@@ -43,7 +45,7 @@ class _Lifting:
 
     def next_digit(self) -> Array:
         matrix, prime = self._factored.matrix, self._factored.prime
-        if not self._in_words and matrix.norm < WORD and magnitude(self.residual) < 2**61:
+        if not self._in_words and matrix.norm < WORD and magnitude(self.residual) < _RESIDUAL_IN_A_WORD:
             self.residual, self._in_words = np.ascontiguousarray(self.residual, np.int64), True
         digit = self._solver(self.residual)
         if self._in_words:
@@ -57,8 +59,10 @@ class _Lifting:
 def from_digits(found: list[Array], base: int) -> Array:
     """The numbers that have these digits, least significant first, as Python ints."""
     shape, count = found[0].shape, len(found)
-    if count <= 2:
-        return (found[0] + found[-1].astype(np.int64) * base * (count - 1)).astype(object)
+    if count == 1:
+        return found[0].astype(object)
+    if count == 2:  # they fit in a word
+        return (found[0] + found[1].astype(np.int64) * base).astype(object)
     if count > LONGEST_PACKED:
         low, high = from_digits(found[: count // 2], base), from_digits(found[count // 2 :], base)
         return to_python(to_flint(high) * fmpz(base) ** (count // 2)) + low
@@ -152,13 +156,8 @@ def _dense_solver(factored: Factored) -> Solver | None:
 
     def solver(residual: Array) -> Array:
         centred = factored.words.reduced(residual + factored.prime // 2) - factored.prime // 2
-        lift(
-            negated.indptr,
-            negated.indices,
-            negated.data,
-            total := np.zeros_like(residual),
-            centred.astype(np.int32),
-        )
+        total = np.zeros_like(residual)
+        lift(negated.indptr, negated.indices, negated.data, total, centred.astype(np.int32))
         return factored.words.reduced(total)
 
     return solver
@@ -172,7 +171,7 @@ def scaled_inverse(plans: Plans, scale: int) -> Array:
     with stage("inverting", size) as advance:
         for start in range(0, size, STRIP):
             count = min(STRIP, size - start)
-            width = -(-count // 32) * 32  # whole vectors
+            width = -(-count // _LANES) * _LANES
             lifting, found, rest = _Lifting(factored, np.zeros((size, width), np.int64), solver), [], scale
             while True:
                 rest, fed = divmod(rest, prime)  # the scale enters digit by digit, so words suffice

@@ -95,9 +95,8 @@ def null_space(plans: Plans, modulus: int) -> CyclicSum:
     if is_small(plans.modulo(modulus)):
         return _modulo_anything(plans, modulus)
     parts, rest = [], modulus
-    for prime in word_prime_divisors(
-        modulus, THOROUGH_BITS if modulus.bit_length() < THOROUGH_BELOW else QUICK_BITS
-    ):
+    bits = THOROUGH_BITS if modulus.bit_length() < THOROUGH_BELOW else QUICK_BITS
+    for prime in word_prime_divisors(modulus, bits):
         power = valuation(modulus, prime)
         rest //= prime**power
         parts.append(local_null_space(plans, prime, power))

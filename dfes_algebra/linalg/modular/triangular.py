@@ -21,6 +21,7 @@ from .word_loops import backward, forward, substitute
 WORD_BITS = 31  # of a residue, so that a product of two fits in a machine word
 WORD = 1 << WORD_BITS
 WORK_BETWEEN_CHECKS = 2**30  # multiplications before Python may heed Ctrl-C again
+_ROW_SUM = 2**59  # the most for a row times the modulus, so that `substitute` can add several
 STRIP = 64  # columns substituted at once: enough for vector units, few enough for the cache
 
 
@@ -40,7 +41,7 @@ class WordPlan:
     def fits(plan: Plan, modulus: int) -> bool:
         """A larger modulus does if nothing is divided by, and a whole row times it has room to spare."""
         unit_pivots = set(plan.pivot_values[0]) <= {-1}
-        return modulus < WORD or (unit_pivots and modulus * plan.matrix.norm < 2**59)
+        return modulus < WORD or (unit_pivots and modulus * plan.matrix.norm < _ROW_SUM)
 
     def __init__(self, plan: Plan, modulus: int) -> None:
         self.plan, self.modulus = plan, modulus
@@ -145,16 +146,8 @@ class DenseTriangular:
             while self.rank < size and level < power:
                 start = self.rank
                 stop = min(size, start + PANEL + WORK_BETWEEN_CHECKS // (size - start) ** 2)
-                self.rank, swaps = eliminate(
-                    lu,
-                    self._rows,
-                    self._columns,
-                    self._inverses,
-                    start,
-                    stop,
-                    prime,
-                    prime ** (power - level),
-                )
+                state = lu, self._rows, self._columns, self._inverses
+                self.rank, swaps = eliminate(*state, start, stop, prime, prime ** (power - level))
                 self._swaps += swaps
                 self.valuations[start : self.rank] = level
                 advance(self.rank - start)

@@ -92,12 +92,10 @@ class _Halves:
 
 
 def sweep(indptr: Array, indices: Array, data: Array, order: Array, vectors: Array, modulus: int) -> None:
-    x, starts, data, indices = (
-        _Halves(vectors, modulus),
-        indptr.tolist(),
-        data.astype(np.int64),
-        indices.astype(np.intp),
-    )
+    x = _Halves(vectors, modulus)
+    starts = indptr.tolist()
+    data = data.astype(np.int64)
+    indices = indices.astype(np.intp)
     for row in order.tolist():
         if (start := starts[row]) < (stop := starts[row + 1]):
             x.add(row, data[start:stop], x.rows.take(indices[start:stop], axis=0))

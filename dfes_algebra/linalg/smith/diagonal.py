@@ -18,7 +18,7 @@ from dfes_core.exact.sparse import Entries, SparseMatrix
 from ..divisor_chains import chain
 from ..exact.cokernel import cokernel
 from ..plan import Plans
-from ..thresholds import DENSE_SHARE, FLINT_SIZE, LARGEST_CORE, TINY_BLOCK
+from ..thresholds import CONTENT_PROBES, DENSE_SHARE, FLINT_SIZE, LARGEST_CORE, TINY_BLOCK
 from .dense_pivots import dense_pivots
 from .minors import dense_factors
 from .sparse_pivots import sparse_pivots
@@ -84,7 +84,7 @@ def _if_nonsingular(entries: Entries) -> list[int] | None:
 
 
 def _of_block(entries: Entries) -> list[int]:
-    if (content := gcd(*entries.values[:8].tolist())) > 1:
+    if (content := gcd(*entries.values[:CONTENT_PROBES].tolist())) > 1:
         content = int(np.gcd.reduce(entries.values, initial=content))
     if content > 1:
         divided = Entries(entries.shape, entries.rows, entries.columns, narrowed(entries.values // content))

@@ -12,13 +12,13 @@ from dfes_core.exact.integers import valuation
 from ..exact.null_space import word_prime_divisors
 from ..modular.any_modulus import ModularSmith
 from ..modular.valuations import valuations_below
-from ..thresholds import FIRST_PRECISION
+from ..thresholds import FIRST_PRECISION, PRECISION_GROWTH
 
 
 def _local_valuations(matrix: Array, rank: int, prime: int, most: int) -> list[int]:
     power = min(max(FIRST_PRECISION // (prime - 1).bit_length(), 1), most)
     while len(found := valuations_below(matrix, prime, power)) < rank and power < most:
-        power = min(4 * power, most)
+        power = min(PRECISION_GROWTH * power, most)
     return found + [most] * (rank - len(found))
 
 

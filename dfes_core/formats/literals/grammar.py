@@ -16,7 +16,7 @@ from typing import Any
 from ...errors import InputError, shown
 from ...notation import decimal
 from ..numbers import as_integer
-from ..text import Source
+from ..text import Source, line_at
 
 ARCS = ("->", "-->", "→", "\\[DirectedEdge]", "\uf3d5")
 SIGNS = r"<->|-->|->|---?|[↔→\uf3d4\uf3d5]|\\\[(?:Und|D)irectedEdge\]"
@@ -112,7 +112,7 @@ class Parser:
         return taken
 
     def _error(self, cause: str) -> InputError:
-        return self._source.error(self._text.count("\n", 0, self._at) + 1, cause)
+        return self._source.error(line_at(self._text, self._at), cause)
 
     def _skip_lines(self) -> None:
         while self._token == "\n":

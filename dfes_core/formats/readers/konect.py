@@ -5,7 +5,7 @@ import re
 from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Collector
 from ..numbers import integer
-from ..text import Source
+from ..text import Source, line_at
 
 _HEADER = re.compile(r"\s*%[ \t]*(bip|asym|sym)(?:[ \t]+[a-z]+)?[ \t]*\n")
 # The number of edges, as KONECT has it in its second line, and as SNAP has it among its first comments.
@@ -28,11 +28,11 @@ def check_whole(source: Source, listed: int) -> None:
     """Refuse a list of edges that is shorter than its comments say. They may count each edge both ways."""
     if not (stated := _COUNT.match(source.text)):
         return
-    if (count := int(stated["konect"] or stated["snap"])) > listed and (
-        stated["konect"] or count != 2 * listed
-    ):
+    count = int(stated["konect"] or stated["snap"])
+    counted_both_ways = stated["snap"] and count == 2 * listed
+    if count > listed and not counted_both_ways:
         raise source.error(
-            source.text.count("\n", 0, stated.end() - 1) + 1,
+            line_at(source.text, stated.end() - 1),
             f"{count:,} edges are declared, and {listed:,} follow. If the file is short on purpose, delete "
             "this line",
         )

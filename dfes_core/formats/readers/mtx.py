@@ -10,7 +10,7 @@ from ...graphs.edges import check_size
 from ..numbers import integer
 from ..tables.coordinates import from_triples
 from ..tables.matrix import as_pattern, from_array
-from ..text import Source
+from ..text import Source, line_at
 
 Line = tuple[int, list[str]]
 
@@ -24,7 +24,7 @@ def _commented_sizes(source: Source, lines: list[Line]) -> Line | None:
     if lines and lines[0][1][2:] == [str(len(lines) - 1)]:
         return None
     found = re.search(rf"(?m)^%+[ \t]*(\d+)[ \t]+(\d+)[ \t]+({len(lines)})[ \t]*$", source.text)
-    return (source.text.count("\n", 0, found.start()) + 1, list(found.groups())) if found else None
+    return (line_at(source.text, found.start()), list(found.groups())) if found else None
 
 
 def values(source: Source, adjust: Callable[[str], str] = str) -> Entries:

@@ -10,7 +10,7 @@ from ..containers import MAX_BYTES, member_names, members, too_large
 from ..libraries import NO_ENTITIES, parsed
 from ..tables.claims import read_table
 from ..tables.rows import Row, tidied
-from ..text import Source
+from ..text import NO_SPREADSHEET_ERROR, Source
 
 _CELL_BYTES = 8  # what even an empty cell costs, and a sheet implies all those before a distant one
 _EXACT_BELOW = 10**15  # Excel keeps fifteen digits
@@ -37,7 +37,7 @@ def _rows(source: Source, sheet: Any) -> list[Row]:
         cells = [_text(source, line, value) for value in row]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not re.match(r"#(?![A-Z/0]+[!?]|N/A)", cells[0]):
+        if cells and not re.match(rf"#{NO_SPREADSHEET_ERROR}", cells[0]):
             found.append(Row(line, cells))
     return found
 
@@ -51,10 +51,12 @@ def _worksheets(source: Source, *, formulas: bool = False) -> dict[str, Any]:
 
 def _check_computed(source: Source, title: str) -> None:
     """A formula that no spreadsheet has computed yet would pass for a blank cell."""
-    stored, written = (_rows(source, _worksheets(source, formulas=kind)[title]) for kind in (False, True))
-    if sum(bool(cell) for row in stored for cell in row.cells) < sum(
-        bool(c) for r in written for c in r.cells
-    ):
+
+    def filled_cells(formulas: bool) -> int:
+        sheet = _worksheets(source, formulas=formulas)[title]
+        return sum(bool(cell) for row in _rows(source, sheet) for cell in row.cells)
+
+    if filled_cells(formulas=False) < filled_cells(formulas=True):
         raise source.error(None, "a formula has no stored value; open the workbook and save it")
 
 

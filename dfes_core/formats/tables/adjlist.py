@@ -9,7 +9,7 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links
 from ..numbers import is_number
 from ..text import Source
-from .rows import OR_EDGES, Claim, Row, words
+from .rows import OR_EDGES, Claim, Row, is_symmetric, words
 
 # Not `chr1:100 chr2:200`, which is an edge.
 COLON_ROW = re.compile(r'\s*("[^"]*"|[^\s:,;"]+)\s*:((?:\s[^:]*)?|(?<=\d:)[\d\s,;]*)')
@@ -68,7 +68,7 @@ def claim(source: Source, found: list[Row]) -> Claim | None:
     share = matched_share(lists)
     if share < 1 or max(widths) < 3:
         return OR_EDGES if min(widths) > 3 and share > 1 / 2 else None  # perhaps a damaged list
-    if widths == {len(lists)} and list(map(list, zip(*lists))) == lists and is_number(lists[0][0]):
+    if widths == {len(lists)} and is_symmetric(lists) and is_number(lists[0][0]):
         return Claim("an adjacency matrix (--format adjacency)")
     return OR_EDGES if widths == {3} and is_number(lists[0][2]) else Claim()  # or edges with weights
 

@@ -140,9 +140,8 @@ def check_names(source: Source, names: list[str], line_of: Callable[[str], int |
         return
     alike: dict[str, str] = {}
     for name in (unicodedata.normalize("NFC", word) for word in words):
-        if (
-            other := alike.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
-        ) != name:
+        other = alike.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if other != name:
             notice(f"{source.name}: {shown(other)} and {shown(name)} count as different vertices")
             break
 

@@ -11,13 +11,13 @@ from ...exact.arrays import Array
 from ...graphs.admission import RawGraph, ReadOptions
 from ...memory import require_memory
 from ..numbers import is_number
-from ..text import Source
+from ..text import NO_SPREADSHEET_ERROR, Source
 from .columns import named_ends
 from .edgelist import check_names
 
 _FEWEST_ROWS = 1000
 _BYTES_PER_BYTE = 14
-_COMMENTS = re.compile(r"(?:[ \t]*(?:[#%](?![A-Z/0]+[!?]|N/A)[^\n]*)?\n)*+")
+_COMMENTS = re.compile(rf"(?:[ \t]*(?:[#%]{NO_SPREADSHEET_ERROR}[^\n]*)?\n)*+")
 _NOT_SEPARATORS = bytes(set(range(256)) - set(b" \t,\n"))
 _INTEGERS = re.compile(r"(?:(?:0|[1-9][0-9]{0,17}+)\n)*+")  # each has one spelling
 _WORD = r"\w[\w.@/]*+(?:-[\w.@/]++)*+"

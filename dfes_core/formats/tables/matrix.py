@@ -10,6 +10,7 @@ from ...graphs.convert import from_matrix
 from ..numbers import as_integer, is_number
 from ..text import Source
 from .grids import Grid, are_numbered
+from .rows import is_symmetric
 
 
 def as_pattern(text: str) -> str:
@@ -52,7 +53,7 @@ def _both_readings(source: Source, table: Grid, matrix: str) -> InputError:
 def without_numbering(table: Grid, header: bool | None) -> Grid:
     """A square under a row that counts its columns, or a symmetric one beside a column that counts rows."""
     firsts, rest = ["".join(row.cells[:1]) for row in table.body], [row.cells[1:] for row in table.body]
-    if len(rest[0]) == len(rest) > 3 and are_numbered(firsts) and list(map(list, zip(*rest))) == rest:
+    if len(rest[0]) == len(rest) > 3 and are_numbered(firsts) and is_symmetric(rest):
         return Grid([row._replace(cells=row.cells[1:]) for row in table.body], None, firsts)
     top, size = table.body[0].cells, len(table.body) - 1
     counting = header is None and size > 3 and len(top) == size and are_numbered(top)

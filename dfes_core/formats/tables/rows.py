@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...errors import notice
 from ..numbers import is_number
-from ..text import Source
+from ..text import NO_SPREADSHEET_ERROR, Source
 
 _QUOTED = r""""(?:[^"]|"")*"|'[^']*'(?![^\s,;])|“[^“”]*”"""
 _WORD = re.compile(rf"{_QUOTED}|\([^()]*\)(?!\S)|\S+")
@@ -16,7 +16,7 @@ _FIELD = {
 }
 _GROUPED = re.compile(rf"(?<![^\s,;])(?:{_QUOTED}|\([^()]*\))")
 _REMARK = re.compile(
-    rf"(?<![^\s,;])(?:{_QUOTED})|(?P<remark>(?<=\s)(?:[#%](?!\S)|#(?=[A-Za-z])(?![A-Z/0]+[!?]|N/A)).*)"
+    rf"(?<![^\s,;])(?:{_QUOTED})|(?P<remark>(?<=\s)(?:[#%](?!\S)|#(?=[A-Za-z]){NO_SPREADSHEET_ERROR}).*)"
 )
 _SPECIAL = re.compile("[\"'“(]")
 _OPENED = re.compile(r'(?<![^\s,;])"[^"]*$')
@@ -129,6 +129,10 @@ def _without_margin(found: list[Row]) -> list[Row]:
     return [row._replace(cells=row.cells[margin:]) if row.delimited else row for row in found]
 
 
+def is_symmetric(cells: list[list[str]]) -> bool:
+    return cells == list(map(list, zip(*cells)))
+
+
 def _with_zeros(found: list[Row]) -> list[Row] | None:
     """A square matrix that has blank cells for its zeros, with them written out. None for any other table.
 
@@ -136,9 +140,8 @@ def _with_zeros(found: list[Row]) -> list[Row] | None:
     """
     for start, top in enumerate(found[:_MOST_TITLES]):
         names, rest = top.cells[1:], found[start + 1 :]
-        if named := len(set(names)) == len(rest) > 1 and sorted(names) == sorted(
-            row.cells[0] for row in rest
-        ):
+        named = len(set(names)) == len(rest) > 1 and sorted(names) == sorted(row.cells[0] for row in rest)
+        if named:
             break
     body, skip = (rest, 1) if named else ([row for row in found if row.delimited], 0)
     given = [row.cells[skip:] for row in body]
@@ -150,7 +153,7 @@ def _with_zeros(found: list[Row]) -> list[Row] | None:
     if cut_short or not all(map(is_number, written - {""})):
         return None
     square = [[cell or "0" for cell in cells] + ["0"] * (size - len(cells)) for cells in given]
-    if square == given or not (named or square == list(map(list, zip(*square)))):
+    if square == given or not (named or is_symmetric(square)):
         return None
     filled = [
         row._replace(cells=row.cells[:skip] + cells, delimited=True) for row, cells in zip(body, square)

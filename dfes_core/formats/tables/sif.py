@@ -10,9 +10,8 @@ _RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "inte
 
 
 def claim(source: Source, found: list[Row]) -> Claim | None:
-    if any(len(row.cells) == 2 for row in found) or not (
-        full := [r.cells for r in found if len(r.cells) > 2]
-    ):
+    full = [row.cells for row in found if len(row.cells) > 2]
+    if not full or any(len(row.cells) == 2 for row in found):
         return None
     tails, relations, heads = ({cells[column] for cells in full} for column in range(3))
     if source.suffix == ".sif" or relations <= _RELATIONS:

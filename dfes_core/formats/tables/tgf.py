@@ -4,14 +4,14 @@ import re
 
 from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links
-from ..text import Source
+from ..text import Source, line_at
 from .rows import OR_EDGES, Claim, Row
 
 
 def _parts(source: Source, found: list[Row]) -> tuple[list[Row], list[Row]] | None:
     if not (mark := re.search(r"(?m)^#[ \t]*$", source.text)):
         return None
-    line = source.text.count("\n", 0, mark.start()) + 1
+    line = line_at(source.text, mark.start())
     vertices, edges = [row for row in found if row.line < line], [row for row in found if row.line > line]
     names = {row.cells[0] for row in vertices}
     joined = all(len(row.cells) > 1 and names.issuperset(row.cells[:2]) for row in edges)
