@@ -4,7 +4,7 @@ from weakref import WeakKeyDictionary
 
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.connectivity import Block, blocks_of
-from dfes_core.graphs.edges import laplacian
+from dfes_core.graphs.edges import Edges, laplacian
 from dfes_core.graphs.graph import Graph, require_room
 
 from ..linalg.plan import Plans
@@ -23,21 +23,23 @@ class Blocks:
         require_room(graph, "the equations", edge=350, vertex=400, kernels=True)
         self.size = len(graph)
         self._alike: dict[object, Plans] = {}
-        self.all = [(block._replace(edges=None), self._plans(block)) for block in blocks_of(graph)]
-        self.cyclic = [(block, plans) for block, plans in self.all if plans]
+        self.all: list[Block] = []
+        self.plans: list[Plans | None] = []  # one for each block
+        for block in blocks_of(graph):
+            self.plans.append(self._plans_for(len(block.members) + 1, block.edges) if block.edges else None)
+            self.all.append(block._replace(edges=None) if block.edges else block)  # the plans have them now
+        self.cyclic = [(block, plans) for block, plans in zip(self.all, self.plans) if plans]
 
-    def _plans(self, block: Block) -> Plans | None:
-        if (edges := block.edges) is None:
-            return None
+    def _plans_for(self, size: int, edges: Edges) -> Plans:
         small = len(edges.tails) < _MOST_COMPARED
         key = tuple(tuple(column.tolist()) for column in edges) if small else len(self._alike)
         if key not in self._alike:
-            self._alike[key] = Plans(laplacian(len(block.members) + 1, edges, reduced=True))
+            self._alike[key] = Plans(laplacian(size, edges, reduced=True))
         return self._alike[key]
 
     def glue(self, values: Array) -> None:
         """Turn rows measured from each block's root into rows measured from vertex 0, in place."""
-        for block, _ in self.all:
+        for block in self.all:
             if block.root:
                 values[block.members] += values[block.root]
 

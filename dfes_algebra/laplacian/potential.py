@@ -36,7 +36,7 @@ def potential(graph: Graph, sources: Array) -> tuple[Array, int]:
     structure = blocks(graph)
     through = sources.astype(object)  # what enters a vertex together with all that hangs from it
     solved = []
-    for block, plans in reversed(structure.all):
+    for block, plans in zip(reversed(structure.all), reversed(structure.plans)):
         entering = through[block.members]
         through[block.root] += entering.sum()
         numerators, denominator = solve_exactly(plans, entering) if plans else (entering, 1)
