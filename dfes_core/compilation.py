@@ -116,11 +116,13 @@ class Kernel(Generic[P, R]):
         steps: Callable[..., float],
         plain: Callable[..., R] | None,
         allocates: bool,
+        growth: float,
     ) -> None:
         update_wrapper(self, source)
         remember_source(source.__module__)
         self.interpreted, self.name = source, f"{source.__module__}.{source.__name__}"
         self._steps, self._plain, self._allocates = steps, plain or source, allocates
+        self._growth = growth
         parameters = source.__code__.co_varnames[: source.__code__.co_argcount]
         self._control = parameters.index("control") if "control" in parameters else None
         self.loaded: set[tuple[Any, ...]] = set()  # the kinds of arguments that it has been compiled for
@@ -176,7 +178,7 @@ class Kernel(Generic[P, R]):
                 result = function(*given)
         finally:
             self._seconds_uncompiled += (taken := time.thread_time() - start)
-            _Process.seconds_uncompiled += taken
+            _Process.seconds_uncompiled += self._growth * taken
         for original, copy in zip(arguments, given):
             if copy is not original and isinstance(copy, np.ndarray) and original.flags.writeable:
                 original[...] = copy
@@ -200,12 +202,17 @@ class Kernel(Generic[P, R]):
 
 
 def kernel(
-    steps: Callable[..., float], *, plain: Callable[..., Any] | None = None, allocates: bool = False
+    steps: Callable[..., float],
+    *,
+    plain: Callable[..., Any] | None = None,
+    allocates: bool = False,
+    growth: float = 1,
 ) -> Callable[[Callable[P, R]], Kernel[P, R]]:
     """Make a function a `Kernel`. Compiled, it releases the interpreter's lock.
 
     `steps` is given the arguments, and estimates the work of the uncompiled form: the least, if the kernel
     polls a `control`; that of all the calls, if one job makes many. `plain` is its twin, if it has one. A
-    kernel that `allocates` arrays must say so.
+    kernel that `allocates` arrays must say so. If each stage of a search takes `growth` times as long as the
+    last, its time counts so many times towards loading Numba.
     """
-    return lambda source: Kernel(source, steps, plain, allocates)
+    return lambda source: Kernel(source, steps, plain, allocates, growth)

@@ -21,6 +21,7 @@ _DONE, _FOUND, _PAUSED = 0, 1, 2
 _DEPTH, _RETREATING = 0, 1  # the entries of `state`
 # Visits to vertices between returns to the caller. They double, so that a short search can run uncompiled.
 _FIRST_VISITS, _MOST_VISITS = 2_000, 10_000_000
+_GROWTH = 4  # of the work, roughly, from one degree of a gonality to the next
 
 
 def _next_cut(
@@ -103,7 +104,7 @@ def _on_lists(
     return outcome
 
 
-next_cut = kernel(lambda starts, *rest: len(starts) * rest[-1], plain=_on_lists)(_next_cut)
+next_cut = kernel(lambda starts, *rest: len(starts) * rest[-1], plain=_on_lists, growth=_GROWTH)(_next_cut)
 
 
 class Cuts:
