@@ -30,7 +30,7 @@ def listed_sinks(graph: Graph, sink: Sink) -> list[Any]:
 
 def sink_positions(graph: Graph, sink: Sink) -> Array:
     """The distinct positions, ascending, of a vertex or of a set, list, range or array of them."""
-    return np.unique([graph.index(vertex) for vertex in listed_sinks(graph, sink)])
+    return np.array(sorted(set(map(graph.index, listed_sinks(graph, sink)))))
 
 
 class Contraction(NamedTuple):
