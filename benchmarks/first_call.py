@@ -47,16 +47,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         full = sys.argv[1] if len(sys.argv) > 1 else f"{scratch}/full"
         subprocess.run([*DFES, "compile"], env=os.environ | {"NUMBA_CACHE_DIR": full}, check=True)
-        yardstick, _ = quickest([*DFES, "invariants", "petersen"], full)
-        heading("job", "cold", "warm", f"cold, in times Petersen ({yardstick:.2f} s)")
+        heading("job", "cold", "warm", "Petersen", "cold, in times Petersen")
         for name, command in jobs.items():
             (cold, first), (warm, second) = quickest(command, f"{scratch}/empty"), quickest(command, full)
+            yardstick, _ = quickest([*DFES, "invariants", "petersen"], full)  # each time, as speeds drift
             agree(first, second, name)
             agree(os.path.exists(f"{scratch}/empty"), False, f"{name}, which compiled a kernel")
             row(
                 name,
                 f"{cold:.2f} s",
                 f"{warm:.2f} s",
+                f"{yardstick:.2f} s",
                 f"{cold / yardstick:.1f}" + " (over 3)" * (cold > 3 * yardstick),
             )
 
