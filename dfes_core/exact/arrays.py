@@ -31,9 +31,7 @@ def narrowed(array: Array, *, copy: bool = False) -> Array:
 
 
 def integer_matrix(matrix: Any) -> Array:
-    if hasattr(matrix, "toarray"):
-        matrix = matrix.toarray()
-    elif hasattr(matrix, "tolist") and not isinstance(matrix, np.ndarray):
+    if hasattr(matrix, "tolist") and not isinstance(matrix, np.ndarray):
         matrix = matrix.tolist()
     if isinstance(matrix, list | tuple):
         for number, row in enumerate(matrix, 1):

@@ -3,14 +3,16 @@
 import math
 
 import numpy as np
+import pytest
 from flint import fmpz_mat
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from oracles import times
 
 from dfes_algebra.linalg.exact.lifting import from_digits
-from dfes_algebra.linalg.modular.triangular import Triangular
+from dfes_algebra.linalg.modular.triangular import Triangular, WordPlan
 from dfes_algebra.linalg.plan import Plans
+from dfes_core.compilation import in_form
 from dfes_core.exact.arrays import integer_array
 from dfes_core.exact.sparse import SparseMatrix
 
@@ -50,3 +52,21 @@ def test_digits(count, seed):
     digits = np.random.default_rng(seed).integers(base - 1 - seed**4, base, (count, 2))
     expected = [sum(d * base**i for i, d in enumerate(column)) for column in digits.T.tolist()]
     assert from_digits(list(digits), base).tolist() == expected
+
+
+@pytest.mark.parametrize("form", ["compiled", "plain", "interpreted"])
+@pytest.mark.parametrize(
+    ("modulus", "diagonal", "beside"),
+    [(2**31 - 1, 9, -1), (2**31 - 1, 2**29, -1), (2**31 - 1, 5, -7), (2**45 + 1, 9, -1), (3**19, 63, 2**28)],
+)
+def test_substitution_reduces_before_a_word_would_overflow(form, modulus, diagonal, beside):
+    size = 60
+    rows = diagonal * np.eye(size, dtype=int) + beside * (np.eye(size, k=1) + np.eye(size, k=-1)).astype(int)
+    rows += np.tril(np.full((size, size), diagonal), -2)
+    plan = Plans(SparseMatrix.from_dense(rows)).modulo(modulus)
+    seeds = np.full((len(plan.seeds), 1), modulus - 2)
+    with in_form(form):
+        values = WordPlan(plan, modulus).extend(seeds)[:, 0].tolist()
+    sums = times(rows.tolist(), values)
+    assert [values[seed] for seed in plan.seeds] == seeds[:, 0].tolist() and len(plan.pivots) > size / 2
+    assert not any(sums[row] % modulus for row in plan.equations[: len(plan.pivots)])

@@ -4,6 +4,7 @@ import json
 import math
 import shutil
 import subprocess
+from importlib.metadata import version
 from pathlib import Path
 
 import networkx as nx
@@ -243,3 +244,19 @@ def test_a_failure_leaves_the_old_output(dfes, monkeypatch):
     monkeypatch.setattr("os.fsync", full_disk)
     assert dfes("count", "petersen", "-o", "out.json").code == 2
     assert Path("out.json").read_text() == "old" and len(list(Path().iterdir())) == 1
+
+
+@pytest.mark.parametrize(
+    ("command", "shown"),
+    [
+        ("--version", f"dfes {version('dfes')}\n"),
+        ("atom cycle:3 one none", "invariant  energy"),
+        ("smith path:1 --transforms --csv", "diagonal,1,1,0\nleft,1,1,1\nright,1,1,1\n"),
+        ("survey cycle:3 gnp:3,2", "error: gnp:3,2: the edge probability"),
+        ("survey cycle:3..5 path:2 --gonality --summary --csv", "gonality,graphs\n1,1\n2,3\n"),
+        ("filling torus:3 --energy 16", "more; --full, --csv or --json shows all"),
+    ],
+)
+def test_rarer_output(dfes, command, shown):
+    write("one", "1 0 0"), write("none", "0 0 0")
+    assert shown in dfes(*command.split()).out

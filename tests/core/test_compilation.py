@@ -3,8 +3,10 @@
 import os
 import subprocess
 import sys
+from concurrent.futures import CancelledError
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -15,6 +17,12 @@ import dfes
 from dfes.rehearsal import JOBS
 from dfes_core import compilation
 from dfes_core.compilation import Kernel, in_form
+from dfes_core.progress import listening
+from dfes_core.running.control import new_control, obeying
+from dfes_dynamics.engine import Engine
+from dfes_dynamics.sweeps.activity import btw_counts
+
+HEAVY_AND_LIGHT = nx.Graph([(0, 1, {"w": 5}), (1, 2, {"w": 1}), (2, 3, {"w": 1}), (3, 1, {"w": 1})])
 
 
 def in_each_form(call, forms=("compiled", "plain", "interpreted")):
@@ -76,6 +84,11 @@ def test_seeded_sweeps_agree_on_any_graph_and_budget(graph, fullness, steps, see
         lambda: dfes.Sandpile("path:40").orbit([60] + [0] * 39),  # long enough to thin out the kept states
         lambda: dfes.Sandpile("path:40").orbits([[60] + [0] * 39] * 20, 30),  # and unresolved
         lambda: dfes.Sandpile("torus:3x70").orbit([6, 2, 3] * 70),  # two strips of bit planes
+        lambda: dfes.Sandpile("torus:3").orbit([-5, 1, 0] * 3),  # frozen before it fits bit planes
+        lambda: dfes.Sandpile("torus:3").evolve([99, 0, 0] * 3, 10).tolist(),  # and not yet within them
+        lambda: dfes.halting("path:40", "0.9", samples=3, ensemble="deposition", workers=1),
+        lambda: dfes.activity("cycle:5", 0.4, steps=5, samples=2, workers=1),  # it freezes
+        lambda: dfes.threshold([HEAVY_AND_LIGHT], weight="w", samples=20, workers=1),
         lambda: dfes.filling("complete:5", "0..9")[:],  # a group with three factors
         lambda: dfes.activity(
             "path:2", 63.5, noise=1, steps=400, samples=2, ensemble="deposition", workers=1
@@ -135,3 +148,30 @@ def test_after_the_command_nothing_is_left_to_compile(dfes):
 def test_a_form_that_does_not_exist(dfes):
     with in_form("fast"):
         assert "DFES_KERNELS must be one of" in dfes("orbit", "cycle:4", "--density", 1).err
+
+
+@pytest.mark.parametrize("form", ["compiled", "plain", "interpreted"])
+def test_noise_that_overflows_a_byte_is_run_again_in_words(form):
+    """Both sites hold 127 grains and topple at every step, so the first grain that moves overflows."""
+    engine, states = Engine(dfes.load_graph("path:2")), np.full((1, 2), 127)
+    with in_form(form):
+        assert btw_counts(engine, states, np.ones(1, np.uint64), 20, 1.0).tolist() == [[2] * 20]
+
+
+@pytest.mark.parametrize("form", ["compiled", "plain", "interpreted"])
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda: dfes.Sandpile("path:40").orbit([60] + [0] * 39),
+        lambda: dfes.Sandpile("wheel:5").orbits([[9, 0, 3, 0, 3, 0]] * 20, 100),
+        lambda: dfes.avalanches("box:3", samples=5, workers=1),
+        lambda: dfes.avalanches("wheel:4", samples=5, workers=1),
+        lambda: dfes.activity("cycle:5", 1.5, samples=2, workers=1),
+        lambda: dfes.random_recurrents("cycle:5"),
+    ],
+)
+def test_a_kernel_that_is_told_to_stop_gives_no_result(form, job):
+    control = new_control()
+    with in_form(form), obeying(control), listening(None), pytest.raises(CancelledError):
+        control[0] = 1
+        job()

@@ -50,7 +50,8 @@ def matrix(source: Source) -> Any:
         return npy.values(source)
     parts = members(source.name, source.data)
     if "format.npy" not in parts:
-        return only_matrix(source, {n: npy.values(Source(source.name, data)) for n, data in parts.items()})
+        arrays = {name.removesuffix(".npy"): npy.values(Source(source.name, parts[name])) for name in parts}
+        return only_matrix(source, arrays)
     load_npz = imported("scipy.sparse").load_npz
     return _checked(source, parsed(source, ".npz file", lambda: load_npz(io.BytesIO(source.data))))
 
