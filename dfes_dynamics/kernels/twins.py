@@ -215,7 +215,7 @@ def btw(
 ) -> None:
     toppling, ceiling = _Toppling.of_neighbours(graph), np.iinfo(states.dtype).max
     ends, limit = _ends(graph) if chance else [], int(chance) << (64 - CHANCE_BITS)
-    noisy = {sample: random_bits(seed) for sample, seed in enumerate(seeds.tolist()) if chance}
+    noisy = {sample: random_bits(int(seeds[sample])) for sample in range(len(states)) if chance}
     overflowed = []
     for time in range(out.shape[1]):
         out[:, time] = toppling.step(states).sum(axis=1)
