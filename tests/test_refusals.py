@@ -4,6 +4,7 @@ import re
 
 import networkx as nx
 import pytest
+import scipy.sparse
 from oracles import write
 
 import dfes
@@ -22,6 +23,7 @@ CALLS = {
     "has 2 values, not 4": lambda: RAMP([1, 2]),
     "different numbers of vertices": lambda: RAMP.dependence([HarmonicFunction(2, (0, 1))]),
     "unknown kind of matrix": lambda: dfes.smith_form("cycle:3", kind="incidence"),
+    "two dimensions, and this has 1": lambda: dfes.smith_form(scipy.sparse.coo_array([1, 2, 3])),
     "a survey reads graphs": lambda: dfes.survey(5),
     "has no attribute 'w'": lambda: dfes.load_graph(nx.path_graph(2), weight="w"),
     "no edge attributes": lambda: dfes.load_graph("cycle:3", weight="w"),

@@ -43,7 +43,9 @@ class Entries:
         """From rows of integers, or a matrix of NumPy, SciPy, SymPy, FLINT or Sage. A sparse one stays so."""
         if isinstance(matrix, cls):
             return matrix
-        if hasattr(matrix, "tocoo") and len(matrix.shape) == 2:
+        if hasattr(matrix, "tocoo"):
+            if len(matrix.shape) != 2:
+                raise InputError(f"a matrix has two dimensions, and this has {len(matrix.shape)}")
             listed = matrix.tocoo()
             return cls.summed(listed.shape, listed.row, listed.col, integer_array(listed.data, _ENTRY))
         if hasattr(matrix, "base_ring") and hasattr(matrix, "nrows"):  # Sage
