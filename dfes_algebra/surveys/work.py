@@ -43,8 +43,10 @@ class Finding(NamedTuple):
     def as_json(self) -> list[Any]:
         """Long integers go as text, since Python's JSON refuses them."""
         rest: list[Any] = [self.error]  # the fields after it are left off unless they are set
-        if self.bounds or self.gonality is not None:
-            rest += [self.gonality, self.bounds] if self.bounds else [self.gonality]
+        if self.bounds:
+            rest += [self.gonality, self.bounds]
+        elif self.gonality is not None:
+            rest.append(self.gonality)
         if self.edges is None or self.invariant_factors is None:
             return [*self[:3], *rest]
         edges, *factors = map(json_integer, (self.edges, *self.invariant_factors))

@@ -11,9 +11,11 @@ import dfes
 from dfes_algebra.divisors import gonalities
 from dfes_algebra.laplacian.toppling import floats, poisson
 from dfes_algebra.linalg import costs, methods
+from dfes_algebra.linalg.conversions import to_fmpz_mat
 from dfes_algebra.linalg.modular.triangular import Triangular
 from dfes_algebra.linalg.plan import Plans
 from dfes_algebra.linalg.smith import diagonal
+from dfes_algebra.linalg.smith.local_factors import factors_modulo
 from dfes_algebra.surveys import summary
 from dfes_core.compilation import in_form
 from dfes_core.graphs.edges import laplacian as sparse_laplacian
@@ -79,6 +81,9 @@ def test_a_factor_with_a_prime_beyond_a_word():
     ]
     for matrix in (rows, [[large * x for x in rows[1]], *rows[:1], [1, 1, 1], [2 * large + 1, 1, large + 1]]):
         assert tuple(d for d in dfes.smith_form(matrix).diagonal if d > 1) == sympy_factors(matrix)
+    tall, modulus = np.array(rows, object), 6 * large
+    found = factors_modulo(tall, to_fmpz_mat(tall), 3, modulus)
+    assert [d for d in found if d > 1] == [math.gcd(d, modulus) for d in sympy_factors(rows)] != []
 
 
 def test_a_core_that_is_too_large_is_left_to_sparse_pivots(monkeypatch):

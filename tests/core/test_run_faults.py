@@ -182,3 +182,15 @@ def test_a_lost_scheduler_is_one_line():
             scheduler.kill()
     (line,) = command.communicate(timeout=120)[1].splitlines()
     assert command.returncode == 3 and f"lost the Dask scheduler at {address}" in line and "to resume" in line
+
+
+def test_a_loky_without_the_private_parts_still_runs(monkeypatch):
+    import loky
+
+    class PublicParts:
+        def __init__(self, *arguments, real=loky.ProcessPoolExecutor, **keywords):
+            pool = real(*arguments, **keywords)
+            self.submit, self.shutdown = pool.submit, pool.shutdown
+
+    monkeypatch.setattr(loky, "ProcessPoolExecutor", PublicParts)
+    assert list(squares(Runner(2), compiled=False)) == SQUARES

@@ -6,13 +6,14 @@ from dfes_core.compilation import kernel
 from dfes_core.exact.arrays import Array
 
 _SWEEPS = 128  # between looks at how busy the sites are
-_USUAL_CALLS = 32  # of the kernel, in stabilising the smallest box that is swept
+_USUAL_CALLS = 4  # of the kernel, for the identity of box:64, the smallest square that is swept
+_STEPS_PER_VISIT = 10  # of the interpreter
 _VISITS_PER_TOPPLING = 200  # a sweep visits this many sites in the time that the queue topples one
 _LANES = 64  # rows are padded to a multiple of this, so that their loops have no scalar tail
 _RANGE = 2**14  # of the heights that 16 bits hold with room to spare
 
 
-@kernel(lambda heights, *_: 4 * _USUAL_CALLS * _SWEEPS * heights.size)
+@kernel(lambda heights, *_: _USUAL_CALLS * _SWEEPS * heights.size * _STEPS_PER_VISIT)
 def _sweep(heights: Array, odometer: Array, fired: Array, columns: int, mirrors: Array) -> None:
     """Beyond the last row and column lie the images of those in `mirrors`, counted from 1; 0 is for none."""
     rows, width = odometer.shape
