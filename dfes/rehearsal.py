@@ -11,12 +11,15 @@ import numpy as np
 
 import dfes_algebra as algebra
 import dfes_dynamics as dynamics
-from dfes_algebra.laplacian.toppling.floats import entries_below_diagonal
+from dfes_algebra.laplacian.toppling.descent import descend
+from dfes_algebra.laplacian.toppling.least_action import arcs_of
 from dfes_algebra.laplacian.toppling.row_sweeps import while_busy
+from dfes_algebra.linalg.modular.frontal import FrontalTriangular
 from dfes_algebra.linalg.modular.rounds import SparseTriangular
 from dfes_algebra.linalg.modular.valuations import valuations
 from dfes_algebra.linalg.plan import Plans
-from dfes_algebra.linalg.tree_bound import tree_bound
+from dfes_algebra.linalg.star_mesh import StarMesh
+from dfes_algebra.linalg.tree_bound import weights_and_leaks
 from dfes_algebra.surveys.tasks import LineBatch
 from dfes_algebra.surveys.work import Work
 from dfes_core.graphs.admission import ReadOptions
@@ -29,7 +32,7 @@ _ALONE = dynamics.Runner(workers=1)
 _WEIGHTS = (1, 100, 40_000)
 
 
-def _weighted(spec: str, weight: int) -> algebra.Graph:
+def _weighted(spec: str, weight: int | list[int]) -> algebra.Graph:
     graph = algebra.load_graph(spec)
     return algebra.Graph(spec, graph.vertices, graph.edges._replace(counts=graph.edges.counts * weight))
 
@@ -44,9 +47,19 @@ def _groups() -> list[Any]:
         dense.generators,
         algebra.invariants("paley:73").generators,
         valuations(plans.matrix.dense() * 2 % 16, 2, 4),
-        tree_bound(plans.matrix),
         SparseTriangular(plans.matrix, 101).solve(rhs).tolist(),
         Work(ReadOptions())(LineBatch("lines", "", 1, "C~\nDhc\nC?\n")),
+    ]
+
+
+def _fronts() -> list[Any]:
+    graph = algebra.load_graph("grid:2x101")
+    plans = Plans(laplacian(len(graph), graph.edges, reduced=True))
+    weights, rhs = weights_and_leaks(plans.matrix), np.arange(len(graph) - 1)
+    return [
+        FrontalTriangular(plans, 2, 5, 1e6).valuations.tolist(),
+        FrontalTriangular(plans, 1009, 1, 1e6).solve(rhs[:, None]).tolist(),
+        weights and StarMesh(plans.fronts, *weights, solving=True).script(rhs).round(3).tolist(),
     ]
 
 
@@ -55,15 +68,12 @@ def _smith_forms() -> list[Any]:
 
 
 def _sinks_and_divisors() -> list[Any]:
-    rows = algebra.load_graph("grid:3x3").adjacency
+    rings = [_weighted("cycle:5", weights) for weights in (1, [1, 1, 99, 1, 99])]
     return [
         algebra.identity("box:13"),
         algebra.stabilize("wheel:5", [0, 9, 0, 0, 0, 0], directed=True),
         while_busy(np.array([[9, 3], [3, 0]]), (4, 4)).tolist(),
-        [
-            entries_below_diagonal(rows.indptr.astype(kind), rows.indices.astype(kind), 99)
-            for kind in ("i4", "i8")
-        ],
+        [descend(arcs_of(ring), np.zeros(5, np.int64), np.arange(1), None).tolist() for ring in rings],
         algebra.gonality("petersen").divisor,
         dynamics.random_recurrents("wheel:4", 3).tolist(),
     ]
@@ -113,6 +123,7 @@ def _fillings() -> list[Any]:
 
 JOBS: dict[str, Callable[[], list[Any]]] = {
     "groups": _groups,
+    "fronts": _fronts,
     "Smith forms": _smith_forms,
     "sinks and divisors": _sinks_and_divisors,
     **{f"orbits with edges of weight {weight:,}": partial(_orbits, weight) for weight in _WEIGHTS},

@@ -35,7 +35,7 @@ from ..laplacian.stabilising import to_superstable
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.exact.cokernel import cokernel
 from ..linalg.exact.echelon import Echelon
-from ..linalg.exact.null_space import null_space
+from ..linalg.exact.modulo import null_space
 from .directed_group import DirectedSolutions
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix

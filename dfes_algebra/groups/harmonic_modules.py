@@ -17,7 +17,7 @@ from dfes_core.interface import (
 from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged, group_name
 
-from ..linalg.exact.null_space import null_space
+from ..linalg.exact.modulo import null_space
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .solutions import Solutions
 

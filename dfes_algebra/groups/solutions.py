@@ -11,7 +11,8 @@ from dfes_core.memory import require_memory
 
 from ..laplacian.blocks import blocks
 from ..linalg.cyclic import CyclicSum, merge
-from ..linalg.exact.null_space import extend_all, null_space
+from ..linalg.exact.modulo import null_space
+from ..linalg.exact.null_space import extend_all
 from ..linalg.plan import Plans
 
 

@@ -9,7 +9,8 @@ from dfes_core.exact.arrays import Array, integer_array
 from dfes_core.graphs.graph import Graph
 
 from ..linalg.conversions import to_array, to_fmpz_mat
-from ..linalg.exact.lifting import invertible_factorisation, solve
+from ..linalg.exact.lifting import invertible_factorisation
+from ..linalg.exact.rational import RationalSolution
 from ..linalg.plan import Plans
 from ..linalg.thresholds import FLINT_SOLVES
 from .blocks import blocks
@@ -27,7 +28,8 @@ def solve_exactly(plans: Plans, sources: Array) -> tuple[Array, int]:
         return bool((matrix @ numerators == rhs * denominator).all())
 
     factored = invertible_factorisation(plans)
-    numerators, denominator = solve(factored, integer_array(rhs, "a source"), np.arange(matrix.size), solves)
+    solution = RationalSolution(factored, integer_array(rhs, "a source"), np.arange(matrix.size))
+    numerators, denominator = solution.whole(solves)
     return numerators[:, 0], denominator
 
 

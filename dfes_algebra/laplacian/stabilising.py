@@ -1,45 +1,39 @@
 """Toppling towards sinks, which are given by their positions. The method is chosen here.
 
-A script U that leaves no site unstable has ∇²U ≥ z − (degree − 1) off the sinks, and the inverse of the
-reduced Laplacian is non-negative, so the solution with equality bounds U from below. By the least action
-principle, toppling that much at once changes no outcome, and huge heights cost little. Small graphs and huge
-weights take this bound exactly. Elsewhere floats guess, and `Pile.correct` proves the result.
+A script is *sufficient* if it leaves no site unstable, and the least one is wanted (see `least_action`). Any
+such U has ∇²U ≥ z − (degree − 1) off the sinks, and the inverse of the reduced Laplacian is non-negative, so
+the solution with equality is below it, and is near it however huge the heights. From there trials find a
+sufficient script, and `descend` lowers that to the least. Floats guess all but the last step, which is a
+proof.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.exact.arrays import Array, holding, magnitude, narrowed
+from dfes_core.exact.arrays import Array, exact_sum, holding, magnitude, narrowed, total
 from dfes_core.graphs.graph import Graph, require_room
 
 from .directed_pile import DirectedPile
-from .toppling.boxes import settle_box
+from .toppling.boxes import settle_box, suits_halving
+from .toppling.descent import descend
 from .toppling.floats import MOST_EXACT
 from .toppling.folding import BoxPile, mirrors_of
 from .toppling.least_action import WORD, Pile, arcs_of
-from .toppling.odometer_guess import approach
+from .toppling.odometer_guess import least_frozen
 from .toppling.poisson import Poisson, is_open_box
 
 Sinks = int | Array
 
-_HEAVIEST_GUESSED = 2**24  # a degree beyond which floats lose the light edges
-_TALL = 1000  # times the degree: a mean height that is first brought down in Python's integers
+_TALL = 1000  # times the degree: a mean height at which plain toppling is not even tried
 _TALL_IF_SMALL = 4
 _PLAIN_SWEEPS = 200  # about what a guess costs on a graph that is no box
+_SWEEPS_IF_HUGE = 4  # the same in Python's integers
 
 
 class Settled(NamedTuple):
     heights: Array
     script: Array
-
-
-def total(values: Array) -> int:
-    return int(holding(values, magnitude(values) * len(values)).sum())
-
-
-def _sum(first: Array, second: Array) -> Array:
-    return narrowed(narrowed(first) + narrowed(second))
 
 
 def _zeroed(heights: Array, sinks: Array) -> Array:
@@ -48,76 +42,108 @@ def _zeroed(heights: Array, sinks: Array) -> Array:
     return heights
 
 
-def _jump(graph: Graph, heights: Array, sinks: Array, legal: bool, exact: bool) -> Settled:
-    """Fire the lower bound, or unless `exact` a guess at it, until the heights are modest."""
-    require_room(graph, "a tall pile", edge=300, vertex=300)
-    poisson, degrees = Poisson(graph, sinks), graph.degrees.astype(object)
-    heights, script = heights.astype(object), np.zeros(len(graph), object)
-    while True:
-        sources = heights - (degrees - 1)
-        step = None if exact else poisson.refined(sources)
-        if step is None:
-            step = poisson.ceiling(sources)
-        if legal:  # what a site can topple alone may be more
-            step = np.maximum(step, np.maximum(heights // degrees, 0))
-            step[sinks] = 0
-        heights, script = heights - graph.laplacian @ step, script + step
-        if not legal or np.delete(heights // degrees, sinks).max() < _TALL:
-            return Settled(heights, script)
-
-
-def _by_toppling(graph: Graph, heights: Array, sinks: Array, legal: bool, exact: bool) -> Settled:
-    """Finish modest heights, which are 0 on the sinks. If `exact`, they need nothing but toppling."""
-    if not exact and heights.dtype != object and is_open_box(graph, sinks):
-        sites = heights[1:].reshape(graph.shape or ())
-        final, script, _ = settle_box(sites, mirrors_of(sites), legal=legal)
-        return Settled(np.append(sites.sum() - final.sum(), final), np.append(0, script))
-    pile = Pile(arcs_of(graph), heights, sinks, legal=legal)
-    # A guess supposes that there are grains enough to cover the graph.
-    if exact or (legal and (not pile.in_words or 2 * heights.sum() < graph.degrees.sum())):
-        pile.topple()
-    elif not (legal and pile.topple(_PLAIN_SWEEPS * pile.sweep)):
-        if pile.in_words:
-            pile = approach(pile, Poisson(graph, sinks))
-        pile.correct()
-    return Settled(pile.heights, pile.script)
-
-
-def _finish(graph: Graph, heights: Array, sinks: Array, legal: bool, exact: bool) -> Settled:
-    """Topple in machine words if they hold every script: none exceeds the grains times the vertices."""
+def _modest(graph: Graph, heights: Array, sinks: Array) -> Array:
+    """Heights that topple in the same way, in machine words if those hold every script."""
     modest = _zeroed(heights, sinks)
-    if legal and modest.min() < 0:  # a hole that all the grains together cannot fill may as well be no deeper
+    if modest.min() < 0:  # a hole that all the grains together cannot fill may as well be no deeper
         modest = np.maximum(modest, max(-total(np.maximum(modest, 0)), modest.min()))
-    in_words = (total(np.abs(modest)) + total(graph.degrees)) * len(graph) < WORD
-    modest = modest.astype(np.int64 if in_words else object, copy=False)
-    final, script = _by_toppling(graph, modest, sinks, legal, exact)
-    return Settled(_sum(heights, final - modest), script)
+    # No script exceeds the grains times the vertices.
+    in_words = (total(np.maximum(modest, 0)) + total(graph.degrees)) * len(graph) < WORD
+    return modest.astype(np.int64 if in_words else object, copy=False)
 
 
-def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool, exact: bool = False) -> Settled:
+class _Toppled:
+    """The state after a `script`, and then legal toppling for as long as a guess would take."""
+
+    def __init__(self, graph: Graph, state: Settled, sinks: Array, sweeps: int = _PLAIN_SWEEPS) -> None:
+        self._start, self._modest = state, _modest(graph, state.heights, sinks)
+        self.pile = pile = Pile(arcs_of(graph), self._modest, sinks, legal=True)
+        self.is_stable = pile.topple((sweeps if pile.in_words else _SWEEPS_IF_HUGE) * pile.sweep)
+
+    @property
+    def state(self) -> Settled:
+        heights, script = self._start
+        return Settled(
+            exact_sum(heights, self.pile.heights - self._modest), exact_sum(script, self.pile.script)
+        )
+
+
+class _Search:
+    """The least sufficient script: of those that are nowhere negative if `legal`, and otherwise of all."""
+
+    def __init__(self, graph: Graph, heights: Array, sinks: Array, legal: bool) -> None:
+        require_room(graph, "the guesses", edge=100, vertex=300)
+        self._graph, self._heights, self._sinks, self._legal = graph, heights, sinks, legal
+        self._poisson = Poisson(graph, sinks)
+        self._toppling: Array | None = None  # at the last aim; later ones are lower
+
+    def _after(self, script: Array) -> Settled:
+        return Settled(self._poisson.rest(self._heights, script), script)
+
+    def aimed_at(self, final: Array | int) -> Settled:
+        """The state that is near these heights wherever it has toppled."""
+        sources = exact_sum(self._heights, -np.broadcast_to(final, len(self._graph)))
+        if not self._legal:
+            return self._after(self._poisson.script(sources))
+        script = self._poisson.odometer(sources, self._toppling)
+        self._toppling = script > 0
+        return self._after(script)
+
+    def _is_stable(self, state: Settled) -> bool:
+        return not _zeroed(state.heights >= self._graph.degrees, self._sinks).any()
+
+    def _by_trials(self, low: _Toppled) -> Settled | None:
+        if not low.pile.in_words:
+            return None
+        gap = exact_sum(self.aimed_at((self._graph.degrees - 1) // 2).script, -low.state.script)
+        if magnitude(gap) >= WORD or not (frozen := least_frozen(low.pile, np.maximum(gap, 0))):
+            return None
+        low.pile = frozen
+        return low.state
+
+    def _nearly_empty(self) -> Settled:
+        """Rounding a script moves less than its degree to any site, so the first aim nearly always does."""
+        final = np.full(len(self._graph), -1)
+        while not self._is_stable(state := self.aimed_at(final)):
+            final = exact_sum(exact_sum(final, final), -self._graph.degrees)
+        return state
+
+    def run(self) -> Settled:
+        graph, sinks, exact = self._graph, self._sinks, self._poisson.exact
+        low = _Toppled(graph, self.aimed_at(graph.degrees - 1), sinks, _PLAIN_SWEEPS if exact else 1)
+        if low.is_stable and exact:  # it began below the least
+            return low.state
+        heights, script = low.state if low.is_stable else self._by_trials(low) or self._nearly_empty()
+        lowered = descend(arcs_of(graph), heights, sinks, script if self._legal else None)
+        return self._after(exact_sum(script, -lowered))
+
+
+def _in_box(graph: Graph, heights: Array, sinks: Array, legal: bool) -> Settled | None:
+    """By the box's own method, which takes heights that are not tall. None if it does not apply."""
+    sites = narrowed(heights[1:])
+    if not suits_halving(graph.shape or ()) or total(np.abs(sites)) > _TALL * total(graph.degrees):
+        return None
+    sites = sites.reshape(graph.shape or ())
+    final, script, _ = settle_box(sites, mirrors_of(sites), legal=legal)
+    lost = holding(heights[:1], magnitude(heights[:1]) + WORD) + int(sites.sum() - final.sum())
+    return Settled(np.append(lost, final), np.append(0, script))
+
+
+def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool) -> Settled:
     """The stable state if `legal`, or else the recurrent one, and the script that leads to it."""
-    sinks, size = np.atleast_1d(sink), magnitude(heights)
-    require_room(graph, "a pile", edge=0 if is_open_box(graph, sinks) else 190, vertex=64, kernels=True)
-    heights = holding(heights, 2 * size)
+    sinks = np.atleast_1d(sink)
+    is_box = is_open_box(graph, sinks) and len(graph) > MOST_EXACT
+    require_room(graph, "a pile", edge=0 if is_box else 190, vertex=64, kernels=True)
     if len(sinks) == len(graph):
-        return Settled(heights, np.zeros(len(graph), np.int64))
-    heaviest = int(graph.degrees.max())
-    exact = exact or len(graph) <= MOST_EXACT or heaviest > _HEAVIEST_GUESSED
-    if not exact and size <= _TALL and (size + heaviest) * len(graph) ** 2 < WORD:  # plainly modest
-        settled = _by_toppling(graph, _zeroed(heights, sinks), sinks, legal, exact)
-        settled.heights[sinks] += heights[sinks]
+        return Settled(narrowed(heights), np.zeros(len(graph), np.int64))
+    if is_box and (settled := _in_box(graph, heights, sinks, legal)):
         return settled
-    load = total(_zeroed(np.maximum(heights, 0) if legal else np.abs(heights), sinks))
     tall = _TALL_IF_SMALL if len(graph) <= MOST_EXACT else _TALL
-    if load <= tall * total(graph.degrees) and (legal or not exact):
-        return _finish(graph, heights, sinks, legal, exact)
-    jumped = _jump(graph, heights, sinks, legal, exact)
-    final, rest = _finish(graph, jumped.heights, sinks, legal, exact)
-    script = _sum(jumped.script, rest)
-    # A guessed jump went no further than it should if the sites that toppled all burn.
-    if legal and not exact and not burns(graph, final, np.flatnonzero(script == 0)):
-        return _settle(graph, heights, sinks, legal=True, exact=True)
-    return Settled(final, script)
+    if legal and total(_zeroed(np.maximum(heights, 0), sinks)) <= tall * total(graph.degrees):
+        plain = _Toppled(graph, Settled(heights, np.zeros(len(graph), np.int64)), sinks)
+        if plain.is_stable:
+            return plain.state
+    return _Search(graph, heights, sinks, legal).run()
 
 
 def to_stable(graph: Graph, heights: Array, sink: Sinks) -> Settled:
@@ -135,7 +161,7 @@ def to_recurrent(graph: Graph, heights: Array, sink: Sinks) -> Array:
 def to_superstable(graph: Graph, heights: Array, sink: Sinks) -> Array:
     """z is superstable exactly when degree − 1 − z is recurrent."""
     full = graph.degrees - 1
-    return _sum(full, -to_recurrent(graph, _sum(full, -heights), sink))
+    return exact_sum(full, -to_recurrent(graph, exact_sum(full, -heights), sink))
 
 
 def burns(graph: Graph, heights: Array, sinks: Array) -> bool:

@@ -1,5 +1,6 @@
 """Between NumPy's arrays and FLINT's integers and matrices."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ from flint import fmpz, fmpz_mat
 from dfes_core.exact.arrays import Array
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
+
+from .thresholds import FLINT_BITS
 
 _LONG_CONVERSION = 10**6  # entries
 
@@ -29,6 +32,13 @@ def sparse_to_fmpz_mat(array: Array) -> fmpz_mat:
 
 def to_array(matrix: fmpz_mat) -> Array:
     return np.array([int(x) for x in matrix.entries()], object).reshape(matrix.nrows(), matrix.ncols())
+
+
+def quick_gcd(value: int | fmpz, modulus: int) -> int:
+    """By FLINT, if the modulus is long."""
+    if modulus.bit_length() > FLINT_BITS:
+        return int(fmpz(modulus).gcd(value))
+    return math.gcd(int(value), modulus)
 
 
 to_python: Any = np.frompyfunc(int, 1, 1)

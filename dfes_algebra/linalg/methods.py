@@ -1,17 +1,19 @@
 """The choice of method for a square sparse matrix, by the estimates in `costs`."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
-from dfes_core.exact.sparse import SparseMatrix
+from dfes_core.exact.primes import is_prime
 
 from . import costs
-from .modular.rounds import OverBudgetError, SparseTriangular
+from .modular.frontal import FrontalTriangular
+from .modular.rounds import SparseTriangular
+from .modular.sparse_factors import OverBudgetError, SparseFactors
 from .modular.triangular import WORD_BITS, Triangular, word_primes
-from .plan import Plan, Plans
-from .thresholds import SMALL_CORE, SMALL_ENTRIES, TINY_CORE
-from .tree_bound import tree_bound
+from .plan import FLINT_WORD, Plan, Plans
+from .thresholds import LATE_ALLOWANCE, SCHUR_CORE, SMALL_CORE, SMALL_ENTRIES, TINY_CORE
 
-Factored = Triangular | SparseTriangular
+Factored = Triangular | SparseFactors
 
 
 def is_small(plan: Plan) -> bool:
@@ -26,43 +28,94 @@ def is_thin(plans: Plans) -> bool:
     return costs.exact_core(plans.integral, bits) < costs.lifting(plans.integral, bits)
 
 
-def triangularised(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Factored:
-    """By sparse elimination, unless that turns out dearer than substitution by `plan`.
+def with_solutions(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Triangular | SparseTriangular:
+    """By rounds, unless they turn out dearer than substitution by `plan`. Both give the null space.
 
-    Fill is not known beforehand, so elimination is tried, with the cost of substitution as its budget.
+    Their fill is not known beforehand, so rounds are tried, with the cost of substitution as their budget.
     The outcome depends on the arguments alone, and not on earlier calls.
     """
     budget = costs.substitution(plan)
     if costs.fewest_rounds(plans.matrix) < budget:
-        try:
+        with suppress(OverBudgetError):
             return SparseTriangular(plans.matrix, prime, power, budget)
-        except OverBudgetError:
-            pass
     return Triangular(plan, prime, power)
 
 
+def triangularised(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Factored:
+    """By the quickest method: fronts, if they are small and the prime makes few rows late."""
+    rounds, substitution = costs.fewest_rounds(plans.matrix), costs.substitution(plan)
+    if rounds < substitution and costs.by_fronts(plans.fronts) < substitution:
+        with suppress(OverBudgetError):
+            return FrontalTriangular(plans, prime, power, LATE_ALLOWANCE * rounds)
+    return with_solutions(plans, plan, prime, power)
+
+
 def factorisations(plans: Plans) -> Iterator[Factored]:
-    """The matrix modulo one word prime after another: by one method, so determinants have one sign."""
+    """The matrix modulo one word prime after another. The determinants all have one sign."""
     plan = plans.modulo(1)
     primes = (prime for prime in word_primes() if all(pivot % prime for pivot in plan.pivot_values[0]))
     yield (first := triangularised(plans, plan, next(primes)))
-    sparse = isinstance(first, SparseTriangular)
+    method = type(first)
     del first
     for prime in primes:
-        yield SparseTriangular(plans.matrix, prime) if sparse else Triangular(plan, prime)
+        if method is Triangular:  # its sign depends on the plan, and that of the others is the true one
+            yield Triangular(plan, prime)
+            continue
+        factored: Factored | None = None
+        if method is FrontalTriangular:
+            with suppress(OverBudgetError):
+                factored = FrontalTriangular(plans, prime, 1, costs.fewest_rounds(plans.matrix))
+        yield factored or SparseTriangular(plans.matrix, prime)
 
 
-def determinant_bound(matrix: SparseMatrix, divisor: int, prime_cost: float) -> int | None:
-    """A close bound, if there is one that spares enough primes in finding determinant / divisor."""
-    primes = (matrix.determinant_bound.bit_length() - divisor.bit_length()) // WORD_BITS
-    return tree_bound(matrix) if primes * prime_cost > costs.tree_bound(matrix) else None
+def _bound_saves(plans: Plans, otherwise: float) -> bool:
+    """Whether a close bound on the determinant costs less than the work that it spares."""
+    ordering = costs.ordering(plans.matrix)
+    return otherwise > ordering and otherwise > ordering + costs.in_floats(plans.fronts)
 
 
-def lifting_pays(plans: Plans, bits: int, prime_cost: float) -> bool:
+def bound_pays(plans: Plans, divisor: int, prime_cost: float) -> bool:
+    """Whether a close bound would spare enough primes in finding determinant / divisor."""
+    primes = (plans.matrix.determinant_bound.bit_length() - divisor.bit_length()) // WORD_BITS
+    return _bound_saves(plans, primes * prime_cost)
+
+
+def denominator_pays(plans: Plans) -> bool:
+    """Whether a close bound, which proves a solution's denominator alone, is cheaper than its numerators."""
+    digits = plans.matrix.determinant_bound.bit_length() // WORD_BITS
+    numerators = costs.long_solution(plans.matrix, len(plans.integral.seeds), digits)
+    return plans.matrix.positive_definite and _bound_saves(plans, numerators / 2)
+
+
+def patience(plans: Plans, factored: Factored, digits: int) -> float:
+    """How many more digits can be lifted in the time that numerators of so many digits would take."""
+    return costs.long_solution(plans.matrix, len(plans.integral.seeds), digits) / digit_cost(plans, factored)
+
+
+def digit_cost(plans: Plans, factored: Factored) -> float:
+    if isinstance(factored, FrontalTriangular):
+        return costs.digit_by_fronts(plans.fronts)
+    return costs.lifting(plans.modulo(1), WORD_BITS)
+
+
+def lifting_pays(plans: Plans, factored: Factored) -> bool:
     """Whether to look for a large divisor of a determinant in a denominator, which may prove small."""
-    return 2 * costs.lifting(plans.modulo(1), bits) < prime_cost * bits / WORD_BITS
+    return 2 * digit_cost(plans, factored) < factored.cost
 
 
 def cofactor_pays(plans: Plans, bits: int, exponent: int, prime_cost: float) -> bool:
     """Whether finding a cofactor of this many bits is cheaper than one more exact solution."""
     return bits // WORD_BITS * prime_cost <= costs.lifting(plans.modulo(1), exponent.bit_length())
+
+
+def whole_group_pays(plans: Plans, modulus: int) -> bool:
+    """Whether the whole group is likely to be quicker than a dense core modulo a number beyond a word."""
+    plan = plans.modulo(modulus)
+    group = 3 * costs.lifting(plans.modulo(1), plans.matrix.determinant_bound.bit_length())
+    in_flint = modulus < FLINT_WORD and is_prime(modulus)
+    core = (
+        costs.FLINT_UPDATES * costs.substitution(plan)
+        if in_flint
+        else costs.integer_core(plan, modulus.bit_length())
+    )
+    return len(plan.seeds) >= SCHUR_CORE and group < core

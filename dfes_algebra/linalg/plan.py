@@ -21,6 +21,7 @@ from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
+from .fronts import Fronts
 from .thresholds import CORE_PER_ENTRY, FLINT_RESIDUE_ROWS, TINY_CORE, UNKNOWNS_PER_SEED
 
 FLINT_WORD = 2**64  # FLINT has matrices modulo any number below it
@@ -193,6 +194,10 @@ class Plans:
         matrix = self.matrix
         unweighted = matrix.positive_definite and (matrix.data[matrix.rows != matrix.indices] == -1).all()
         return bool(unweighted) and len(self.integral.seeds) ** 2 <= CORE_PER_ENTRY * len(matrix.data)
+
+    @cached_property
+    def fronts(self) -> Fronts:
+        return Fronts(self.matrix)
 
     @property
     def integral(self) -> Plan:

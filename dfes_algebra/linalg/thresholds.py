@@ -18,11 +18,21 @@ FLINT_RESIDUE_ROWS = 30  # seeds: longer rows of residues add faster as FLINT's 
 CORE_PER_ENTRY = 100  # a core with more entries for each of the matrix's is worth a plan for each modulus
 NARROW = 4  # columns: up to this many are substituted faster one by one
 
+# Fronts
+SMALLEST_ORDERED = 200  # unknowns: fewer are eliminated as one dense matrix sooner than SciPy is loaded
+HUB = 5  # times the square root of the size: a row with more entries goes last, and spares the ordering
+DENSE_ADVANTAGE = 2  # a multiplication in a front costs as much as this many in the dense tail
+FRONT_PADDING = 1.15  # times its first row: a front may grow so much by zeros, to save copying a border
+LATE_ALLOWANCE = (
+    4  # times the quickest rounds: late rows may cost so much, since rounds are seldom that quick
+)
+
 # Eliminating
 FLINT_BITS = 600  # of a modulus: from here FLINT's integers overtake Python's
 KERNEL_RANK = 250  # above it our kernels overtake FLINT's determinant, if rows sum within a word
 PATIENCE = 1 / 8  # the share of a dense elimination's time that poor sparse rounds may lose
 FIRST_PRECISION = 24  # bits of a first prime power: thousands of products of residues add up within a word
+SCHUR_CORE = 100  # seeds: from here a prime's higher powers are lifted sooner than eliminated in big integers
 PRECISION_GROWTH = 4  # of that exponent from try to try: later tries outgrow a word, so they should be few
 
 # Looking for primes that are worth an elimination each
@@ -32,6 +42,7 @@ SAMPLED_BITS = 20  # or this in an order that several samples share,
 THOROUGH_BITS = 32  # or all that fit a word in a modulus that the user gave,
 THOROUGH_BELOW = 500  # unless it has so many bits that the search would take longer than it saves
 LIKELY_PRIMES_BELOW = 256  # these are worth an elimination on the word of one sample
+FEW_PRIMES = 8  # a cofactor that takes more word primes is first cut down by the likely ones
 SMALL_INDEX = 2**20  # a residue modulo a word prime is this small by chance once in a thousand times
 SECOND_SAMPLES = 8  # solutions lifted together once the first was not enough; they cost about as much as two
 

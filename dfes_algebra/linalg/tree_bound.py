@@ -1,98 +1,65 @@
-"""A proven upper bound, about twice the truth, on the determinant of a reduced Laplacian.
+"""The determinant of a reduced Laplacian from floats: its logarithm, and a proven bound of about twice it.
 
-That determinant is τ, the weighted count of spanning trees. Removing a vertex of degree d and adding
-w·w'/d to the weight between each two of its neighbours divides τ by exactly d (the star-mesh
-transform), so τ is the product of the degrees met. Nothing is subtracted, so on m vertices each new
-weight is at least its true value times (1 − u)^(2m + 3), where u = 2⁻⁵³ bounds one rounding. And τ is
-a polynomial in the weights, with positive coefficients and of degree below m. So one step, degrees
-included, loses at most a factor (1 − u)^(4m²), whether it removes one vertex or an independent set.
-R roundings in all are made good by 2^(R/2⁵²).
-
-That model of rounding needs floats far from both ends of their range. Degrees start below 2³⁰⁰ and the
-transform does not raise them. Weights below 2⁻³⁰⁰ are raised to it, which can only raise τ.
+That determinant is τ, the weighted count of the spanning trees that lead to the sink, and `StarMesh` finds it
+as a product of degrees. Nothing is subtracted, so on n vertices each term of a new weight is at least its
+true value times (1 − u)^(2n + 3), where u = 2⁻⁵³ bounds one rounding; that allows for the sums that it will
+enter. τ is a polynomial with positive coefficients, and linear in the weights out of each vertex. So it loses
+at most that factor for each vertex that a removal touches: once for each entry of a triangular factor. R
+roundings in all are made good by 2^(R/2⁵²). Raising a weight to the floor can only raise τ.
 """
 
-from typing import Any
+import math
 
 import numpy as np
 
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import product
 from dfes_core.exact.sparse import SparseMatrix
-from dfes_core.memory import require_memory
-from dfes_core.progress import stage
 
-from . import costs
-from .modular.pivots import entry_rows, independent_pivots, others
-from .modular.sweep_loops import star_mesh
-from .modular.triangular import WORK_BETWEEN_CHECKS
+from .plan import Plans
+from .star_mesh import CEILING, FLOOR, StarMesh
 
-_CEILING, _FLOOR = 2**300, 2.0**-300
 _MANTISSA = 53
+_HIGHER_FLOOR = FLOOR * 2**20
+_AGREEING = 1e-14  # the relative difference that two floors may make to a logarithm
 
 
-def _weights(matrix: SparseMatrix) -> Any:
-    """The graph's weights in floats, with the sink last. None unless the proof above applies."""
-    from scipy.sparse import csr_array
-
-    size, off = matrix.size, matrix.rows != matrix.indices
-    tails, heads, values = matrix.rows[off], matrix.indices[off], -matrix.data[off]
-    if not matrix.positive_definite or matrix.norm >= _CEILING or (values < 0).any():
+def weights_and_leaks(matrix: SparseMatrix) -> tuple[Array, Array] | None:
+    """What `StarMesh` takes. None for huge weights, and for any matrix but a reduced Laplacian."""
+    if matrix.norm >= CEILING:
         return None
-    to_sink = matrix @ np.ones(size, np.int64)
-    if (to_sink < 0).any():
+    weights, leaks = (
+        np.where(matrix.rows == matrix.indices, 0, -matrix.data),
+        matrix @ np.ones(matrix.size, int),
+    )
+    if weights.min(initial=0) < 0 or leaks.min(initial=0) < 0:
         return None
-    inner = csr_array((values.astype(float), (tails, heads)), (size + 1, size + 1))
-    if (inner != inner.T).nnz:
+    return weights.astype(float), leaks.astype(float)
+
+
+def tree_bound(plans: Plans) -> int | None:
+    """An integer at least the determinant, which must not be 0. None if `weights_and_leaks` is."""
+    if (graph := weights_and_leaks(plans.matrix)) is None:
         return None
-    border = csr_array((to_sink.astype(float), (np.arange(size), np.full(size, size))), inner.shape)
-    return inner + border + border.T
-
-
-def _without(weights: Any, removed: Array) -> tuple[Any, Array]:
-    """The graph without an independent set of vertices, and their degrees."""
-    kept = others(weights.shape[0], removed)
-    stars = weights[removed][:, kept]
-    degrees, shares = stars.sum(axis=1), stars.copy()
-    shares.data /= degrees[entry_rows(shares)]
-    # The two copies of a weight may round differently. Each is at least the bound, and so is their mean.
-    mesh = shares.T.tocsr() @ stars
-    mesh.data[entry_rows(mesh) == mesh.indices] = 0
-    weights = weights[kept][:, kept] + (mesh + mesh.T) * 0.5
-    np.maximum(weights.data, _FLOOR, out=weights.data)
-    return weights, degrees
-
-
-def _degrees_met(weights: Any) -> tuple[Array, int]:
-    """The degree of each vertex but the sink as it is removed, and the roundings to make good."""
-    found, size = [], weights.shape[0]
-    roundings = size  # of the weights themselves
-    with stage("bounding the order", size - 1) as advance:
-        while size > 1:
-            vertices = np.arange(size - 1)
-            removed = independent_pivots(weights, vertices, vertices)
-            if costs.round_loss(weights.nnz, size, len(removed)) > 0:
-                break
-            weights, degrees = _without(weights, removed)
-            found.append(degrees)
-            roundings += 4 * size**2
-            size -= len(removed)
-            advance(len(removed))
-        require_memory(8 * size**2, f"a dense core of {size:,} unknowns")
-        dense, degrees = weights.toarray(order="C"), np.zeros(size - 1)
-        step = 1 + WORK_BETWEEN_CHECKS // size**2
-        for start in range(0, size - 1, step):
-            star_mesh(dense, degrees, start, stop := min(start + step, size - 1), _FLOOR)
-            advance(stop - start)
-    return np.concatenate([*found, degrees]), roundings + 4 * size**3
-
-
-def tree_bound(matrix: SparseMatrix) -> int | None:
-    """An integer at least the determinant. None for huge weights, and for any matrix but a Laplacian."""
-    if (weights := _weights(matrix)) is None:
-        return None
-    degrees, roundings = _degrees_met(weights)
-    fractions, exponents = np.frexp(degrees)
+    fronts = plans.fronts
+    roundings = (2 * fronts.size + 3) * (2 * fronts.size + fronts.entries + fronts.tail**2)
+    fractions, exponents = np.frexp(StarMesh(fronts, *graph).degrees)
     mantissas = product(np.ldexp(fractions, _MANTISSA).astype(np.int64).tolist())
-    shift = sum(exponents.tolist()) - _MANTISSA * len(degrees) + (roundings >> (_MANTISSA - 1)) + 1
+    shift = sum(exponents.tolist()) - _MANTISSA * fronts.size + (roundings >> (_MANTISSA - 1)) + 1
     return mantissas << shift if shift >= 0 else mantissas >> -shift
+
+
+def log_determinant(plans: Plans) -> float | None:
+    """The natural logarithm of the determinant. None where floats cannot tell it."""
+    if (graph := weights_and_leaks(plans.matrix)) is None:
+        return None
+
+    def with_floor(floor: float) -> float:
+        return math.fsum(np.log(StarMesh(plans.fronts, *graph, floor=floor).degrees).tolist())
+
+    found = with_floor(FLOOR)
+    # On a graph, a weight as low as the floor never matters. A digraph may hold grains back so well that it
+    # does. τ is convex in the floor, so if a higher floor changes nothing then no lower one does.
+    if plans.matrix.positive_definite or with_floor(_HIGHER_FLOOR) - found <= _AGREEING * max(found, 1):
+        return found
+    return None

@@ -6,6 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
+from dfes_core.exact.arrays import total
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import (
@@ -16,7 +17,7 @@ from dfes_core.interface import (
 )
 from dfes_core.notation import abridged
 
-from ..laplacian.stabilising import Settled, to_stable, total
+from ..laplacian.stabilising import Settled, to_stable
 from .stable_forms import read_pile
 
 

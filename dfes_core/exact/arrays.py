@@ -77,6 +77,14 @@ def holding(array: Array, bound: int) -> Array:
     return array.astype(np.int64 if bound < 2**63 else object, copy=False)
 
 
+def total(values: Array) -> int:
+    return int(holding(values, magnitude(values) * len(values)).sum())
+
+
+def exact_sum(first: Array, second: Array) -> Array:
+    return narrowed(narrowed(first) + narrowed(second))
+
+
 def as_sympy(array: Array) -> Any:
     from sympy import Matrix
 

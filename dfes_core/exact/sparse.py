@@ -159,6 +159,9 @@ class SparseMatrix:
         data = holding(self.data, bound).reshape(-1, *[1] * (vectors.ndim - 1))
         return self._row_sums(data * holding(vectors, bound)[self.indices])
 
+    def transposed(self) -> "SparseMatrix":
+        return SparseMatrix.from_entries(self.size, self.indices, self.rows, self.data)
+
     def dense(self) -> Array:
         dense = np.zeros((self.size, self.size), self.data.dtype)
         dense[self.rows, self.indices] = self.data

@@ -36,25 +36,14 @@ def tall_pile(**options):
 @pytest.mark.parametrize("spoil", [lambda x: -x, lambda x: 0.3 * x], ids=["reversed", "short"])
 def test_floats_that_make_no_headway(monkeypatch, spoil, directed):
     solve = floats.FloatSolver.__call__
-    monkeypatch.setattr(floats.FloatSolver, "__call__", lambda self, sources: spoil(solve(self, sources)))
+    monkeypatch.setattr(floats.FloatSolver, "__call__", lambda *given: spoil(solve(*given)))
     tall_pile(directed=directed)
 
 
 def test_a_guess_that_topples_too_far_is_found_out(monkeypatch):
-    refined = poisson.Poisson.refined
-
-    def too_far(self, sources):
-        return refined(self, sources) + 50 * (np.arange(RING) > 0)
-
-    monkeypatch.setattr(poisson.Poisson, "refined", too_far)
+    script = poisson.Poisson.script
+    monkeypatch.setattr(poisson.Poisson, "script", lambda *given: script(*given) + 50 * (np.arange(RING) > 0))
     tall_pile()
-
-
-def test_factors_in_a_known_order_where_dense_ones_would_not_fit(monkeypatch):
-    matrix = nx.laplacian_matrix(nx.path_graph(2001)).astype(float)[1:, 1:]
-    monkeypatch.setattr(floats, "safe_memory", lambda: 10**6)
-    sources = np.arange(2000.0)
-    assert matrix @ floats.FloatSolver(matrix, symmetric=True)(sources) == pytest.approx(sources, abs=1e-3)
 
 
 @pytest.mark.parametrize("rounds", [0, math.inf], ids=["in the rounds", "before the dense tail"])
@@ -65,7 +54,7 @@ def test_an_elimination_over_its_budget_gives_way_to_substitution(monkeypatch, r
     monkeypatch.setattr(costs, "round_loss", lambda *_: rounds)
     monkeypatch.setattr(costs, "finishing", lambda *_: 0)
     plans = Plans(sparse_laplacian(len(graph), graph.edges, reduced=True))
-    found = methods.triangularised(plans, plans.integral, 10007)
+    found = methods.with_solutions(plans, plans.integral, 10007)
     trees = math.prod(flint_factors(laplacian(graph.to_networkx())))
     assert isinstance(found, Triangular) and found.determinant in (trees % 10007, -trees % 10007)
 

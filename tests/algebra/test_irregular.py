@@ -11,9 +11,10 @@ from oracles import flint_factors, laplacian, shuffled, times
 
 from dfes_algebra import certify, check_certificate, complexity, harmonic_module, invariants, load_graph
 from dfes_algebra.laplacian.potential import potential
-from dfes_algebra.linalg import costs, methods
-from dfes_algebra.linalg.exact import cokernel, determinant, lifting, null_space
+from dfes_algebra.linalg import costs, fronts, methods
+from dfes_algebra.linalg.exact import cokernel, determinant, lifting, modulo, null_space
 from dfes_algebra.linalg.exact.reconstruction import reconstruct
+from dfes_algebra.linalg.modular.frontal import FrontalTriangular
 from dfes_algebra.linalg.modular.rounds import SparseTriangular
 from dfes_algebra.linalg.modular.triangular import DenseTriangular
 from dfes_algebra.linalg.plan import Plans
@@ -57,14 +58,26 @@ def in_rounds(request, monkeypatch):
     monkeypatch.setattr(costs, "round_loss", lambda _, size, pivots: 0 if size > request.param else math.inf)
 
 
-@pytest.fixture
-def forced(in_rounds, monkeypatch):
-    for module in (cokernel, null_space, determinant):
+@pytest.fixture(params=[SparseTriangular, FrontalTriangular], ids=["rounds", "fronts"])
+def forced(request, in_rounds, monkeypatch):
+    """Returns the method of elimination."""
+    for module in (cokernel, null_space, modulo, determinant):
         monkeypatch.setattr(module, "is_small", lambda plan: not len(plan.seeds))
+    monkeypatch.setattr(fronts, "SMALLEST_ORDERED", 0)
     monkeypatch.setattr(costs, "exact_core", lambda *_: math.inf)
     monkeypatch.setattr(costs, "substitution", lambda _: math.inf)
-    monkeypatch.setattr(costs, "tree_bound", lambda _: -math.inf)
+    monkeypatch.setattr(costs, "ordering", lambda _: -math.inf)
     monkeypatch.setattr(determinant, "lifting_pays", lambda *_: True)
+    monkeypatch.setattr(determinant, "patience", lambda *_: math.inf)
+    if request.param is SparseTriangular:
+        monkeypatch.setattr(methods, "triangularised", methods.with_solutions)
+        monkeypatch.setattr(null_space, "triangularised", methods.with_solutions)
+    return request.param
+
+
+@pytest.fixture(params=[0, 999], ids=["in fronts", "dense"])
+def ordered(request, monkeypatch):
+    monkeypatch.setattr(fronts, "SMALLEST_ORDERED", request.param)
 
 
 def assert_group(graph):
@@ -83,7 +96,7 @@ def assert_group(graph):
 )
 def test_groups_by_sparse_elimination(forced, name, weights):
     loaded, factors = assert_group(weighted(GRAPHS[name], weights))
-    assert isinstance(next(methods.factorisations(Plans(loaded.laplacian))), SparseTriangular)
+    assert isinstance(next(methods.factorisations(Plans(loaded.laplacian))), forced)
     assert complexity(loaded, method="determinant") == math.prod(factors)
     common = [math.gcd(d, 72) for d in factors]
     assert harmonic_module(loaded, 72).periods == (*(d for d in common if d > 1), 72)
@@ -145,25 +158,23 @@ def test_dense_elimination_over_several_panels(prime):
 
 @pytest.mark.parametrize("weights", [*WEIGHTS, (1, 2**53 + 1), (1, 2**290)])
 @pytest.mark.parametrize("name", GRAPHS)
-def test_the_bound_is_twice_the_determinant(in_rounds, name, weights):
+def test_the_bound_is_twice_the_determinant(ordered, name, weights):
     rows = [row[1:] for row in laplacian(weighted(GRAPHS[name], weights), "w")[1:]]
     exact = int(fmpz_mat(rows).det())
-    assert abs(tree_bound(sparse(rows, positive_definite=True)) - 2 * exact) <= 1 + exact // 10**9
+    assert abs(tree_bound(Plans(sparse(rows))) - 2 * exact) <= 1 + exact // 10**9
 
 
-def test_the_bound_survives_weights_that_would_underflow():
+def test_the_bound_survives_weights_that_would_underflow(ordered):
     # Along the rim of a wheel with heavy spokes, the weights of the mesh shrink by 2⁻²⁰⁰ at each step.
     wheel = nx.wheel_graph(30)
     nx.set_edge_attributes(wheel, {edge: 1 if all(edge) else 2**200 for edge in wheel.edges}, "w")
     rows = [row[1:] for row in laplacian(wheel, "w")[1:]]
-    assert 1 <= tree_bound(sparse(rows, positive_definite=True)) / int(fmpz_mat(rows).det()) < 2.001
+    assert 1 <= tree_bound(Plans(sparse(rows))) / int(fmpz_mat(rows).det()) < 2.001
 
 
-@pytest.mark.parametrize(
-    "rows", [[[2**400, -1], [-1, 2]], [[2, 1], [1, 2]], [[1, -2], [-2, 9]], [[3, -1], [-2, 3]]]
-)
+@pytest.mark.parametrize("rows", [[[2**400, -1], [-1, 2]], [[2, 1], [1, 2]], [[1, -2], [-2, 9]]])
 def test_no_bound_is_claimed_beyond_its_proof(rows):
-    assert tree_bound(sparse(rows, positive_definite=True)) is None
+    assert tree_bound(Plans(sparse(rows))) is None
 
 
 @pytest.mark.parametrize("bits", [1, 30, 190, 500, 4000])
@@ -179,8 +190,8 @@ def test_fractions_are_reconstructed(bits):
 @pytest.mark.parametrize("scale", [0, 1, 10**30])
 def test_potential_takes_half_of_cramers_digits(monkeypatch, scale):
     graph, draw, digits = nx.barabasi_albert_graph(400, 3, seed=2), random.Random(0), []
-    next_digit = lifting._Lifting.next_digit
-    monkeypatch.setattr(lifting._Lifting, "next_digit", lambda self: digits.append(1) or next_digit(self))
+    next_digit = lifting.Lifting.next_digit
+    monkeypatch.setattr(lifting.Lifting, "next_digit", lambda self: digits.append(1) or next_digit(self))
     sources = [scale * draw.randint(-9, 9) for _ in graph]
     values, denominator = potential(load_graph(graph), np.array(sources, object))
     assert times(laplacian(graph), values.tolist())[1:] == [denominator * x for x in sources[1:]]

@@ -12,6 +12,7 @@ import dfes_algebra as algebra
 from dfes_algebra import InputError, load_graph
 from dfes_algebra.laplacian import stabilising
 from dfes_algebra.laplacian.toppling import boxes, folding, poisson
+from dfes_algebra.linalg import fronts
 
 
 class Plain:
@@ -61,6 +62,8 @@ def loads(graph, rng):
 def guessing(monkeypatch):
     """Small inputs take the paths of large ones."""
     monkeypatch.setattr(stabilising, "MOST_EXACT", 0)
+    monkeypatch.setattr(poisson, "MOST_EXACT", 0)
+    monkeypatch.setattr(fronts, "SMALLEST_ORDERED", 0)
     monkeypatch.setattr(stabilising, "_PLAIN_SWEEPS", 1)
     monkeypatch.setattr(boxes, "_PLAIN_SWEEPS", 1)
     monkeypatch.setattr(boxes, "_SHORTEST_HALVED", 4)

@@ -10,7 +10,9 @@ have kept the whole drop of k. If none has, w = u. For k = 1 this is Dhar's burn
 sufficient needs each site to have no more arcs from other sites than its degree, as in any undirected graph.
 """
 
+from collections.abc import Iterator
 from copy import copy
+from itertools import repeat
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -35,6 +37,14 @@ def arcs_of(graph: Graph) -> Neighbours:
     if graph not in _arcs:
         _arcs[graph] = neighbours(graph).compact()
     return _arcs[graph]
+
+
+def bursts(arcs: Neighbours, in_words: bool) -> Iterator[int]:
+    """The arcs to follow in each call of a kernel."""
+    longest = _BURST if in_words else _OBJECT_BURST
+    if len(arcs.sites) + len(arcs.degrees) < _FIRST_BURST:
+        yield _FIRST_BURST
+    yield from repeat(longest)
 
 
 class Pile:
@@ -90,12 +100,11 @@ class Pile:
 
     def topple(self, budget: float = np.inf) -> bool:
         """Topple until stable, or until the work exceeds the budget. True if stable."""
-        longest = _BURST if self.in_words else _OBJECT_BURST
-        burst = _FIRST_BURST if self.sweep < _FIRST_BURST else longest
         with stage("stabilising") as advance:
-            while not self._burst(int(min(burst, budget))):
-                budget, burst = budget - burst, longest
-                if budget <= 0:
+            for burst in bursts(self.arcs, self.in_words):
+                if self._burst(int(min(burst, budget))):
+                    break
+                if (budget := budget - burst) <= 0:
                     return False
                 advance(1)
         return True

@@ -11,7 +11,7 @@ from dfes_core.exact.sparse import SparseMatrix
 
 from ...linalg.plan import Plans
 from ..potential import solve_exactly
-from .floats import FLOAT_BITS, MOST_EXACT, FloatSolver
+from .floats import MOST_EXACT, FloatSolver, as_floats, as_integers
 
 _HEAVIEST_GUESSED = 2**40
 _SCALE_BITS = 20  # the aim is this many binary places below a grain
@@ -19,18 +19,14 @@ _SCALE_BITS = 20  # the aim is this many binary places below a grain
 
 def _by_floats(matrix: SparseMatrix, sources: Array) -> tuple[Array, int] | None:
     """Integers Y and a scale K with M·Y ≤ K·s, nearly equal; None if floats make no headway."""
-    from scipy.sparse import csr_array
-
-    floats = csr_array((matrix.data.astype(float), (matrix.rows, matrix.indices)), (matrix.size,) * 2)
-    solve, margin = FloatSolver(floats, symmetric=False), matrix.norm
+    solve, margin = FloatSolver(matrix.transposed()), matrix.norm
     scale = margin << _SCALE_BITS
     found, rest = np.zeros(matrix.size, object), scale * sources - margin
     while (miss := magnitude(rest)) > margin:
-        shift = max(miss.bit_length() - FLOAT_BITS, 0)
-        guess = solve((rest >> shift).astype(float))
-        if not np.isfinite(guess).all():
+        scaled, shift = as_floats(rest)
+        if not np.isfinite(guess := solve(scaled)).all():
             return None
-        step = np.array([round(value) << shift for value in guess.tolist()], object)
+        step = as_integers(guess, shift)
         found, rest = found + step, rest - matrix @ step
         if magnitude(rest) > max(miss // 2, margin):
             return None

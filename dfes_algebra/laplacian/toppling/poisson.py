@@ -4,14 +4,18 @@ from functools import cached_property
 
 import numpy as np
 
-from dfes_core.exact.arrays import Array, magnitude
+from dfes_core.exact.arrays import Array, exact_sum, magnitude, narrowed
+from dfes_core.graphs.edges import laplacian
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.sinks import with_sinks_first
 
 from ..potential import potential
-from .floats import FLOAT_BITS, FloatSolver
+from .floats import MOST_EXACT, FloatSolver, as_floats, as_integers
+from .flood import flooded
 
 _TRUSTED = 2**24  # a float solution below this is taken to be right to within 1
+_PINNED = 2.0**100  # times its degree: a leak that holds a site's script at 0
+_MOST_RETREATS = 2  # from a flood that floats misjudged, after which the toppling sites grow by layers
 
 
 def is_open_box(graph: Graph, sinks: Array) -> bool:
@@ -29,55 +33,84 @@ def solve_box(sources: Array) -> Array:
 
 
 class Poisson:
-    """The equation on one graph with its sinks."""
+    """The equation on one graph with its sinks. Scripts are integers within 1 of the solution.
+
+    On a small graph they are `exact`: the solution rounded up.
+    """
 
     def __init__(self, graph: Graph, sinks: Array) -> None:
-        self._graph, self._sinks = graph, sinks
-        self._sites = np.delete(np.arange(len(graph)), sinks)
+        self._graph, self._sinks, self.exact = graph, sinks, len(graph) <= MOST_EXACT
+        self._is_site = np.ones(len(graph), bool)
+        self._is_site[sinks] = False
 
     @cached_property
     def _solver(self) -> FloatSolver:
-        from scipy.sparse import csr_array, diags_array
+        require_room(self._graph, "the equations", edge=200, vertex=200)
+        merged = with_sinks_first(self._graph, self._sinks)
+        return FloatSolver(laplacian(len(merged), merged.edges, reduced=True))
 
-        require_room(self._graph, "the equations", edge=130, vertex=200)
-        rows, size = self._graph.adjacency, len(self._graph)
-        adjacency = csr_array((rows.data.astype(float), rows.indices, rows.indptr), (size, size))
-        laplacian = diags_array(self._graph.degrees.astype(float)) - adjacency
-        return FloatSolver(laplacian[self._sites][:, self._sites], symmetric=True)
+    def floats(self, sources: Array, among: Array) -> Array:
+        """The solution on the sites in a mask, with 0 at all others."""
+        solution, sites = np.zeros(len(sources)), self._is_site
+        if is_open_box(self._graph, self._sinks) and among[1:].all():
+            solution[1:] = solve_box(sources[1:].reshape(self._graph.shape or ())).ravel()
+        else:
+            leaks = np.where(among, 0, _PINNED * as_floats(self._graph.degrees)[0])
+            solution[sites] = self._solver(np.where(among, sources, 0)[sites], leaks[sites])
+        return np.where(among, solution, 0)
 
-    def _on_sites(self, sources: Array) -> Array:
-        if is_open_box(self._graph, self._sinks):
-            return solve_box(sources.reshape(self._graph.shape or ())).ravel()
-        return self._solver(sources)
+    def rest(self, sources: Array, script: Array) -> Array:
+        """What a script leaves of the sources."""
+        return exact_sum(sources, -(self._graph.laplacian @ script))
 
-    def floats(self, sources: Array) -> Array:
-        solution = np.zeros(len(sources))
-        solution[self._sites] = self._on_sites(sources[self._sites].astype(float))
-        return solution
-
-    def refined(self, sources: Array) -> Array | None:
-        """Integers just below the solution, for sources of any size; None if floats make no headway."""
-        solution, previous = np.zeros(len(sources), object), None
+    def _refined(self, sources: Array, among: Array) -> Array | None:
+        """For sources of any size. None if floats make no headway."""
+        script, rest, previous = np.zeros(len(sources), np.int64), sources, None
         while True:
-            rest = sources - self._graph.laplacian @ solution
-            rest[self._sinks] = 0
-            shift = max(magnitude(rest).bit_length() - FLOAT_BITS, 0)
-            step = np.array([int(x) << shift for x in np.floor(self.floats(rest >> shift))], object)
-            solution, size = solution + step, magnitude(step)
-            if size < _TRUSTED:
-                solution[self._sites] -= 1
-                return solution
-            if previous is not None and 2 * size > previous:
+            scaled, shift = as_floats(np.where(among, rest, 0))
+            if not np.isfinite(guess := self.floats(scaled, among)).all():
                 return None
-            previous = size
+            script = exact_sum(script, step := as_integers(guess, shift))
+            if (size := magnitude(step)) < _TRUSTED and not shift:
+                return script
+            if previous is not None and 2 * size >= previous:
+                return None
+            rest, previous = self.rest(sources, script), size
 
-    @cached_property
-    def _merged(self) -> Graph:
-        return with_sinks_first(self._graph, self._sinks)
+    def _ceiling(self, sources: Array, among: Array) -> Array:
+        merged = with_sinks_first(self._graph, np.flatnonzero(~among))
+        numerators, denominator = potential(merged, np.concatenate([[0], sources[among]]))
+        script = np.zeros(len(sources), object)
+        script[among] = -(-numerators[1:] // denominator)
+        return narrowed(script)
 
-    def ceiling(self, sources: Array) -> Array:
-        """The exact solution, rounded up."""
-        numerators, denominator = potential(self._merged, np.concatenate([[0], sources[self._sites]]))
-        solution = np.zeros(len(sources), object)
-        solution[self._sites] = -(-numerators[1:] // denominator)
-        return solution
+    def script(self, sources: Array, among: Array | None = None) -> Array:
+        """The solution on the sites in a mask, or on all."""
+        among = self._is_site if among is None else among
+        if not among.any():
+            return np.zeros(len(sources), np.int64)
+        guess = None if self.exact else self._refined(sources, among)
+        return self._ceiling(sources, among) if guess is None else guess
+
+    def odometer(self, sources: Array, known: Array | None = None) -> Array:
+        """Nearly the least script that is nowhere negative and leaves no source: that of divisible grains.
+
+        It leaves no more than its degree on any site. `known` is a mask of sites that are sure to topple.
+        """
+        degrees, retreats = self._graph.degrees, 0
+        among = self._is_site & (sources >= -2 * degrees)  # a first try: all but the holes
+        while True:
+            script = self.script(sources, among)
+            if script.min() < -1 or (script.min() < 0 and not retreats):
+                among, retreats = (script > 0) | (False if retreats or known is None else known), retreats + 1
+                continue
+            rest = self.rest(sources, script := np.maximum(script, 0))
+            if not (overflowing := self._is_site & ~among & (rest > degrees)).any():
+                return script
+            among = among | overflowing
+            if not self.exact and retreats <= _MOST_RETREATS:
+                sites, (excess, shift) = self._is_site, as_floats(np.where(among & ~overflowing, 0, rest))
+                scaled = as_floats(degrees)[0][sites]
+                among[sites] = flooded(
+                    self._solver, excess[sites], among[sites], scaled, 2.0 ** -min(shift, 500)
+                )

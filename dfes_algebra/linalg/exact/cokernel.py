@@ -6,9 +6,13 @@ modulo small primes that occur many times. The search ends when their sizes mult
 determinant, so chance decides how long it takes and never what it finds.
 """
 
+from collections.abc import Callable
+from functools import cache, partial
+
 import numpy as np
 from flint import fmpz_mat
 
+from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import coprime_part, product, valuation
 from dfes_core.exact.primes import is_prime
 
@@ -17,7 +21,7 @@ from ..methods import cofactor_pays, is_small, is_thin
 from ..modular.any_modulus import ModularSmith
 from ..modular.triangular import WORD_BITS
 from ..plan import Plans
-from ..thresholds import LIKELY_PRIMES_BELOW, SAMPLED_BITS, SECOND_SAMPLES, SMALL_INDEX
+from ..thresholds import FEW_PRIMES, LIKELY_PRIMES_BELOW, SAMPLED_BITS, SECOND_SAMPLES
 from .determinant import Determinant
 from .null_space import local_null_space, word_prime_divisors
 
@@ -29,33 +33,49 @@ class _Search:
         self.plans, self.plan = plans, plans.integral
         self.known = Determinant(plans)
         self.exponent = 1
-        self.samples = np.zeros((len(self.plan.seeds), 0), object)  # solutions modulo the exponent
+        self.taken = 0
+        self.samples: Callable[[], Array] = lambda: np.zeros(
+            (len(self.plan.seeds), 0), object
+        )  # over the exponent
+        self.is_cyclic = False  # whether there is one sample, whose order is known to be the exponent
         self.local: dict[int, CyclicSum] = {}
+        self._null_space = cache(partial(local_null_space, plans))
         self.precision: dict[int, int] = {}
         self.sampled = TRIVIAL  # what the samples generate, away from the primes in `local`
         self.determinant: int | None = None
 
     def sample(self, count: int) -> None:
-        numerators, exponent = self.known.random_solutions(count, self.exponent)
-        self.samples = np.hstack([self.samples * (exponent // self.exponent), numerators % exponent])
-        self.exponent = exponent
+        new, earlier = self.known.random_solutions(count, self.exponent), self.samples()
+        scale = new.modulus // self.exponent
+        self.samples = cache(lambda: np.hstack([earlier * scale, new.numerators()]))
+        self.exponent, self.taken, self.is_cyclic = new.modulus, self.taken + count, new.order is not None
 
     def span_samples(self) -> None:
-        modulus = coprime_part(self.exponent, product(self.local))
-        self.sampled = ModularSmith(self.samples, modulus).span(self.samples) if modulus > 1 else TRIVIAL
+        modulus, samples = coprime_part(self.exponent, product(self.local)), self.samples
+
+        def span() -> CyclicSum:
+            return ModularSmith(samples(), modulus).span(samples())
+
+        if modulus == 1:
+            self.sampled = TRIVIAL
+        else:
+            self.sampled = CyclicSum([modulus], lambda: span().vectors) if self.is_cyclic else span()
 
     def _local(self, prime: int, power: int) -> CyclicSum:
         if self.determinant and valuation(self.determinant, prime) == 1:  # only a generator needs work
             plans = self.plans
             return CyclicSum([prime], lambda: local_null_space(plans, prime, 1).vectors)
-        return local_null_space(self.plans, prime, power)
+        return self._null_space(prime, power)
+
+    def _first_power(self, prime: int) -> int:
+        return max(valuation(self.exponent, prime), (WORD_BITS - 1) // prime.bit_length(), 1)
 
     def eliminate(self, primes: list[int], missing: int = 1) -> bool:
         """Find all solutions modulo a higher power of these primes than before. False if none was due."""
         due = False
         for prime in primes:
             reached = self.precision.get(prime, 0)
-            power = max(valuation(self.exponent, prime), (WORD_BITS - 1) // prime.bit_length(), 1)
+            power = self._first_power(prime)
             if missing % prime == 0 and reached:
                 power = max(power, 2 * reached)
             if power > reached:
@@ -69,12 +89,24 @@ class _Search:
 
     def _nearly_all(self, found: int) -> bool:
         """Whether the index of a subgroup of this size seems small, or is cheap to find anyway."""
-        factored = self.known.factored
-        guess = factored.determinant * pow(found, -1, factored.prime) % factored.prime
-        if min(guess, factored.prime - guess) <= SMALL_INDEX:
-            return True
         bits = self.known.bound(found).bit_length() - found.bit_length()
-        return cofactor_pays(self.plans, bits, self.exponent, factored.cost)
+        return cofactor_pays(
+            self.plans, bits, self.exponent, self.known.factored.cost
+        ) or self.known.seems_small(found)
+
+    def _find_determinant(self, divisor: int) -> int:
+        """A small prime that occurs many times spares many word primes, and is needed later anyway."""
+        for prime in _LIKELY_PRIMES:
+            if self.known.bound(divisor).bit_length() - divisor.bit_length() < FEW_PRIMES * WORD_BITS:
+                break
+            if self.exponent % prime == 0 and prime not in self.local:
+                gain = self._null_space(prime, self._first_power(prime)).size // prime ** valuation(
+                    divisor, prime
+                )
+                divisor *= max(gain, 1)
+                if gain.bit_length() < WORD_BITS:
+                    break
+        return divisor * self.known.cofactor(divisor)
 
     def missing(self, *, insist: bool) -> int | None:
         """The index of what has been found in the whole group; None if it is costly and surely not 1."""
@@ -82,14 +114,14 @@ class _Search:
         if self.determinant is None:
             if not (insist or self._nearly_all(found)):
                 return None
-            self.determinant = found * self.known.cofactor(found)
+            self.determinant = self._find_determinant(found)
         return self.determinant // found
 
     def run(self) -> CyclicSum:
         count = 1
         while True:
             self.sample(count)
-            taken = self.samples.shape[1]
+            taken = self.taken
             self.eliminate(list(self.local))
             self.span_samples()
             # A prime that divides every order, with no sample to spare, may occur yet more often.

@@ -1,13 +1,35 @@
 """Generators of a sum of cyclic groups, completed to a basis of the integer lattice."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from math import gcd
 
 import numpy as np
+from flint import fmpz
 
-from dfes_core.exact.arrays import Array, holding
+from dfes_core.exact.arrays import Array
 from dfes_core.progress import stage
+
+from ..conversions import quick_gcd, to_flint, to_python
+from ..modular.triangular import WORD, reduced
+from ..thresholds import FLINT_BITS
+
+_INDEXING = 4  # times as long for an entry that is picked out as for one of a whole array
+
+
+def _times_inverse(values: Array, unit: int, modulus: int) -> Array:
+    if modulus.bit_length() <= FLINT_BITS:
+        return values * pow(unit, -1, modulus) % modulus
+    return to_python(to_flint(values) * pow(fmpz(unit), -1, modulus) % fmpz(modulus))
+
+
+def _subtract(rows: Array, multiples: Array, row: Array, modulus: int) -> None:
+    """Take multiples of a row, reduced, from the rows. Most of either are often zero."""
+    changed, used = np.flatnonzero(multiples), np.flatnonzero(row)
+    if _INDEXING * len(changed) * len(used) < rows.size:
+        rows[np.ix_(changed, used)] -= np.outer(multiples[changed], row[used] % modulus)
+    else:
+        rows -= np.outer(multiples, row % modulus)
 
 
 class Echelon:
@@ -23,36 +45,35 @@ class Echelon:
         self.pivots = [0] * len(orders)
         self.shears: list[tuple[int, int, int]] = []  # coordinate, += multiple · other coordinate
         self.triangular = np.zeros(vectors.shape, object)
-        free = list(range(len(vectors)))
-        rows = vectors.T.astype(object, order="C")
+        free = dict.fromkeys(range(len(vectors)))
+        rows, unreduced = vectors.T.astype(object, order="C"), 0
         with stage("normalising generators", len(orders)) as advance:
             for j in reversed(range(len(orders))):
                 order = orders[j]
                 rows = rows[: j + 1]
-                if rows.dtype == object and order**2 * (j + 2) < 2**62:
-                    rows = holding(rows % order, order)
+                if order < WORD and (rows.dtype == object or unreduced + 2 * order**2 >= 2**63):
+                    rows, unreduced = reduced(rows, order).astype(np.int64, copy=False), 0
+                unreduced += order**2
                 rows[j] %= order
                 pivot = self.pivots[j] = self._unit_coordinate(rows, j, free)
-                free.remove(pivot)
-                row = rows[j] * pow(int(rows[j, pivot]), -1, order) % order
-                self.triangular[:, j] = row
+                del free[pivot]
+                row = self.triangular[:, j] = _times_inverse(rows[j], int(rows[j, pivot]), order)
                 # The smaller generators need the row only modulo the next order.
                 if j:
-                    smaller = orders[j - 1]
-                    rows[:j] -= np.outer(rows[:j, pivot] % smaller, row % smaller)
+                    _subtract(rows[:j], rows[:j, pivot] % orders[j - 1], row, orders[j - 1])
                 advance(1)
 
-    def _unit_coordinate(self, rows: Array, j: int, free: list[int]) -> int:
+    def _unit_coordinate(self, rows: Array, j: int, free: Collection[int]) -> int:
         order, row = self.orders[j], rows[j].tolist()
-        for coordinate in free:
-            if gcd(row[coordinate], order) == 1:
-                return coordinate
-        pivot = min(free, key=lambda coordinate: gcd(row[coordinate], order))
+        for coordinate in np.flatnonzero(rows[j]).tolist():
+            if coordinate in free and quick_gcd(row[coordinate], order) == 1:
+                return int(coordinate)
+        pivot = min(free, key=lambda coordinate: quick_gcd(row[coordinate], order))
+        common = quick_gcd(row[pivot], order)
         for other in free:
-            common = gcd(row[pivot], order)
             if (reachable := gcd(common, row[other])) != common:
                 multiple = 1
-                while gcd(row[pivot] + multiple * row[other], order) != reachable:
+                while (common := quick_gcd(row[pivot] + multiple * row[other], order)) != reachable:
                     multiple += 1
                 row[pivot] += multiple * row[other]
                 rows[:, pivot] = (rows[:, pivot] + multiple * (rows[:, other] % order)) % order

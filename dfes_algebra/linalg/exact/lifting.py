@@ -1,13 +1,12 @@
-"""Exact rational solutions of a sparse system, by Dixon's p-adic lifting."""
+"""Dixon's p-adic lifting: the digits of a sparse system's solution, from its factors modulo one prime."""
 
 from collections.abc import Callable
 
 import numpy as np
 from flint import fmpz
 
-from dfes_core.exact.arrays import Array, holding, magnitude
+from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.exact.sparse import SparseMatrix
-from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
 from ..conversions import to_flint, to_python
@@ -16,13 +15,9 @@ from ..modular.triangular import STRIP, WORD, Triangular, reduced
 from ..modular.word_loops import lift, pack_digits
 from ..plan import Plans
 from ..thresholds import INVERSE_CORE_SHARE, LONGEST_PACKED
-from .reconstruction import MARGIN, reconstruct
 
 Solver = Callable[[Array], Array]
 
-_DIGIT_BITS = 30.9  # the primes lie just below 2³¹
-_SPARE_BITS = 200  # for the margins of a reconstruction
-_TRIES_PER_DOUBLING = 6  # of the digits, roughly: the precision grows by this fraction from try to try
 _RESIDUAL_IN_A_WORD = 2**61  # it leaves room for a row of the matrix times a digit
 _LANES = 32  # columns are lifted in multiples of this, which fill whole vector registers
 _SUMMED_WITHIN_A_WORD = 2**28  # the most for a matrix's norm times its size, if residuals are not reduced
@@ -33,7 +28,7 @@ def invertible_factorisation(plans: Plans) -> Factored:
     return next(factored for factored in factorisations(plans) if factored.determinant)
 
 
-class _Lifting:
+class Lifting:
     """The base-p digits of matrix⁻¹ · rhs, one after another, and the residual still to be solved for."""
 
     def __init__(self, factored: Factored, rhs: Array, solver: Solver | None = None) -> None:
@@ -72,75 +67,6 @@ def from_digits(found: list[Array], base: int) -> Array:
     return np.array([int.from_bytes(row, "little") for row in rows], object).reshape(shape)
 
 
-class _QuadraticForm:
-    """bᵀ·A⁻¹·b for a symmetric A, which gains two digits with each digit of A⁻¹·b.
-
-    If the digit y turns the residual r into s, then rᵀ·A⁻¹·r = r·y + p·(s·y) + p²·sᵀ·A⁻¹·s. The value's
-    denominator is most of the solution's, and with that known the numerators need half as many digits.
-    """
-
-    def __init__(self, prime: int) -> None:
-        self._prime, self._value, self._modulus = prime, fmpz(0), fmpz(1)
-
-    def add(self, before: Array, digit: Array, after: Array) -> None:
-        first, second = (int(holding(r, magnitude(r) * WORD * len(r)) @ digit) for r in (before, after))
-        self._value += self._modulus * (first + self._prime * second)
-        self._modulus *= self._prime**2
-
-    def denominator(self) -> int | None:
-        found = reconstruct(np.array([self._value], object), self._modulus, fmpz(1))
-        return found[1] if found else None
-
-
-def _enough_digits(matrix: SparseMatrix, rhs: Array, *, denominator_known: bool) -> int:
-    """By Cramer's rule, a numerator and the denominator are each about as long as the determinant."""
-    determinant_bits = matrix.determinant_bound.bit_length()
-    numerator_bits = determinant_bits + magnitude(rhs).bit_length()
-    denominator_bits = 0 if denominator_known else determinant_bits
-    return int((numerator_bits + denominator_bits + _SPARE_BITS) / _DIGIT_BITS)
-
-
-def solve(
-    factored: Factored,
-    rhs: Array,
-    wanted: Array,
-    accept: Callable[[Array, int], bool],
-    denominator: int = 1,
-) -> tuple[Array, int]:
-    """Rows `wanted` of matrix⁻¹ · rhs, as numerators over a multiple of `denominator`.
-
-    Lifting goes on until `accept`, an exact check, passes a reconstruction.
-    """
-    matrix, prime = factored.matrix, factored.prime
-    next_try = (denominator.bit_length() + 2 * MARGIN) // int(_DIGIT_BITS) + 1
-    form = _QuadraticForm(prime) if matrix.positive_definite and denominator == 1 else None
-    enough = _enough_digits(matrix, rhs, denominator_known=form is not None)
-    found: list[Array] = []
-    lifting = _Lifting(factored, rhs)
-    with stage("solving") as advance:
-        while True:
-            before = lifting.residual[:, 0].copy()
-            found.append((digit := lifting.next_digit())[wanted].astype(np.uint32))
-            if form:
-                form.add(before, digit[:, 0], lifting.residual[:, 0])
-            advance(1)
-            if len(found) < next_try:
-                continue
-            require_memory(24 * len(found) * found[0].size, "the exact solution")
-            modulus = fmpz(prime) ** len(found)
-            guess = form.denominator() if form else denominator
-            # One entry shows cheaply whether the others are worth converting.
-            if guess and reconstruct(from_digits([d[-1:, :1] for d in found], prime), modulus, fmpz(guess)):
-                result = reconstruct(from_digits(found, prime), modulus, fmpz(guess))
-                if result and accept(*result):
-                    return result
-            if len(found) > 2 * enough:  # the form is only a short cut, and the answer never waits for it
-                form = None
-            next_try += 1 + next_try // _TRIES_PER_DOUBLING
-            if len(found) < enough:
-                next_try = min(next_try, enough)
-
-
 def _dense_solver(factored: Factored) -> Solver | None:
     """Multiplication by the inverse modulo p, if that beats the factors.
 
@@ -172,7 +98,7 @@ def scaled_inverse(plans: Plans, scale: int) -> Array:
         for start in range(0, size, STRIP):
             count = min(STRIP, size - start)
             width = -(-count // _LANES) * _LANES
-            lifting, found, rest = _Lifting(factored, np.zeros((size, width), np.int64), solver), [], scale
+            lifting, found, rest = Lifting(factored, np.zeros((size, width), np.int64), solver), [], scale
             while True:
                 rest, fed = divmod(rest, prime)  # the scale enters digit by digit, so words suffice
                 lifting.residual[start + np.arange(count), np.arange(count)] += fed

@@ -1,23 +1,25 @@
-"""Solutions of a sparse system modulo any integer, prime by prime where that is possible."""
+"""Solutions of a sparse system modulo a prime power, or from a dense core modulo anything."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
 from flint import nmod_mat
 
 from dfes_core.exact.arrays import Array
-from dfes_core.exact.integers import valuation
 from dfes_core.exact.primes import is_prime, prime_divisors, quick_divisors
+from dfes_core.exact.sparse import Entries, SparseMatrix
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
-from ..cyclic import CyclicSum, merge
-from ..methods import is_small, triangularised
+from ..cyclic import CyclicSum
+from ..methods import is_small, triangularised, with_solutions
 from ..modular.any_modulus import ModularSmith
 from ..modular.rounds import SparseTriangular
-from ..modular.triangular import WORD, WORD_BITS, Triangular, WordPlan
+from ..modular.triangular import WORD, WORD_BITS, WordPlan
 from ..plan import FLINT_WORD, Plan, Plans
-from ..thresholds import QUICK_BITS, QUICK_TO_FACTOR, SMALL_ENTRIES, THOROUGH_BELOW, THOROUGH_BITS
+from ..thresholds import QUICK_BITS, QUICK_TO_FACTOR, SCHUR_CORE, SMALL_ENTRIES
+from .lifting import Lifting, from_digits
 
 
 def word_prime_divisors(number: int, bits: int = QUICK_BITS) -> list[int]:
@@ -33,10 +35,17 @@ def extend(plan: Plan, seed_values: Array, modulus: int) -> Array:
     return plan.extend(seed_values, modulus)
 
 
+def are_solutions(plan: Plan, seed_values: Array, modulus: int) -> bool:
+    """Whether columns of residues at the seeds solve the system."""
+    if modulus * plan.matrix.norm < 2**63 and modulus > 1:
+        return not (plan.matrix @ extend(plan, seed_values, modulus) % modulus).any()
+    return not plan.residuals(seed_values, modulus).any()
+
+
 def extend_all(plan: Plan, seed_values: Array, orders: Sequence[int]) -> Array:
     """`extend` with a modulus for each column, each dividing the next."""
     values = np.zeros((plan.matrix.size, len(orders)), object)
-    in_words = sum(WordPlan.fits(plan, order) for order in orders)
+    in_words = bisect_left(orders, True, key=lambda order: not WordPlan.fits(plan, order))
     for start, stop in ((0, in_words), (in_words, len(orders))):
         if start < stop:
             extended = extend(plan, seed_values[:, start:stop], orders[stop - 1])
@@ -62,7 +71,8 @@ def _modulo_prime(core: Array, prime: int) -> CyclicSum:
     return CyclicSum([prime] * nullity, lambda: vectors)
 
 
-def _modulo_anything(plans: Plans, modulus: int) -> CyclicSum:
+def modulo_anything(plans: Plans, modulus: int) -> CyclicSum:
+    """The solutions modulo any integer, from a dense core."""
     plan = plans.modulo(modulus)
     count = len(plan.seeds)
     require_memory(count**2 * (150 + modulus.bit_length()), f"a dense core of {count:,} unknowns")
@@ -73,6 +83,29 @@ def _modulo_anything(plans: Plans, modulus: int) -> CyclicSum:
     return _in_coordinates(plans, plan, ModularSmith(core, modulus).null_space(), modulus)
 
 
+def _by_schur_complement(plans: Plans, rows: Array, columns: Array, prime: int, power: int) -> CyclicSum:
+    """The solutions modulo any power, given the rows and columns that are left over modulo the prime.
+
+    Adding 1 where each such row meets its column makes a matrix B that is invertible modulo the prime. A
+    solution x is then B⁻¹ applied to its own values y in those columns, set in those rows. Lifting gives the
+    few columns of B⁻¹ that this needs, and what remains is a small system for y.
+    """
+    matrix, count, modulus = plans.matrix, len(rows), prime**power
+    places = np.append(matrix.rows, rows), np.append(matrix.indices, columns)
+    summed = Entries.summed((matrix.size,) * 2, *places, np.append(matrix.data, np.ones(count, np.int64)))
+    mended = Plans(SparseMatrix.from_entries(matrix.size, summed.rows, summed.columns, summed.values))
+    wanted = np.append(columns, plans.integral.seeds)
+    require_memory(
+        count * (24 * matrix.size + len(wanted) * (60 + 8 * power)), f"lifting {count:,} solutions"
+    )
+    units = np.zeros((matrix.size, count), np.int64)
+    units[rows, np.arange(count)] = 1
+    lifting = Lifting(triangularised(mended, mended.modulo(prime), prime), units)
+    inverse = from_digits([lifting.next_digit()[wanted] for _ in range(power)], prime)
+    found = ModularSmith(np.identity(count, object) - inverse[:count], modulus).null_space()
+    return CyclicSum(found.orders, lambda: inverse[count:] @ found.vectors % np.array(found.orders, object))
+
+
 def local_null_space(plans: Plans, prime: int, power: int) -> CyclicSum:
     """The solutions modulo prime^power, for a prime below 2³¹."""
     plan = plans.modulo(prime)
@@ -80,26 +113,18 @@ def local_null_space(plans: Plans, prime: int, power: int) -> CyclicSum:
     factored = triangularised(plans, plan, prime, reach)
     valuations = factored.valuations
     if reach < power and reach in valuations:  # otherwise higher powers add nothing (Theorem 4)
-        return _modulo_anything(plans, prime**power)
+        if len(plan.seeds) < max(SCHUR_CORE, 2 * int(np.count_nonzero(valuations))):
+            return modulo_anything(plans, prime**power)
+        return _by_schur_complement(plans, *factored.left_over(), prime, power)
     orders = [prime**v for v in valuations.tolist() if v]
-    # Eliminating again costs less than keeping a dense factorisation for every prime.
-    if isinstance(factored, SparseTriangular):
-        seeds = plans.integral.seeds
-        return CyclicSum(orders, lambda: SparseTriangular(plans.matrix, prime, reach).null_space(seeds))
-    found = CyclicSum(orders, lambda: Triangular(plan, prime, reach).null_space())
-    return _in_coordinates(plans, plan, found, prime**reach)
 
+    def vectors() -> Array:
+        """Eliminating again costs less than keeping a factorisation for every prime."""
+        again = with_solutions(plans, plan, prime, reach) if orders else None
+        if isinstance(again, SparseTriangular):
+            return again.null_space(plans.integral.seeds)
+        if again is None:
+            return np.zeros((len(plans.integral.seeds), 0), np.int64)
+        return _in_coordinates(plans, plan, CyclicSum(orders, again.null_space), prime**reach).vectors
 
-def null_space(plans: Plans, modulus: int) -> CyclicSum:
-    """The solutions modulo any integer, at the seeds of the integral plan."""
-    if is_small(plans.modulo(modulus)):
-        return _modulo_anything(plans, modulus)
-    parts, rest = [], modulus
-    bits = THOROUGH_BITS if modulus.bit_length() < THOROUGH_BELOW else QUICK_BITS
-    for prime in word_prime_divisors(modulus, bits):
-        power = valuation(modulus, prime)
-        rest //= prime**power
-        parts.append(local_null_space(plans, prime, power))
-    if rest > 1:
-        parts.append(_modulo_anything(plans, rest))
-    return merge(parts, len(plans.integral.seeds))
+    return CyclicSum(orders, vectors)

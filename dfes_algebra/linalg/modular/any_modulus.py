@@ -1,7 +1,5 @@
 """The Smith form of a dense matrix modulo any integer, with no factoring."""
 
-import math
-
 import numpy as np
 from flint import fmpz
 
@@ -9,20 +7,14 @@ from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import coprime_part
 from dfes_core.progress import stage
 
-from ..conversions import to_flint, to_python
+from ..conversions import quick_gcd, to_flint, to_python
 from ..cyclic import CyclicSum
 from ..thresholds import FLINT_BITS
 
 
-def _gcd(value: int | fmpz, modulus: int) -> int:
-    if modulus.bit_length() > FLINT_BITS:
-        return int(fmpz(modulus).gcd(value))
-    return math.gcd(int(value), modulus)
-
-
 def _content(values: Array, modulus: int) -> int:
     for value in values.flat:
-        if (modulus := _gcd(value, modulus)) == 1:
+        if (modulus := quick_gcd(value, modulus)) == 1:
             break
     return modulus
 
@@ -44,11 +36,13 @@ def _make_unit_pivot(a: Array, transform: Array, modulus: int) -> None:
             a[:, 0] += factor * a[:, j]
             transform[:, 0] += factor * transform[:, j]
             content = _content(a[:, 0], modulus)
+    common = quick_gcd(a[0, 0], modulus)
     for i in range(1, len(a)):
-        if (common := _gcd(a[0, 0], modulus)) == 1:
+        if common == 1:
             break
         if int(a[i, 0]) % common:
             a[0] = (a[0] + coprime_part(modulus, common) * a[i]) % modulus
+            common = quick_gcd(a[0, 0], modulus)
 
 
 class ModularSmith:

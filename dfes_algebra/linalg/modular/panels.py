@@ -30,7 +30,7 @@ def _wide(a: int, b: int) -> np.uint64:
 
 
 @helper
-def _shoup(factor: int, value: int, quotient: int, modulus: int) -> np.uint32:
+def shoup(factor: int, value: int, quotient: int, modulus: int) -> np.uint32:
     """factor · value, given quotient = ⌊value · 2³² / modulus⌋. It stays in 32-bit lanes."""
     estimate = _wide(factor, quotient) >> np.uint64(32)
     term = np.uint32(_wide(factor, value) - _wide(estimate, modulus))  # type: ignore[arg-type]
@@ -109,12 +109,12 @@ def eliminate(
             multipliers, value = column[step + 1 :], modulus - inverses[step]
             quotient = (value << 32) // modulus
             for i in range(len(multipliers)):
-                multipliers[i] = _shoup(multipliers[i], value, quotient, modulus)
+                multipliers[i] = shoup(multipliers[i], value, quotient, modulus)
             for k in range(step + 1 - first, end - first):
                 below, value = panel[k, step + 1 :], np.int64(panel[k, step])
                 quotient = (value << 32) // modulus
                 for i in range(len(below)):
-                    total = np.uint32(below[i] + _shoup(multipliers[i], value, quotient, modulus))  # type: ignore[arg-type]
+                    total = np.uint32(below[i] + shoup(multipliers[i], value, quotient, modulus))  # type: ignore[arg-type]
                     below[i] = min(total, np.uint32(total - m))
             step += 1
         for i in range(first, size):

@@ -4,9 +4,11 @@ A round takes unit pivots that span a diagonal submatrix D, so that what is left
 E − C·D⁻¹·B, is one product of sparse matrices. When no unit is left, all is divided by the prime, as in
 the paper's triangularisation. Once rounds find too few pivots, the rest is treated as dense. Pivots are
 chosen by their residues, so the matrix need not be symmetric, nor its diagonal invertible.
+
+It is several times slower than `frontal`, except for a prime that divides a large share of the invariant
+factors. It also gives the solutions, which `frontal` does not.
 """
 
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,14 +21,10 @@ from dfes_core.progress import stage
 from .. import costs
 from ..thresholds import PATIENCE
 from .pivots import entry_rows, independent_pivots, others
-from .sweep_loops import sweep
+from .sparse_factors import OverBudgetError, SparseFactors, Triangle
 from .triangular import STRIP, DenseTriangular, reduced
 
 _MOST_PIVOTS = 1 << 15  # in a round: so many products of 16 and 31 bits add up within a word
-
-
-class OverBudgetError(Exception):
-    """The elimination would cost more than it was allowed."""
 
 
 class _Round(NamedTuple):
@@ -57,20 +55,8 @@ def _plus_product(rest: Any, left: Any, right: Any, modulus: int) -> Any:
     return total
 
 
-def _sign(permutation: Array) -> int:
-    images, sign = permutation.tolist(), 1
-    for place in range(len(images)):
-        while (image := images[place]) != place:
-            images[place], images[image], sign = images[image], image, -sign
-    return sign
-
-
-class SparseTriangular:
-    """matrix = L · diag(prime^valuations) · U modulo prime^power, up to the order of rows and columns.
-
-    `cost` is the estimated time that it took. `OverBudgetError` is raised once the work done, or that
-    still to do, passes `budget`.
-    """
+class SparseTriangular(SparseFactors):
+    """`OverBudgetError` is raised once the work done, or that still to do, passes `budget`."""
 
     def __init__(self, matrix: SparseMatrix, prime: int, power: int = 1, budget: float = np.inf) -> None:
         from scipy.sparse import csr_array
@@ -102,8 +88,7 @@ class SparseTriangular:
                 rest = self._eliminate(rest, rows[chosen], columns[chosen], pivots, prime ** (power - level))
                 levels += [level] * len(chosen)
                 advance(len(chosen))
-        self._done, left = len(levels), rest.shape[0]
-        self._tail: DenseTriangular | None = None
+        left, self._tail = rest.shape[0], None
         last = np.full(left, power)
         if rest.nnz:
             self.cost += costs.dense(left)
@@ -115,6 +100,7 @@ class SparseTriangular:
         self.valuations = np.concatenate([np.array(levels, np.int64), last])
         self._rows = np.concatenate([*(done.rows for done in self._rounds), self._left_rows])
         self._columns = np.concatenate([*(done.columns for done in self._rounds), self._left_columns])
+        self._inverses = np.concatenate([np.zeros(0, np.int64), *(done.inverses for done in self._rounds)])
 
     def _eliminate(self, rest: Any, rows: Array, columns: Array, pivots: Array, modulus: int) -> Any:
         """Record one round, and return the Schur complement."""
@@ -134,7 +120,7 @@ class SparseTriangular:
         self._rounds.append(_Round(rows, columns, inverses, lower_entries, upper_entries))
         return _plus_product(below[:, kept_columns], lower, upper, modulus)
 
-    def _factor(self, parts: list[tuple[Array, Array, Array]], order: Array) -> tuple[Array, Array, Array]:
+    def _factor(self, parts: list[tuple[Array, Array, Array]], order: Array) -> Triangle:
         """The entries of all rounds in compressed rows, numbered in the order of elimination."""
         place = np.argsort(order)
         nothing = (np.zeros(0, np.int64),) * 3
@@ -142,53 +128,20 @@ class SparseTriangular:
         factor = SparseMatrix.from_entries(len(order), place[targets], place[sources], values)
         return factor.indptr, factor.indices.astype(np.uint32), factor.data.astype(np.uint32)
 
-    @cached_property
-    def _lower(self) -> tuple[Array, Array, Array]:
-        return self._factor([done.lower for done in self._rounds], self._rows)
-
-    @cached_property
-    def _upper(self) -> tuple[Array, Array, Array]:
-        return self._factor([done.upper for done in self._rounds], self._columns)
-
-    @cached_property
-    def _inverses(self) -> Array:
-        return np.concatenate([np.zeros(0, np.int64), *(done.inverses for done in self._rounds)])
-
-    @cached_property
-    def determinant(self) -> int:
-        """That of the matrix modulo the prime."""
-        if self.valuations.any():
-            return 0
-        inverse = _sign(self._rows) * _sign(self._columns)
-        for value in self._inverses.tolist():
-            inverse = inverse * value % self.prime
-        return pow(inverse, -1, self.prime) * (self._tail.determinant if self._tail else 1) % self.prime
-
-    def _back_substitute(self, vectors: Array) -> Array:
-        sweep(*self._upper, np.arange(self._done - 1, -1, -1), vectors, self.modulus)
-        result = np.empty(vectors.shape[::-1], np.int64)
-        result[self._columns] = vectors.T
-        return result
-
-    def solve(self, rhs: Array) -> Array:
-        """Solve the system, which must be invertible, for columns of residues."""
-        vectors, done = np.ascontiguousarray(rhs[self._rows].T, np.uint32), self._done
-        sweep(*self._lower, np.arange(len(rhs)), vectors, self.modulus)
-        vectors[:, :done] = reduced(vectors[:, :done] * self._inverses, self.modulus)
-        if self._tail:
-            vectors[:, done:] = self._tail.solve(vectors[:, done:].T).T
-        return self._back_substitute(vectors)
+    def _triangles(self) -> tuple[Triangle, Triangle]:
+        lower = self._factor([done.lower for done in self._rounds], self._rows)
+        return lower, self._factor([done.upper for done in self._rounds], self._columns)
 
     def null_space(self, wanted: Array) -> Array:
         """For each positive valuation v in order, the `wanted` unknowns of a solution modulo prime^v."""
-        places = np.flatnonzero(self.valuations)
+        places, done = np.flatnonzero(self.valuations), len(self._inverses)
         require_memory(16 * len(wanted) * len(places), f"{len(places):,} generators")
         found = np.empty((len(wanted), len(places)), np.int64)
         for start in range(0, len(places), STRIP):
             strip = places[start : start + STRIP]
             vectors = np.zeros((len(strip), self.matrix.size), np.uint32)
             vectors[np.arange(len(strip)), strip] = 1
-            if self._tail and (late := strip >= self._done).any():
-                vectors[late, self._done :] = self._tail.inverse_upper(strip[late] - self._done).T
+            if self._tail and (late := strip >= done).any():
+                vectors[late, done:] = self._tail.inverse_upper(strip[late] - done).T
             found[:, start : start + STRIP] = self._back_substitute(vectors)[wanted]
         return found % self.prime ** self.valuations[places]

@@ -1,4 +1,4 @@
-"""The kernels of the sparse eliminations. `rounds`, `triangular` and `tree_bound` drive them."""
+"""The kernel that solves with a sparse triangle. `sparse_factors` and `triangular` drive it."""
 
 import numpy as np
 
@@ -20,24 +20,3 @@ def sweep(indptr: Array, indices: Array, data: Array, order: Array, vectors: Arr
                 total += term
                 high += term >> np.uint64(SPLIT)
             vectors[v, row] = residue(total, high, modulus)  # type: ignore[arg-type]
-
-
-@kernel(lambda weights, *_: word_twins.elimination_cost(len(weights)), plain=word_twins.star_mesh)
-def star_mesh(weights: Array, degrees: Array, start: int, stop: int, floor: float) -> None:
-    """Find the weights and degree of each vertex from `start` to `stop`, with all before it removed.
-
-    Only the upper triangle is read. Positive weights below `floor` are raised to it.
-    """
-    for vertex in range(start, stop):
-        star = weights[vertex, vertex + 1 :]
-        for removed in range(vertex):
-            if weights[removed, vertex]:
-                share, other = weights[removed, vertex] / degrees[removed], weights[removed, vertex + 1 :]
-                for j in range(len(star)):
-                    star[j] += share * other[j]
-        degree = 0.0
-        for j in range(len(star)):
-            if 0 < star[j] < floor:
-                star[j] = floor
-            degree += star[j]
-        degrees[vertex] = degree

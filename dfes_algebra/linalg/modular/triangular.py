@@ -138,7 +138,7 @@ class DenseTriangular:
     def __init__(self, lu: Array, prime: int, power: int = 1) -> None:
         self.prime, self.modulus = prime, prime**power
         self._lu, size = lu, len(lu)
-        self._rows, self._columns = np.arange(size), np.arange(size)
+        self.rows, self.columns = np.arange(size), np.arange(size)
         self._inverses = np.zeros(size, np.int64)
         self.valuations = np.full(size, power)
         self.rank = self._swaps = level = 0
@@ -146,7 +146,7 @@ class DenseTriangular:
             while self.rank < size and level < power:
                 start = self.rank
                 stop = min(size, start + PANEL + WORK_BETWEEN_CHECKS // (size - start) ** 2)
-                state = lu, self._rows, self._columns, self._inverses
+                state = lu, self.rows, self.columns, self._inverses
                 self.rank, swaps = eliminate(*state, start, stop, prime, prime ** (power - level))
                 self._swaps += swaps
                 self.valuations[start : self.rank] = level
@@ -168,12 +168,12 @@ class DenseTriangular:
     def _back_substitute(self, vectors: Array) -> Array:
         backward(self._lu, self._inverses, self.rank, vectors, self.modulus)
         result = np.empty(vectors.shape[::-1], np.int64)
-        result[self._columns] = vectors.T
+        result[self.columns] = vectors.T
         return result
 
     def solve(self, rhs: Array) -> Array:
         """Solve the system, which must be invertible, for columns of residues."""
-        vectors = np.ascontiguousarray(rhs[self._rows].T, np.uint32)
+        vectors = np.ascontiguousarray(rhs[self.rows].T, np.uint32)
         forward(self._lu, vectors, self.modulus)
         return self._back_substitute(vectors)
 
@@ -206,6 +206,11 @@ class Triangular(DenseTriangular):
         if rhs.shape[1] <= NARROW:
             return self.words.solve_narrow(rhs, super().solve)
         return self.words.extend(super().solve(self.words.core_rhs(rhs)), rhs)
+
+    def left_over(self) -> tuple[Array, Array]:
+        """The rows and the columns of the whole matrix that had no unit pivot."""
+        plan, late = self.words.plan, self.valuations > 0
+        return plan.equations[len(plan.pivots) :][self.rows[late]], plan.seeds[self.columns[late]]
 
     def null_space(self) -> Array:
         """For each positive valuation v in order, seed values that solve the system modulo prime^v."""

@@ -128,13 +128,3 @@ def pack_digits(digits: Array, base: int, limbs: Array) -> None:
         numbers = numbers * base + row
     packed = b"".join(number.to_bytes(limbs[0].nbytes, "little") for number in numbers)
     limbs[:] = np.frombuffer(packed, "<u4").reshape(limbs.shape)
-
-
-def star_mesh(weights: Array, degrees: Array, start: int, stop: int, floor: float) -> None:
-    """Running sums add in the kernel's order, so even the roundings agree."""
-    for vertex in range(start, stop):
-        shares = weights[:vertex, vertex] / degrees[:vertex]
-        terms = np.vstack([weights[vertex, vertex + 1 :], shares[:, None] * weights[:vertex, vertex + 1 :]])
-        star = terms.cumsum(axis=0)[-1]
-        star[(star > 0) & (star < floor)] = floor
-        weights[vertex, vertex + 1 :], degrees[vertex] = star, star.cumsum()[-1]
