@@ -4,7 +4,8 @@ import argparse
 import json
 from functools import partial
 
-from harness import DFES, Timing, agree, best, heading, peer, ratio, row, shuffled, whole_process
+import networkx as nx
+from harness import DFES, Timing, agree, best, heading, peer, ratio, row, share, shuffled, whole_process
 from peers import pari_on_torus
 
 import dfes
@@ -32,6 +33,8 @@ QUESTIONS = [
     ("Weierstrass points", "petersen", [1] * 10, "points", 0),
 ]
 GONALITIES = {"rook:4x4": 12, "grid:7x7": 7, "torus:5": 10, "rook:4x5": 15, "torus:6": 12}
+# The graph, the parts of each edge, the gonality, and the target in P20.
+SUBDIVIDED = {"Heawood": (nx.heawood_graph(), 5, 5, 0.15), "Desargues": (nx.desargues_graph(), 3, 6, 2)}
 
 
 def ranks(sage: str | None) -> None:
@@ -66,8 +69,17 @@ def gonalities() -> None:
             for graph in (natural, dfes.load_graph(shuffled(natural.to_networkx())))
         ]
         slower, found = max(timings, key=lambda timing: timing.seconds), timings[0].result
-        share = f"{'> ' * slower.capped}{slower.seconds / yardstick.seconds:.2f}"
-        row(spec, found.value or f"{found.lower} to {found.upper}", *timings, share)
+        row(spec, found.value or f"{found.lower} to {found.upper}", *timings, share(slower, yardstick))
+
+
+def subdivided() -> None:
+    yardstick = pari_on_torus(20)
+    heading("graph, shuffled", "parts of an edge", "gonality", "dfes", f"in P20 ({yardstick})")
+    for name, (network, parts, value, target) in SUBDIVIDED.items():
+        graph = dfes.load_graph(shuffled(dfes.load_graph(network, subdivide=parts).to_networkx()))
+        ours = best(partial(dfes.gonality, graph))
+        agree(ours.result.value, value, f"the gonality of the {name} graph")
+        row(name, parts, value, ours, share(ours, yardstick, target))
 
 
 def commands() -> None:
@@ -81,4 +93,5 @@ if __name__ == "__main__":
     parser.add_argument("--sage", metavar="PYTHON", help="a Python that has Sage or passagemath")
     ranks(parser.parse_args().sage)
     gonalities()
+    subdivided()
     commands()

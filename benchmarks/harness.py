@@ -1,6 +1,7 @@
 """Timing, peers in processes of their own, and the table that every benchmark prints."""
 
 import json
+import math
 import os
 import random
 import subprocess
@@ -83,6 +84,12 @@ def ratio(ours: Timing, theirs: Timing, target: float = 0) -> str:
     value = theirs.seconds / ours.seconds
     text = f"{value:,.0f}" if value >= 20 else f"{value:.2f}"
     return "> " * theirs.capped + text + f" (short of {target:g})" * (value < target)
+
+
+def share(ours: Timing, yardstick: Timing, most: float = math.inf) -> str:
+    """A time in units of another, as a cell; marked if that is above the target."""
+    value = ours.seconds / yardstick.seconds
+    return "> " * ours.capped + f"{value:.2f}" + f" (above {most:g})" * (value > most)
 
 
 def shuffled(graph: nx.Graph) -> nx.Graph:

@@ -82,6 +82,7 @@ __all__ = [
     "load_configuration",
     "load_graph",
     "load_matrix",
+    "log_complexity",
     "plot",
     "preflows",
     "random_recurrents",

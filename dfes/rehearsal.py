@@ -20,7 +20,7 @@ from dfes_algebra.linalg.modular.valuations import valuations
 from dfes_algebra.linalg.plan import Plans
 from dfes_algebra.linalg.star_mesh import StarMesh
 from dfes_algebra.linalg.tree_bound import weights_and_leaks
-from dfes_algebra.surveys.tasks import LineBatch
+from dfes_algebra.surveys.tasks import Draws, LineBatch
 from dfes_algebra.surveys.work import Work
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.edges import laplacian
@@ -48,12 +48,13 @@ def _groups() -> list[Any]:
         algebra.invariants("paley:73").generators,
         valuations(plans.matrix.dense() * 2 % 16, 2, 4),
         SparseTriangular(plans.matrix, 101).solve(rhs).tolist(),
-        Work(ReadOptions())(LineBatch("lines", "", 1, "C~\nDhc\nC?\n")),
+        Work(ReadOptions(), gonality=True)(LineBatch("lines", "", 1, "C~\nDhc\nC?\nEUxo\n")),
+        Work(ReadOptions())(Draws("spec", "gnp:9,0.4", 0, 8)),
     ]
 
 
 def _fronts() -> list[Any]:
-    graph = algebra.load_graph("grid:2x101")
+    graph = algebra.load_graph("grid:2x301")
     plans = Plans(laplacian(len(graph), graph.edges, reduced=True))
     weights, rhs = weights_and_leaks(plans.matrix), np.arange(len(graph) - 1)
     return [
@@ -75,6 +76,7 @@ def _sinks_and_divisors() -> list[Any]:
         while_busy(np.array([[9, 3], [3, 0]]), (4, 4)).tolist(),
         [descend(arcs_of(ring), np.zeros(5, np.int64), np.arange(1), None).tolist() for ring in rings],
         algebra.gonality("petersen").divisor,
+        algebra.gonality("complete:4", subdivide=3).divisor,
         dynamics.random_recurrents("wheel:4", 3).tolist(),
     ]
 

@@ -17,6 +17,7 @@ from .groups.counting import C_TH, complexity
 from .groups.critical_group import CriticalGroup, invariants
 from .groups.harmonic_functions import Dependence, HarmonicFunction, harmonic_function, is_harmonic
 from .groups.harmonic_modules import HarmonicModule, harmonic_module
+from .groups.logarithms import log_complexity
 from .groups.prime_powers import PrimaryDecomposition, PrimePower
 from .groups.smith_forms import SmithForm, smith_form
 from .sandpile.avalanche import Avalanche, avalanche
@@ -67,6 +68,7 @@ __all__ = [
     "load_configuration",
     "load_graph",
     "load_matrix",
+    "log_complexity",
     "preflows",
     "rank",
     "recurrent",

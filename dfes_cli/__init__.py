@@ -15,7 +15,7 @@ def _unraisable(report: "sys.UnraisableHookArgs") -> None:
 
 
 def main() -> None:
-    # No linear algebra here is in floating point, so BLAS need not start a thread for each core.
+    # Little of the work is dense algebra in floats, so BLAS need not start a thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing modules and streaming rows make many objects and next to no garbage cycles.
     gc.set_threshold(200_000)

@@ -107,6 +107,7 @@ class Reading:
     largest_component: Annotated[
         bool, Option("--largest-component", help="Keep only the largest component.")
     ] = False
+    subdivide: Annotated[int, Option(metavar="K", help="Cut each edge into a path of K edges.")] = 1
     undirected: Annotated[bool, Option("--undirected", help="Take each arc as an edge.")] = False
     directed: Annotated[
         bool, Option("--directed", help="Read a digraph: for invariants, count, smith and sink.")

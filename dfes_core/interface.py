@@ -58,6 +58,7 @@ class ReadingOptions(TypedDict, total=False):
     directed: bool
     columns: str | Sequence[str | int] | None
     sheet: str | None
+    subdivide: int
 
 
 class GraphOptions(ReadingOptions, total=False):

@@ -18,6 +18,7 @@ from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
 from .graphs.sage_graphs import from_sage, is_sage_graph
 from .graphs.specs import from_spec, is_spec, loops, members
+from .graphs.subdivision import subdivided
 from .interface import (
     GraphLike,
     GraphOptions,
@@ -69,6 +70,7 @@ def load_graph(
     directed: bool = False,
     columns: Columns | None = None,
     sheet: str | None = None,
+    subdivide: int = 1,
 ) -> Graph:
     """A `Graph`, from anything that stands for one. Every function that takes a graph reads it so.
 
@@ -97,6 +99,8 @@ def load_graph(
         The columns of a table that hold the ends of its edges. The first column is number 1.
     sheet : str, optional
         The sheet of a workbook.
+    subdivide : int
+        Cut each edge into a path of so many, last of all. The new vertices are numbered, and follow the old.
 
     Examples
     --------
@@ -105,7 +109,15 @@ def load_graph(
     """
     options = ReadOptions(seed, weight, simple, largest_component, format, header, takes_digraphs=True)
     return load(
-        source, replace(options, undirected=undirected, directed=directed, columns=columns, sheet=sheet)
+        source,
+        replace(
+            options,
+            undirected=undirected,
+            directed=directed,
+            columns=columns,
+            sheet=sheet,
+            subdivide=subdivide,
+        ),
     )
 
 
@@ -134,20 +146,20 @@ def _read_again(graph: Graph, options: ReadOptions) -> Graph:
     if not graph.directed:
         if options.directed or (options.simple and (graph.edges.counts > 1).any()):
             return build(graph.name, RawGraph(graph.vertices, *graph.edges), options)
-        return graph
+        return subdivided(graph, options.subdivide)
     if not (options.takes_digraphs or options.undirected):
         raise digraph_refused()
     if options.undirected or options.simple:
         raw = RawGraph(graph.vertices, *graph.arcs, direction="directed")
         return build(graph.name, raw, replace(options, directed=not options.undirected))
-    return graph
+    return subdivided(graph, options.subdivide)
 
 
 def _from_spec(spec: str, options: ReadOptions) -> Graph:
     graph = from_spec(spec, options.seed)
     if not len(looped := loops(spec, graph)):
         return _read_again(graph, options)
-    if options.weight is not None or (options.drop_loops and not options.directed):
+    if options.weight is not None or (options.drop_loops and not options.directed and options.subdivide == 1):
         notice(f"{spec}: dropped {counted(len(looped), 'loop')}")
         return _read_again(graph, options)
     tails, heads, counts = map(np.concatenate, zip(graph.edges, (looped, looped, np.ones_like(looped))))

@@ -15,6 +15,7 @@ READINGS = {
     "weight": ("weight", "0 1 3\n1 2 1\n2 3 2\n3 0 1\n0 2 1\n", DOUBLED),
     "simple": (True, DOUBLED, KITE),
     "largest_component": (True, KITE + "7 8\n", KITE),
+    "subdivide": (2, "0 1\n0 1\n", "0 2\n2 1\n0 3\n3 1\n"),
     "undirected": (True, KITE + "1 0\n2 1\n", KITE),
 }
 

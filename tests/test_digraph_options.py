@@ -20,7 +20,16 @@ pytestmark = pytest.mark.filterwarnings("ignore::dfes_core.errors.Notice")
 ARCS = [(1, 2), (2, 3), (3, 1), (3, 2), (3, 4), (4, 1), (4, 4)]
 MATRIX = nx.to_numpy_array(nx.DiGraph(ARCS), dtype=int)
 TAKING_DIGRAPHS = {
-    *("invariants", "complexity", "stabilize", "avalanche", "recurrent", "superstable", "identity"),
+    *(
+        "invariants",
+        "complexity",
+        "log_complexity",
+        "stabilize",
+        "avalanche",
+        "recurrent",
+        "superstable",
+        "identity",
+    ),
     *("is_recurrent", "draw", "load_configuration"),
 }
 PUBLIC = {name: getattr(library, name) for name in library.__all__}

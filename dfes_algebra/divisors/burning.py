@@ -33,9 +33,9 @@ class Shortfall(NamedTuple):
 
 
 class Board:
-    """A graph as lists. `tick` is called at each burning, and may raise to end a search."""
+    """A graph as lists. `tick` is told of each burning and of other work, and may raise to end a search."""
 
-    def __init__(self, graph: Graph, tick: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, graph: Graph, tick: Callable[..., None] = lambda *_: None) -> None:
         self.graph, self.tick, self.neighbours = graph, tick, neighbour_lists(graph)
 
     def distances(self, source: int) -> dict[int, int]:

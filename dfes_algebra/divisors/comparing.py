@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal, Unpack, overload
 
-import numpy as np
-
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import Heights
 from dfes_core.interface import (
@@ -18,7 +16,9 @@ from dfes_core.notation import abridged
 
 from ..groups.critical_group import CriticalGroup, group_of
 from ..groups.harmonic_functions import HarmonicFunction
-from ..laplacian.potential import potential
+from ..laplacian.potential import Obstacle, whole_potential
+
+_FEW_VERTICES = 150  # up to here the generators cost little, and one of them is the plainer proof
 
 
 @dataclass(frozen=True, repr=False)
@@ -134,8 +134,11 @@ def same_atom(
     first, second = (group.graph.vector(heights).astype(object) for heights in (configuration, other))
     if first.sum() != second.sum():
         return AtomComparison(False, values=(first.sum(), second.sum()))
-    numerators, denominator = potential(group.graph, second - first)
-    if not np.any(numerators % denominator):
-        return AtomComparison(True, tuple(((numerators - numerators.min()) // denominator).tolist()))
-    invariant = next(h for h in group.generators if h(first) != h(second))
+    found = whole_potential(group.graph, second - first)
+    if not isinstance(found, Obstacle):
+        return AtomComparison(True, tuple((found - found.min()).tolist()))
+    if len(group.graph) <= _FEW_VERTICES:
+        invariant = next(h for h in group.generators if h(first) != h(second))
+    else:
+        invariant = HarmonicFunction(found.modulus, tuple(found.values.tolist()))
     return AtomComparison(False, invariant=invariant, values=(invariant(first), invariant(second)))

@@ -13,6 +13,7 @@ import numpy as np
 
 from dfes_core.compilation import kernel
 from dfes_core.exact.arrays import Array
+from dfes_core.graphs.neighbours import Neighbours
 
 from .burning import Board, Chips
 
@@ -115,17 +116,22 @@ class Cuts:
         arcs = [arc for around in board.neighbours for arc in around]
         starts = [0, *accumulate(map(len, board.neighbours))]
         counts = [min(count, most_chips + 1) for _, count in arcs]  # no heavier edge is ever fired across
-        self._arcs = [np.array(column, np.int64) for column in (starts, [head for head, _ in arcs], counts)]
+        heads, degrees = np.array([head for head, _ in arcs], np.int64), np.diff(starts)
+        self.arcs = Neighbours(np.array(starts), heads, np.array(counts, np.int64), degrees)
         self._orders: dict[int, Array] = {}
 
     def completions(self, chips: Chips, avoided: int, spare: int) -> Iterator[Chips]:
         """`chips` with at most `spare` more, so that a connected set without `avoided` can just fire."""
         if avoided not in self._orders:
             self._orders[avoided] = np.array(list(self._board.distances(avoided)), np.int64)
-        (starts, heads, counts), order, heights = self._arcs, self._orders[avoided], np.array(chips, np.int64)
+        (starts, heads, counts, _), order, heights = (
+            self.arcs,
+            self._orders[avoided],
+            np.array(chips, np.int64),
+        )
         work, visits, outcome = np.zeros((6, max(len(chips), 2)), np.int64), _FIRST_VISITS, _PAUSED
         while outcome != _DONE:
-            self._board.tick()
+            self._board.tick(visits)
             outcome = next_cut(starts, heads, counts, order, heights, work, spare, visits // len(chips) + 1)
             if outcome == _FOUND:
                 yield work[4, : len(chips)].tolist()

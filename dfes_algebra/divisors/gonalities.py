@@ -6,6 +6,10 @@ and R is reduced at a vertex v that it then could not. But R + F can pay v. So e
 R + F is not reduced at v, and some connected set without v can fire. The search tries the chip and each such
 set, and one of them stays below a solution. Few sets have a small boundary, so it has few branches, where the
 divisors of a degree are very many. Each degree that is exhausted is a proven lower bound.
+
+Subdividing the edges multiplies those sets, and `placements` is then far quicker. It often is on other large
+graphs too, while the degree is low. Where it may be, the two take turns, by counted work and never by a
+clock.
 """
 
 import numbers
@@ -13,11 +17,15 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from math import inf
 from typing import Any, Unpack
 
+import numpy as np
+
 from dfes_core.errors import InputError, shown
+from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph
 from dfes_core.interface import (
@@ -31,10 +39,15 @@ from dfes_core.progress import stage
 
 from .burning import Board, Chips, Shortfall
 from .cuts import Cuts
+from .placements import Placing
 
 _HIGHEST_RANK = 10_000  # that is searched for
 _REMEMBERED_HEIGHTS = 10**7  # in the record of classes that have been tried, which is then begun afresh
 _SORTED_HEIGHTS = 200_000  # in one batch of branches
+_MOST_PLACED = 8  # chips: for more, cuts win on all but subdivided graphs
+_FEWEST_PLACED, _FEWEST_SUBDIVIDED = 26, 16  # vertices: with fewer, cuts are done before a kernel is loaded
+_HEAD_START, _SHARE = 10**8, 16  # of placing, on a subdivided graph: in visits, and in times the work of cuts
+_VISITS_PER_BURNING = 40  # for each vertex: a compiled visit is so much quicker than Python's
 _HARD = 200  # divisors tried for one degree, after which a better upper bound is worth looking for
 
 
@@ -63,6 +76,10 @@ class _OutOfTimeError(Exception):
     pass
 
 
+class _OvertakenError(Exception):
+    """Placing has settled the degree that the cuts are at."""
+
+
 def _plain_divisor(board: Board, rank: int) -> Chips:
     """The least of three that need no search: `rank` everywhere, degree g + `rank`, and a vertex cover."""
     size = len(board.graph)
@@ -83,10 +100,51 @@ class _Search:
         self.best, self.tried = _plain_divisor(self.board, rank), 0
         # Riemann–Roch gives the rank above degree 2g − 2, and up to there Clifford's theorem halves it.
         self.lower = rank + min(rank, graph.genus)
+        self._placing: Placing | None = None
+        self._credit = 0  # the visits that placing may make before the cuts go on
+        self._subdivided = 3 * sum(len(around) == 2 for around in self.board.neighbours) > len(graph)
 
-    def _tick(self) -> None:
-        if time.monotonic() > self.deadline:
-            raise _OutOfTimeError
+    def _tick(self, work: int | None = None) -> None:
+        """The cuts have done this much work, or by default one burning."""
+        if self._placing:
+            work = _VISITS_PER_BURNING * len(self.best) if work is None else work
+            self._credit += work * (_SHARE if self._subdivided else 1)
+        while True:
+            if time.monotonic() > self.deadline:
+                raise _OutOfTimeError
+            if not self._placing or self._credit <= 0:
+                return
+            self._credit -= self._placing.go_on(self._credit)
+            if self._placing.done:
+                raise _OvertakenError
+
+    @cached_property
+    def _by_distance(self) -> Array:
+        """From the vertex with most neighbours, where fewest sets can fire."""
+        neighbours = self.board.neighbours
+        return np.array(
+            list(self.board.distances(max(range(len(neighbours)), key=lambda v: len(neighbours[v]))))
+        )
+
+    def _settle(self, cuts: Cuts, degree: int, advance: Callable[[int], None]) -> Chips | None:
+        """A divisor of the rank with at most this degree, if there is one."""
+        size = len(self.best)
+        pays = (
+            size >= _FEWEST_SUBDIVIDED
+            if self._subdivided
+            else size >= _FEWEST_PLACED and degree <= _MOST_PLACED
+        )
+        if self.rank > 1 or not pays:
+            return self._by_cuts(cuts, degree, advance)
+        placing = Placing(cuts.arcs, self._by_distance, degree)
+        self._placing, self._credit = placing, _HEAD_START if self._subdivided else 0
+        try:
+            self._tick()
+            return self._by_cuts(cuts, degree, advance)
+        except _OvertakenError:
+            return placing.found
+        finally:
+            self._placing = None
 
     def result(self) -> Gonality:
         return Gonality(self.rank, self.lower, sum(self.best), tuple(self.best))
@@ -106,8 +164,7 @@ class _Search:
                 yield restored(chips, paid)
         yield restored(rest.copy(), (*paid, vertex))
 
-    def _find(self, cuts: Cuts, degree: int, advance: Callable[[int], None]) -> Chips | None:
-        """A divisor of the rank with at most this degree, if there is one."""
+    def _by_cuts(self, cuts: Cuts, degree: int, advance: Callable[[int], None]) -> Chips | None:
         size, seen, self.tried = len(self.best), set[tuple[int, ...]](), 0
         stack = [iter([[0] * size])]
         while stack:
@@ -151,7 +208,7 @@ class _Search:
                 trimmed = True
                 continue
             with stage(f"gonality {self.lower} to {sum(self.best)}: divisors") as advance:
-                found = self._find(cuts, self.lower, advance)
+                found = self._settle(cuts, self.lower, advance)
             if found is None:
                 self.lower += 1
             else:

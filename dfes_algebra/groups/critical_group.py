@@ -93,6 +93,10 @@ class CriticalGroup:
     def _lattice(self) -> LatticeGroup | None:
         return None if self.graph.directed else lattice_group(self._merged)
 
+    @property
+    def _by_characters(self) -> LatticeGroup | None:
+        return self._lattice if self._lattice and self._lattice.is_quickest else None
+
     def _configurations(self, weights: Array) -> Array:
         """For each row of weights on the coordinates, heights of energy 0, with none on any later sink."""
         heights = self._solutions.configurations(weights)
@@ -107,11 +111,13 @@ class CriticalGroup:
     @cached_property
     def invariant_factors(self) -> tuple[int, ...]:
         """The orders of the cyclic factors: each is above 1 and divides the next."""
-        return self._lattice.invariant_factors if self._lattice else tuple(self._solutions.group.orders)
+        lattice = self._by_characters
+        return lattice.invariant_factors if lattice else tuple(self._solutions.group.orders)
 
     @cached_property
     def order(self) -> int:
-        return self._lattice.order if self._lattice else self._solutions.group.size
+        lattice = self._by_characters
+        return lattice.order if lattice else self._solutions.group.size
 
     @cached_property
     def generators(self) -> tuple[HarmonicFunction, ...]:

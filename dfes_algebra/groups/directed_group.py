@@ -11,6 +11,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import product
+from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.graphs.graph import Graph
 
 from ..laplacian.directed_pile import reduced_laplacian
@@ -18,6 +20,7 @@ from ..linalg.cyclic import TRIVIAL, CyclicSum
 from ..linalg.exact.determinant import determinant
 from ..linalg.exact.null_space import extend_all
 from ..linalg.plan import Plans
+from ..linalg.thresholds import FLINT_SOLVES
 from .solutions import blank_functions
 
 
@@ -26,7 +29,26 @@ def _plans(graph: Graph, sink: int) -> Plans:
 
 
 def arborescences(graph: Graph, sink: int) -> int:
-    return determinant(_plans(graph, sink)) if len(graph) > 1 else 1
+    """With the strong components in order the matrix is block triangular, so arcs between them drop out."""
+    matrix = reduced_laplacian(graph, np.arange(len(graph)) != sink)
+    if matrix.size <= FLINT_SOLVES:
+        return determinant(Plans(matrix)) if matrix.size else 1
+    from scipy.sparse import csgraph, csr_array
+
+    pattern = csr_array(
+        (np.ones(len(matrix.data)), matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)),
+        (matrix.size,) * 2,
+    )
+    component = csgraph.connected_components(pattern, connection="strong")[1]
+    on_cycle = np.bincount(component)[component] > 1
+    alone = product(matrix.data[(matrix.rows == matrix.indices) & ~on_cycle[matrix.rows]].tolist())
+    if not on_cycle.any():
+        return alone
+    inside = (component[matrix.rows] == component[matrix.indices]) & on_cycle[matrix.rows]
+    rows, columns = ((np.cumsum(on_cycle) - 1)[line[inside]] for line in (matrix.rows, matrix.indices))
+    return alone * determinant(
+        Plans(SparseMatrix.from_entries(int(on_cycle.sum()), rows, columns, matrix.data[inside]))
+    )
 
 
 class DirectedSolutions:

@@ -29,6 +29,11 @@ _TALL = 1000  # times the degree: a mean height at which plain toppling is not e
 _TALL_IF_SMALL = 4
 _PLAIN_SWEEPS = 200  # about what a guess costs on a graph that is no box
 _SWEEPS_IF_HUGE = 4  # the same in Python's integers
+_SPILL = 8  # times its degree: a guess may leave so much on a site, to be toppled
+_ELSEWHERE = 10  # piles spread if less than one in so many of the spare grains lies where nothing must topple
+_LOWER_AIMS = (0, 0.1, 0.4)  # below the density that the trials found, in turn, as shares of half the degree
+_GOLDEN = 0.6180339887  # its multiples spread evenly, so that integer heights can have any density
+_FLOOD = 15  # times as much, if the grains cannot cover the graph, so that their reach must be found too
 
 
 class Settled(NamedTuple):
@@ -80,31 +85,60 @@ class _Search:
     def _after(self, script: Array) -> Settled:
         return Settled(self._poisson.rest(self._heights, script), script)
 
-    def aimed_at(self, final: Array | int) -> Settled:
+    def aimed_at(self, final: Array, spill: int = _SPILL) -> Settled:
         """The state that is near these heights wherever it has toppled."""
-        sources = exact_sum(self._heights, -np.broadcast_to(final, len(self._graph)))
+        sources = exact_sum(self._heights, -final)
         if not self._legal:
             return self._after(self._poisson.script(sources))
-        script = self._poisson.odometer(sources, self._toppling)
+        script = self._poisson.odometer(sources, self._toppling, spill)
         self._toppling = script > 0
         return self._after(script)
 
     def _is_stable(self, state: Settled) -> bool:
         return not _zeroed(state.heights >= self._graph.degrees, self._sinks).any()
 
-    def _by_trials(self, low: _Toppled) -> Settled | None:
-        if not low.pile.in_words:
+    def _frozen(self, low: Settled, gap: Array, sinks: Array) -> tuple[Settled, float] | None:
+        start = _Toppled(self._graph, low, sinks, 0)
+        if not start.pile.in_words or magnitude(gap) >= WORD:
             return None
-        gap = exact_sum(self.aimed_at((self._graph.degrees - 1) // 2).script, -low.state.script)
-        if magnitude(gap) >= WORD or not (frozen := least_frozen(low.pile, np.maximum(gap, 0))):
+        if not (found := least_frozen(start.pile, np.maximum(gap, 0))):
             return None
-        low.pile = frozen
-        return low.state
+        start.pile, share = found
+        return start.state, share
+
+    def _by_trials(self, low: Settled) -> Settled | None:
+        """Between the scripts for a full and for a half-full final state."""
+        full, toppling = self._graph.degrees - 1, self._toppling
+        if toppling is not None and toppling.sum() + len(self._sinks) < len(full):
+            above_half = _zeroed(np.maximum(exact_sum(self._heights, -(full // 2)), 0), self._sinks)
+            if total(above_half[~toppling]) * _ELSEWHERE < total(above_half):
+                return self._spreading(low, toppling)
+        found = self._frozen(low, exact_sum(self.aimed_at(full // 2).script, -low.script), self._sinks)
+        return found[0] if found else None
+
+    def _spreading(self, low: Settled, toppling: Array) -> Settled | None:
+        """How far piles spread depends on their final density. Trials on the sites that topple find that."""
+        full = self._graph.degrees - 1
+        if not (
+            found := self._frozen(
+                low, self._poisson.script(full - full // 2, toppling), np.flatnonzero(~toppling)
+            )
+        ):
+            return None
+        state, share = found
+        if self._is_stable(state):
+            return state
+        dither = np.arange(len(full)) * _GOLDEN % 1
+        for more in _LOWER_AIMS:
+            final = full - ((share + more) * (full - full // 2) + dither).astype(np.int64)
+            if (toppled := _Toppled(self._graph, self.aimed_at(final), self._sinks)).is_stable:
+                return toppled.state
+        return None
 
     def _nearly_empty(self) -> Settled:
         """Rounding a script moves less than its degree to any site, so the first aim nearly always does."""
         final = np.full(len(self._graph), -1)
-        while not self._is_stable(state := self.aimed_at(final)):
+        while not self._is_stable(state := self.aimed_at(final, 1)):
             final = exact_sum(exact_sum(final, final), -self._graph.degrees)
         return state
 
@@ -113,7 +147,7 @@ class _Search:
         low = _Toppled(graph, self.aimed_at(graph.degrees - 1), sinks, _PLAIN_SWEEPS if exact else 1)
         if low.is_stable and exact:  # it began below the least
             return low.state
-        heights, script = low.state if low.is_stable else self._by_trials(low) or self._nearly_empty()
+        heights, script = low.state if low.is_stable else self._by_trials(low.state) or self._nearly_empty()
         lowered = descend(arcs_of(graph), heights, sinks, script if self._legal else None)
         return self._after(exact_sum(script, -lowered))
 
@@ -129,6 +163,26 @@ def _in_box(graph: Graph, heights: Array, sinks: Array, legal: bool) -> Settled 
     return Settled(np.append(lost, final), np.append(0, script))
 
 
+def _by_plain_toppling(graph: Graph, heights: Array, sinks: Array) -> Settled | None:
+    """The stable state, unless it would take longer than a guess."""
+    size, heaviest = magnitude(heights), int(graph.degrees.max())
+    plainly_in_words = (size + heaviest) * len(graph) ** 2 < WORD
+    piles = _zeroed(np.maximum(heights, 0), sinks)
+    load, room = (int(each.sum()) if plainly_in_words else total(each) for each in (piles, graph.degrees))
+    if load > room * (_TALL_IF_SMALL if len(graph) <= MOST_EXACT else _TALL):
+        return None
+    sweeps = _PLAIN_SWEEPS * (_FLOOD if 2 * load < room else 1)
+    if not plainly_in_words:
+        toppled = _Toppled(graph, Settled(heights, np.zeros(len(graph), np.int64)), sinks, sweeps)
+        return toppled.state if toppled.is_stable else None
+    pile = Pile(arcs_of(graph), heights.astype(np.int64, copy=False), sinks, legal=True)
+    if not pile.topple(sweeps * pile.sweep):
+        return None
+    final = pile.heights
+    final[sinks] += heights[sinks]
+    return Settled(final, pile.script)
+
+
 def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool) -> Settled:
     """The stable state if `legal`, or else the recurrent one, and the script that leads to it."""
     sinks = np.atleast_1d(sink)
@@ -138,11 +192,8 @@ def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool) -> Settle
         return Settled(narrowed(heights), np.zeros(len(graph), np.int64))
     if is_box and (settled := _in_box(graph, heights, sinks, legal)):
         return settled
-    tall = _TALL_IF_SMALL if len(graph) <= MOST_EXACT else _TALL
-    if legal and total(_zeroed(np.maximum(heights, 0), sinks)) <= tall * total(graph.degrees):
-        plain = _Toppled(graph, Settled(heights, np.zeros(len(graph), np.int64)), sinks)
-        if plain.is_stable:
-            return plain.state
+    if legal and (settled := _by_plain_toppling(graph, heights, sinks)):
+        return settled
     return _Search(graph, heights, sinks, legal).run()
 
 

@@ -6,9 +6,8 @@ A poor estimate costs time and nothing else.
 
 from dfes_core.exact.sparse import SparseMatrix
 
-from .fronts import Fronts
+from .fronts import Fronts, is_worth_ordering
 from .plan import Plan
-from .thresholds import SMALLEST_ORDERED
 
 _DENSE_UPDATE = 0.3  # one multiplication and addition of words, in vector units
 FLINT_UPDATES = 10  # times that: the same modulo a prime of up to 64 bits, in FLINT
@@ -19,7 +18,7 @@ _LIFTED_UNKNOWN, _SWEPT_ENTRY = 30, 1  # the same by fronts: each unknown, and e
 _ROUND, _ROUND_ENTRY = 2e6, 150  # a round of sparse elimination: the calls, and each stored entry
 _FEWEST_ROUNDS = 30  # that a sparse elimination is likely to take in all,
 _LAST_ROUNDS = 8  # and from any point on
-_LOADING_SCIPY = 3e7  # spread over the calls of a program
+LOADING_SCIPY = 3e7  # spread over the calls of a program
 _ORDERED_ENTRY = 400  # one entry of the matrix, in finding its fronts
 _FRONT_PIVOT, FRONT_UPDATE = 600, 0.6  # eliminating by fronts: each unknown, and each multiplication
 _FLOAT_PIVOT = 20_000  # one unknown of the tail, in an elimination in floats
@@ -64,7 +63,7 @@ def fewest_rounds(matrix: SparseMatrix) -> float:
 
 def ordering(matrix: SparseMatrix) -> float:
     """Finding the fronts."""
-    return _LOADING_SCIPY + _ORDERED_ENTRY * len(matrix.data) if matrix.size >= SMALLEST_ORDERED else 0
+    return LOADING_SCIPY + _ORDERED_ENTRY * len(matrix.data) if is_worth_ordering(matrix) else 0
 
 
 def by_fronts(fronts: Fronts) -> float:

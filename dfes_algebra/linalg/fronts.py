@@ -20,7 +20,7 @@ from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.memory import require_memory, safe_memory
 
 from .ordering import elimination_order
-from .thresholds import DENSE_ADVANTAGE, FRONT_PADDING, SMALLEST_ORDERED
+from .thresholds import DENSE_ADVANTAGE, DENSEST_ORDERED, FRONT_PADDING, SMALLEST_ORDERED
 
 
 class Layout(NamedTuple):
@@ -165,12 +165,16 @@ def _earlier(size: int, rows: Array, columns: Array) -> tuple[Array, Array]:
     return starts, np.minimum(rows, columns)[order]
 
 
+def is_worth_ordering(matrix: SparseMatrix) -> bool:
+    return matrix.size >= SMALLEST_ORDERED and len(matrix.data) <= DENSEST_ORDERED * matrix.size**2
+
+
 class Fronts:
     """The fronts of a square matrix. Their sizes are known at once, and the `layout` is made on demand."""
 
     def __init__(self, matrix: SparseMatrix) -> None:
         self._matrix, self.size = matrix, matrix.size
-        if self.size < SMALLEST_ORDERED:
+        if not is_worth_ordering(matrix):
             self.places, self.starts = np.arange(self.size), np.zeros(1, np.int64)
             self._parents = self._borders = np.zeros(0, np.int64)
             return

@@ -28,6 +28,12 @@ def is_thin(plans: Plans) -> bool:
     return costs.exact_core(plans.integral, bits) < costs.lifting(plans.integral, bits)
 
 
+def group_cost(plans: Plans) -> float:
+    """An estimate for the whole group, by the better way. The search takes a few exact solutions."""
+    bits = plans.matrix.determinant_bound.bit_length()
+    return min(costs.exact_core(plans.integral, bits) / 2, 3 * costs.lifting(plans.modulo(1), bits))
+
+
 def with_solutions(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Triangular | SparseTriangular:
     """By rounds, unless they turn out dearer than substitution by `plan`. Both give the null space.
 
@@ -44,7 +50,8 @@ def with_solutions(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Tria
 def triangularised(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Factored:
     """By the quickest method: fronts, if they are small and the prime makes few rows late."""
     rounds, substitution = costs.fewest_rounds(plans.matrix), costs.substitution(plan)
-    if rounds < substitution and costs.by_fronts(plans.fronts) < substitution:
+    ordering = max(costs.ordering(plans.matrix), costs.LOADING_SCIPY)  # solving by fronts loads it anyway
+    if 2 * ordering < substitution and costs.by_fronts(plans.fronts) < substitution:
         with suppress(OverBudgetError):
             return FrontalTriangular(plans, prime, power, LATE_ALLOWANCE * rounds)
     return with_solutions(plans, plan, prime, power)
@@ -87,6 +94,17 @@ def denominator_pays(plans: Plans) -> bool:
     return plans.matrix.positive_definite and _bound_saves(plans, numerators / 2)
 
 
+def small_primes_pay(plans: Plans) -> bool:
+    """Whether a few eliminations cost far less than an exact solution with its numerators."""
+    matrix, substitution = plans.matrix, costs.substitution(plans.modulo(1))
+    numerators = costs.long_solution(
+        matrix, len(plans.integral.seeds), matrix.determinant_bound.bit_length() // WORD_BITS
+    )
+    if numerators < costs.fewest_rounds(matrix):
+        return False
+    return numerators > 4 * min(substitution, costs.by_fronts(plans.fronts))
+
+
 def patience(plans: Plans, factored: Factored, digits: int) -> float:
     """How many more digits can be lifted in the time that numerators of so many digits would take."""
     return costs.long_solution(plans.matrix, len(plans.integral.seeds), digits) / digit_cost(plans, factored)
@@ -103,19 +121,20 @@ def lifting_pays(plans: Plans, factored: Factored) -> bool:
     return 2 * digit_cost(plans, factored) < factored.cost
 
 
-def cofactor_pays(plans: Plans, bits: int, exponent: int, prime_cost: float) -> bool:
+def cofactor_pays(plans: Plans, bits: int, exponent: int, factored: Factored) -> bool:
     """Whether finding a cofactor of this many bits is cheaper than one more exact solution."""
-    return bits // WORD_BITS * prime_cost <= costs.lifting(plans.modulo(1), exponent.bit_length())
+    return (
+        bits // WORD_BITS * factored.cost <= digit_cost(plans, factored) * exponent.bit_length() / WORD_BITS
+    )
 
 
 def whole_group_pays(plans: Plans, modulus: int) -> bool:
     """Whether the whole group is likely to be quicker than a dense core modulo a number beyond a word."""
     plan = plans.modulo(modulus)
-    group = 3 * costs.lifting(plans.modulo(1), plans.matrix.determinant_bound.bit_length())
     in_flint = modulus < FLINT_WORD and is_prime(modulus)
     core = (
         costs.FLINT_UPDATES * costs.substitution(plan)
         if in_flint
         else costs.integer_core(plan, modulus.bit_length())
     )
-    return len(plan.seeds) >= SCHUR_CORE and group < core
+    return len(plan.seeds) >= SCHUR_CORE and group_cost(plans) < core

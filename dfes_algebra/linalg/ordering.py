@@ -7,7 +7,7 @@ from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
-from .thresholds import HUB
+from .thresholds import HUB, MOST_HUBS
 
 _BYTES_PER_ROW, _BYTES_PER_ENTRY = 500, 100  # SuperLU's work space, and the copies made for it
 
@@ -41,9 +41,11 @@ def elimination_order(matrix: SparseMatrix) -> Array:
     """The rows in order. Hubs go last unexamined, since each would be read again for each neighbour."""
     size, rows, columns = matrix.size, matrix.rows, matrix.indices
     require_memory(_BYTES_PER_ROW * size + _BYTES_PER_ENTRY * len(rows), f"ordering {size:,} unknowns")
-    is_hub = np.maximum(np.diff(matrix.indptr), np.bincount(columns, minlength=size)) > HUB * size**0.5
+    lengths = np.maximum(np.diff(matrix.indptr), np.bincount(columns, minlength=size))
+    ranked = np.sort(lengths)[::-1]
+    is_hub = lengths > max(HUB * ranked[size // 2], ranked[min(int(MOST_HUBS * size**0.5), size - 1)])
     kept = ~(is_hub[rows] | is_hub[columns])
     order = controlled(
         "ordering the unknowns", len(rows) ** 2, lambda _: _minimum_degree(size, rows[kept], columns[kept])
     )
-    return order[np.argsort(is_hub[order], kind="stable")]
+    return order[np.argsort((lengths * is_hub)[order], kind="stable")]

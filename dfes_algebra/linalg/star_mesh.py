@@ -5,8 +5,8 @@ transform). A vertex's weight to the sinks, its *leak*, is one more arc. Its deg
 where Gauss's method would subtract. Grassmann, Taksar and Heyman do the same for Markov chains (Operations
 Research 33, 1985). The determinant is the product of the degrees met.
 
-Positive weights below a floor are raised to it before they are used. With degrees below `CEILING` nothing
-then leaves the range of floats.
+Weights below a floor are raised to it before they are used, and in the dense tail even those that are 0. With
+degrees below `CEILING` nothing then leaves the range of floats.
 """
 
 import numpy as np
@@ -150,21 +150,16 @@ def pass_through_fronts(layout: Layout, degrees: Array, factors: Array, x: Array
                 x[place] = value
 
 
-def _raised(weights: Array, floor: float) -> Array:
-    weights[(weights > 0) & (weights < floor)] = floor
-    return weights
-
-
 def _remove_tail(tail: Array, floor: float) -> None:
     """In place: shares below the diagonal, degrees on it, and arcs above it. The last column is the leaks."""
     with stage("eliminating in floats", len(tail)) as advance:
         for start in range(0, len(tail), _PANEL):
             stop = min(start + _PANEL, len(tail))
             for k in range(start, stop):
-                tail[k, k + 1 :] += tail[k, start:k] @ tail[start:k, k + 1 :]
-                tail[k + 1 :, k] += tail[k + 1 :, start:k] @ tail[start:k, k]
-                tail[k, k] = _raised(tail[k, k + 1 :], floor).sum()
-                tail[k + 1 :, k] = _raised(tail[k + 1 :, k], floor) / tail[k, k]
+                arcs, shares = tail[k, k + 1 :], tail[k + 1 :, k]
+                np.maximum(arcs + tail[k, start:k] @ tail[start:k, k + 1 :], floor, out=arcs)
+                degree = tail[k, k] = arcs.sum()
+                shares[:] = np.maximum(shares + tail[k + 1 :, start:k] @ tail[start:k, k], floor) / degree
             for top in range(stop, len(tail), 8 * _PANEL):  # in strips, to spare memory and heed Ctrl-C
                 strip = tail[top : top + 8 * _PANEL]
                 strip[:, stop:] += strip[:, start:stop] @ tail[start:stop, stop:]

@@ -19,8 +19,10 @@ CORE_PER_ENTRY = 100  # a core with more entries for each of the matrix's is wor
 NARROW = 4  # columns: up to this many are substituted faster one by one
 
 # Fronts
-SMALLEST_ORDERED = 200  # unknowns: fewer are eliminated as one dense matrix sooner than SciPy is loaded
-HUB = 5  # times the square root of the size: a row with more entries goes last, and spares the ordering
+SMALLEST_ORDERED = 600  # unknowns: fewer are eliminated as one dense matrix sooner than they are ordered,
+DENSEST_ORDERED = 1 / 8  # and so is a matrix with a greater share of its entries filled
+HUB = 4  # times the median: a row with more entries goes last, which spares the ordering much time,
+MOST_HUBS = 2  # but only so many rows times the square root of the size, or the tail would suffer
 DENSE_ADVANTAGE = 2  # a multiplication in a front costs as much as this many in the dense tail
 FRONT_PADDING = 1.15  # times its first row: a front may grow so much by zeros, to save copying a border
 LATE_ALLOWANCE = (
@@ -32,7 +34,7 @@ FLINT_BITS = 600  # of a modulus: from here FLINT's integers overtake Python's
 KERNEL_RANK = 250  # above it our kernels overtake FLINT's determinant, if rows sum within a word
 PATIENCE = 1 / 8  # the share of a dense elimination's time that poor sparse rounds may lose
 FIRST_PRECISION = 24  # bits of a first prime power: thousands of products of residues add up within a word
-SCHUR_CORE = 100  # seeds: from here a prime's higher powers are lifted sooner than eliminated in big integers
+SCHUR_CORE = 300  # seeds: from here a prime's higher powers are lifted sooner than eliminated in big integers
 PRECISION_GROWTH = 4  # of that exponent from try to try: later tries outgrow a word, so they should be few
 
 # Looking for primes that are worth an elimination each

@@ -1,6 +1,7 @@
 """The critical groups of a stream of graphs."""
 
 from collections.abc import Generator, Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 from math import prod
 from typing import Any, NamedTuple, Unpack, cast
@@ -23,7 +24,8 @@ from dfes_core.running.runner import Pieces, Runner, chosen_runner, run
 from dfes_core.tabular import Table
 
 from ..divisors.gonalities import checked_budget
-from .tasks import Blocks, Draws, Given, LineBatch, Task, is_named, pieces, tasks
+from .draws import share_of_a_bundle
+from .tasks import TINY_GRAPH6, Blocks, Draws, Given, LineBatch, Task, is_named, pieces, tasks
 from .work import Finding, Report, Work, graph_lines, joined, upgraded
 
 _SHOWN_GRAPH6 = 80
@@ -100,17 +102,16 @@ class Survey(Generator[SurveyRow, None, None]):
         return "<Survey: iterate over it, or pass it to SurveySummary.of, or call to_pandas()>"
 
 
-def _with_gonality(rows: list[SurveyRow], report: Report) -> Iterator[SurveyRow]:
-    findings = list(map(Finding.from_json, report["findings"]))
-    for row, number in zip(rows, report["which"]):
-        extended, value = _GonalityRow(*row), findings[number].gonality
+def _with_gonality(rows: list[SurveyRow], findings: list[Finding], which: list[int]) -> Iterator[SurveyRow]:
+    for row, number in zip(rows, which):
+        extended, value = tuple.__new__(_GonalityRow, row), findings[number].gonality
         extended.gonality = value
         extended.gonality_bounds = findings[number].bounds if value is None else (value, value)
         yield extended
 
 
-def _rows(task: Task, report: Report) -> list[SurveyRow]:
-    distinct = [Finding.from_json(fields)[:4] for fields in report["findings"]]
+def _rows(task: Task, report: Report, findings: list[Finding]) -> list[SurveyRow]:
+    distinct = [finding[:4] for finding in findings]
     found = map(distinct.__getitem__, report["which"])
     for message in report["notices"]:
         notice(message)
@@ -144,11 +145,11 @@ def _check_lone_source(source: Any, options: ReadOptions) -> None:
         parsed(first)
 
 
-def _all_tiny(task: Task) -> bool:
-    """Short graph6 lines are done by a kernel, in threads; anything else is Python, in processes."""
-    return (
-        isinstance(task, LineBatch) and len(task.text) < 16 * task.text.count("\n") and ":" not in task.text
-    )
+def _all_tiny(task: Task, work: Work) -> bool:
+    """Short graph6 lines are done by kernels, in threads; anything else is Python, in processes."""
+    if not isinstance(task, LineBatch) or ":" in task.text:
+        return False
+    return len(task.text) < (TINY_GRAPH6 + 2 if work.gonality else 16) * task.text.count("\n")
 
 
 def _stream(
@@ -165,7 +166,10 @@ def _stream(
     with stage("graphs") as advance:
         pending: Iterator[Task] = tasks(sources, samples, options)
         head = list(islice(pending, 1))
-        compiled, pending = not work.gonality and any(map(_all_tiny, head)), chain(head, pending)
+        compiled, pending = (
+            work.has_kernels and any(_all_tiny(task, work) for task in head),
+            chain(head, pending),
+        )
         shown_ahead = 0  # graphs of the task in hand that the progress already counts
 
         def count(piece: Report) -> None:
@@ -173,7 +177,8 @@ def _stream(
             shown_ahead += len(piece["which"])
             advance(len(piece["which"]))
 
-        one_by_one = Pieces(pieces, count, joined) if work.gonality else None
+        split = partial(pieces, by_kernel=work.has_kernels)
+        one_by_one = Pieces(split, count, joined) if work.gonality else None
         for task, report in run(
             runner,
             work,
@@ -183,9 +188,11 @@ def _stream(
             streams=streams,
             upgrade=upgraded,
             pieces=one_by_one,
+            share=None if work.gonality or options.subdivide > 1 else share_of_a_bundle,
         ):
-            rows = _rows(task, report)
-            yield from _with_gonality(rows, report) if work.gonality else rows
+            findings = list(map(Finding.from_json, report["findings"]))
+            rows = _rows(task, report, findings)
+            yield from _with_gonality(rows, findings, report["which"]) if work.gonality else rows
             advance(len(rows) - shown_ahead)
             shown_ahead = 0
 

@@ -22,7 +22,9 @@ from dfes_core.graphs.specs import is_random_spec, members
 from dfes_core.loading import load, names_a_file
 
 _GRAPHS_PER_TASK = 16
-_TINY_GRAPH6 = 12  # characters, which hold 12 vertices
+TINY_GRAPH6 = 12  # characters, which hold 12 vertices
+_TINIEST_GRAPH6 = 9  # and 10 vertices, of which a kernel finds a whole task's gonalities within a second
+_GRAPHS_PER_CALL = 512  # of that kernel, otherwise
 
 
 class Draws(NamedTuple):
@@ -95,8 +97,8 @@ class Given(NamedTuple):
 Task = Draws | LineBatch | Blocks | WholeFile | Unreadable | Given
 
 
-def pieces(task: Task) -> list[Task]:
-    """A task as single graphs, for work that may take long on each. Tiny ones stay in small batches."""
+def pieces(task: Task, *, by_kernel: bool = False) -> list[Task]:
+    """A task as single graphs, for work that may take long on each. Tiny ones stay in batches."""
     match task:
         case Draws():
             return [task._replace(seed=task.seed + draw, draws=1) for draw in range(task.draws)]
@@ -106,7 +108,10 @@ def pieces(task: Task) -> list[Task]:
             return [task._replace(graphs=[graph]) for graph in task.graphs]
         case LineBatch():
             lines = task.text.split("\n")
-            step = _GRAPHS_PER_TASK if max(map(len, lines)) <= _TINY_GRAPH6 else 1
+            longest = max(map(len, lines))
+            step = _GRAPHS_PER_TASK if longest <= TINY_GRAPH6 else 1
+            if by_kernel and step > 1 and ":" not in task.text:
+                step = len(lines) if longest <= _TINIEST_GRAPH6 else _GRAPHS_PER_CALL
             return [task._replace(text="\n".join(lines[at : at + step])) for at in range(0, len(lines), step)]
     return [task]
 

@@ -5,7 +5,7 @@ import numpy as np
 from dfes_core.compilation import helper, kernel
 from dfes_core.exact.arrays import Array
 
-_STEPS_PER_BYTE = 400  # of graph6 that FLINT has to take
+STEPS_PER_BYTE = 400  # of graph6 that FLINT has to take
 _MOST_VERTICES = 24
 _LIMIT = 1 << 31  # entries below this cannot overflow in one row operation
 
@@ -72,7 +72,7 @@ def _write(out: Array, at: int, number: int) -> int:
 
 
 @helper
-def _laplacian(line: Array, a: Array) -> tuple[int, int]:
+def read_laplacian(line: Array, a: Array) -> tuple[int, int]:
     """Decode graph6 into `a`. Returns the vertices and edges, or zeros if the line will not do."""
     size = int(np.int64(line[0])) - 63
     if not 1 <= size <= len(a) or len(line) != 1 + (size * (size - 1) // 2 + 5) // 6:
@@ -97,7 +97,7 @@ def _unsettled(text: Array) -> Array:
     return text[text == ord("\n")]
 
 
-@kernel(lambda text: _STEPS_PER_BYTE * len(text), plain=_unsettled, allocates=True)
+@kernel(lambda text: STEPS_PER_BYTE * len(text), plain=_unsettled, allocates=True)
 def groups(text: Array) -> Array:
     """For each line of graph6, a line "vertices edges factor…"; an empty one where words do not settle it."""
     stops = np.flatnonzero(text == 10)
@@ -105,7 +105,7 @@ def groups(text: Array) -> Array:
     a, factors = np.zeros((_MOST_VERTICES, _MOST_VERTICES), np.int64), np.zeros(_MOST_VERTICES, np.int64)
     start = at = 0
     for stop in stops:
-        size, edges = _laplacian(text[start:stop], a)
+        size, edges = read_laplacian(text[start:stop], a)
         start, count = int(stop) + 1, 0
         if size and _diagonalise(a, size - 1):
             for i in range(size - 1):

@@ -22,10 +22,16 @@ from dfes_core.notation import json_integer
 from ..divisors.gonalities import gonality
 from ..groups.critical_group import invariants
 from ..linalg.conversions import to_fmpz_mat
+from ..linalg.small_groups import small_groups
+from .draws import drawn_groups
 from .tasks import Blocks, Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
+from .tiny_gonalities import gonalities
 from .tiny_graphs import groups
 
 _FLINT_VERTICES = 30  # up to this size FLINT alone is quicker
+_STACKED_VERTICES = 100  # and up to this `small_groups` is, even for one graph and uncompiled
+_SHORT = 2**53  # JSON holds a smaller integer as it is
+_TINY_BUDGET = 0.1  # seconds, which the search on a tiny graph never takes
 
 K = TypeVar("K", bound=Hashable)
 
@@ -49,22 +55,26 @@ class Finding(NamedTuple):
             rest.append(self.gonality)
         if self.edges is None or self.invariant_factors is None:
             return [*self[:3], *rest]
-        edges, *factors = map(json_integer, (self.edges, *self.invariant_factors))
-        return [self.vertices, edges, factors, *rest]
+        numbers: list[Any] = [self.edges, *self.invariant_factors]
+        if max(numbers) >= _SHORT:
+            numbers = list(map(json_integer, numbers))
+        return [self.vertices, numbers[0], numbers[1:], *rest]
 
     @classmethod
     def from_json(cls, fields: list[Any]) -> "Finding":
         vertices, edges, factors, *rest = fields
         if factors is None:
             return cls(*fields)
-        edges, *factors = (n if type(n) is int else int(fmpz(n)) for n in (edges, *factors))
+        if type(edges) is not int or (factors and type(factors[-1]) is not int):  # the last is the largest
+            edges, *factors = (n if type(n) is int else int(fmpz(n)) for n in (edges, *factors))
         return cls(vertices, edges, tuple(factors), *rest[:2], *map(tuple, rest[2:]))
 
     @classmethod
     def from_numbers(cls, line: str) -> "Finding":
-        """From "vertices edges factor…"."""
+        """From "vertices edges factor…", and perhaps ":gonality"."""
+        line, _, gonality = line.partition(":")
         vertices, edges, *factors = map(int, line.split() if len(line) < 600 else map(fmpz, line.split()))
-        return cls(vertices, edges, tuple(factors))
+        return cls(vertices, edges, tuple(factors), None, int(gonality) if gonality else None)
 
 
 class Report(TypedDict):
@@ -84,6 +94,8 @@ def _report(keys: Sequence[K], finding: Callable[[K], Finding], notices: list[st
 
 def joined(reports: list[Report]) -> Report:
     """The report of a task, from those of its pieces."""
+    if len(reports) == 1:
+        return reports[0]
     found = [
         Finding.from_json(report["findings"][number]) for report in reports for number in report["which"]
     ]
@@ -110,6 +122,18 @@ def graph_lines(text: str, first: int = 0) -> tuple[Sequence[int], list[str]]:
     return list(kept), list(kept.values())
 
 
+def _factors(graph: Graph) -> tuple[int, ...]:
+    """Lattices have many factors, which `small_groups` would leave unsettled."""
+    if len(graph) <= _FLINT_VERTICES:
+        diagonal = to_fmpz_mat(graph.laplacian.dense()[1:, 1:]).snf()
+        return tuple(int(diagonal[i, i]) for i in range(len(graph) - 1) if diagonal[i, i] > 1)
+    if len(graph) <= _STACKED_VERTICES and not graph.pattern:
+        (factors,) = small_groups(graph.laplacian.dense()[None, 1:, 1:])
+        if factors is not None:
+            return factors
+    return invariants(graph).invariant_factors
+
+
 @dataclass(frozen=True)
 class Work:
     options: ReadOptions
@@ -126,11 +150,7 @@ class Work:
     def _find(self, read: Callable[[], Graph]) -> Finding:
         try:
             graph = read()
-            if len(graph) <= _FLINT_VERTICES:
-                diagonal = to_fmpz_mat(graph.laplacian.dense()[1:, 1:]).snf()
-                factors = tuple(int(diagonal[i, i]) for i in range(len(graph) - 1) if diagonal[i, i] > 1)
-            else:
-                factors = invariants(graph).invariant_factors
+            factors = _factors(graph)
             searched = gonality(graph, budget=self.budget) if self.gonality else None
         except InputError as error:
             return Finding(error=str(error))
@@ -142,10 +162,12 @@ class Work:
     def _findings(self, task: Draws | Blocks | WholeFile | Given | Listed | Unreadable) -> list[Finding]:
         match task:
             case Draws(_, spec, first, count):
-                seeded = (
-                    replace(self.options.without_file(), seed=seed) for seed in range(first, first + count)
-                )
-                return [self._find(partial(load, spec, options)) for options in seeded]
+                plain = self.options.weight is None and self.options.subdivide == 1 and not self.gonality
+                known = drawn_groups(task) if plain else [None] * count
+                return [
+                    Finding(*found) if found else self._draw(spec, seed)
+                    for seed, found in enumerate(known, first)
+                ]
             case WholeFile(_, name, encoded):
                 return [
                     self._find(partial(parse_graph, Source(name, base64.b64decode(encoded)), self.options))
@@ -159,12 +181,26 @@ class Work:
                 return [self._find(task.graph)]
         return [Finding(error=task.error)]
 
+    def _draw(self, spec: str, seed: int) -> Finding:
+        return self._find(partial(load, spec, replace(self.options.without_file(), seed=seed)))
+
     def _line(self, line: str) -> Finding:
         return self._find(lambda: build("the graph", graph6.decode(line), self.options))
 
+    @property
+    def has_kernels(self) -> bool:
+        """Whether tiny graphs in graph6 can be done without Python."""
+        return self.options.subdivide == 1 and (self.budget is None or self.budget >= _TINY_BUDGET)
+
     def _lines(self, lines: list[str]) -> Report:
-        if self.gonality or not lines:
+        if not (lines and self.has_kernels):
             return _report(lines, self._line, [])
-        found = groups(np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)).tobytes().decode()
-        keys = [numbers or self._line(line) for numbers, line in zip(found.split("\n"), lines)]
+        text = np.frombuffer("\n".join(lines).encode() + b"\n", np.uint8)
+        found = groups(text).tobytes().decode().split("\n")
+        if self.gonality:
+            found = [
+                f"{numbers}:{value}" if numbers and value else ""
+                for numbers, value in zip(found, gonalities(text).tolist())
+            ]
+        keys = [numbers or self._line(line) for numbers, line in zip(found, lines)]
         return _report(keys, lambda key: Finding.from_numbers(key) if isinstance(key, str) else key, [])

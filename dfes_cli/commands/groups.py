@@ -124,6 +124,27 @@ def invariants(
     out.emit("invariants", text, document, table)
 
 
+def _per_site(logarithm: float, group: algebra.CriticalGroup) -> tuple[str, str]:
+    graph = group.graph
+    square = graph.grid_shape and (graph.lattice or graph.first_site) and not isinstance(group.sink, list)
+    limit = f" (tends to c_th = {algebra.C_TH:.6f})" if square else ""
+    return "log per site", f"{logarithm / len(graph):.6f}{limit}"
+
+
+def _count_in_floats(group: algebra.CriticalGroup, out: Output) -> None:
+    graph, found = group.graph, algebra.log_complexity(group.graph, sink=group.sink)
+    pairs = [
+        *_sink_field(group),
+        ("log of atoms", f"{found:.12g} (a float, not exact)"),
+        _per_site(found, group),
+    ]
+    out.emit(
+        "log-count",
+        lambda: "\n".join([show.describe(graph), show.fields(pairs, out.full)]),
+        lambda: {"graph": graph.name, **_sink(group), "log_order": found, "log_per_site": found / len(graph)},
+    )
+
+
 def count(
     graph: GraphArgument,
     *,
@@ -132,6 +153,9 @@ def count(
     ] = "auto",
     by_grains: Annotated[
         bool, Option("--h-vector", help="Also count superstables by grains, and give the stationary density.")
+    ] = False,
+    logarithm: Annotated[
+        bool, Option("--log", help="Give only its natural logarithm, as a float. That is far quicker.")
     ] = False,
     sink: Sinks = None,
     reading: Reading,
@@ -143,7 +167,12 @@ def count(
       dfes count torus:100
       dfes count petersen --method all
       dfes count torus:4 --h-vector
+      dfes count box:1000 --log
     """
+    if logarithm:
+        only_with("the exact count, not with --log", "method", "by_grains")
+        _count_in_floats(_group(graph, sink, reading), out)
+        return 0
     group = _group(graph, sink, reading)
     loaded = group.graph
     merged = contracted(loaded, sink_positions(loaded, group.sink)).graph
@@ -153,15 +182,13 @@ def count(
     methods = every if method == "all" else (method,)
     found = {name: algebra.complexity(loaded, method=name, sink=group.sink) for name in methods}
     order, agree = found[methods[0]], len(set(found.values())) == 1
-    square = bool(merged.grid_shape and (merged.lattice or merged.first_site))
 
     def text() -> str:
         pairs = [
             ("atoms" if name == method else f"by {name}", show.number(n, out.full))
             for name, n in found.items()
         ]
-        limit = f" (tends to c_th = {algebra.C_TH:.6f})" if square else ""
-        pairs.append(("log per site", f"{log(order) / len(loaded):.6f}{limit}"))
+        pairs.append(_per_site(log(order), group))
         if density is not None:
             exact = "/".join(show.number(part, out.full) for part in density.as_integer_ratio())
             pairs.append(("h-vector", show.sequence(counts, out.full)))

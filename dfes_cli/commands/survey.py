@@ -19,6 +19,7 @@ from typer import Argument, Option
 import dfes_dynamics as dynamics
 from dfes.plots import write_plot
 from dfes_algebra import InputError
+from dfes_algebra.surveys.tasks import TINY_GRAPH6
 from dfes_core.errors import notice
 from dfes_core.graphs.specs import is_spec
 from dfes_core.notation import abridged, counted, decimal, group_name
@@ -33,6 +34,7 @@ from ..streams import deliver, printable
 from ..terminal import aside
 
 _GROUPS_SHOWN = 20
+_ROWS_PER_WRITE = 64
 Factors = tuple[int, ...]
 
 
@@ -104,7 +106,10 @@ def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput, ex
     if form == "csv":
         columns = ["index", *SurveyRow._fields[:6], "order", "invariant_factors", "error"]
         deliver(stream, _csv_lines([columns + extra]))
-    while batch := list(islice(numbered, 1 if on_terminal or extra else 64)):
+    together = 1 if on_terminal or extra else _ROWS_PER_WRITE
+    while batch := list(islice(numbered, together)):
+        if extra and not on_terminal:  # a gonality may take long, but not that of a tiny graph
+            together = _ROWS_PER_WRITE if 0 < len(batch[-1][1].graph or "") <= TINY_GRAPH6 else 1
         if form == "csv":
             text = _csv_lines(_csv_cells(*pair, extra) for pair in batch)
         elif form == "json":

@@ -9,11 +9,13 @@ import numpy as np
 
 from ..errors import InputError, digraph_refused, flag, notice, shown
 from ..exact.arrays import Array
+from ..exact.integers import at_least
 from ..memory import require_memory
 from ..notation import counted
 from .connectivity import components_of
 from .edges import Edges, check_size, merged_arcs, merged_edges
 from .graph import Graph, links_of
+from .subdivision import subdivided
 
 _FREELY_DECLARED = 100_000  # vertices
 _VERTICES_PER_EDGE = 10
@@ -52,8 +54,10 @@ class ReadOptions:
     takes_digraphs: bool = False  # set by the caller, never by the user
     columns: Columns | None = None  # two names or numbers as text, once this is made
     sheet: str | None = None
+    subdivide: int = 1
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "subdivide", at_least(self.subdivide, 1, "the number of parts of an edge"))
         if self.columns is not None:
             object.__setattr__(self, "columns", _two_columns(self.columns))
             if self.format not in (None, "edgelist", "xlsx"):
@@ -194,6 +198,11 @@ def _as_edges(name: str, raw: RawGraph, pairs: Edges, options: ReadOptions) -> E
                 f"{name} has {counted(loops, 'loop')}, which could count 1 or 2 on the diagonal; give the "
                 "matrix itself (--matrix)"
             )
+        if options.subdivide > 1:
+            raise InputError(
+                f"{name} has {counted(loops, 'loop')}, which {flag('subdivide')} could drop or turn into "
+                "cycles; remove or subdivide them in the source"
+            )
         notice(f"{name}: dropped {counted(loops, 'loop')}")
         pairs = _without_loops(pairs)
     return _each_edge_once(name, raw, pairs, options)
@@ -230,4 +239,5 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
         repeated = counted(repeats, "repeated arc" if options.directed else "repeated edge")
         notice(f"{name}: counted {repeated} as parallel; --simple merges them")
     vertices = raw.vertices if isinstance(raw.vertices, range) else tuple(raw.vertices)
-    return _connected(Graph(name, vertices, links, format, options.directed), options, raw)
+    graph = _connected(Graph(name, vertices, links, format, options.directed), options, raw)
+    return subdivided(graph, options.subdivide)

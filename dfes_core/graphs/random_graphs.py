@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError
+from ..exact.arrays import Array
 from ..progress import stage
 from .connectivity import components_of
 from .edges import check_listing
@@ -24,25 +25,45 @@ def _until_connected(name: str, size: int, draw: Callable[[], Pairs]) -> Graph:
     raise InputError(f"{name} was disconnected in each of {_DRAWS} draws; ask for more edges")
 
 
-def gnp(name: str, count: str, chance: str, seed: int) -> Graph:
+def _checked_gnp(name: str, count: str, chance: str) -> tuple[int, float]:
     (size,), p = sizes(name, count), float(chance)
     if p > 1:
         raise InputError(f"{name}: the edge probability must be between 0 and 1")
-    pairs = size * (size - 1) // 2
-    check_listing(name, size, int(pairs * p))
+    check_listing(name, size, int(size * (size - 1) // 2 * p))
     if size > 1 and (p == 0 or size * (1 - p) ** (size - 1) > 7):  # the mean number of isolated vertices
         raise InputError(
             f"{name} is almost never connected; that needs p near {math.log(size) / size:.2g} or more"
         )
-    random = np.random.default_rng(seed)
+    return size, p
+
+
+def _chosen_pairs(random: np.random.Generator, size: int, p: float) -> Array:
+    pairs = size * (size - 1) // 2
+    return random.choice(pairs, random.binomial(pairs, p), replace=False, shuffle=False)
+
+
+def _ends(size: int, chosen: Array) -> Pairs:
+    """Pairs are numbered by their larger end, and then by the smaller."""
     starts = np.arange(size) * (np.arange(size) - 1) // 2
+    heads = np.searchsorted(starts, chosen, side="right") - 1
+    return chosen - starts[heads], heads
 
-    def draw() -> Pairs:
-        chosen = random.choice(pairs, random.binomial(pairs, p), replace=False, shuffle=False)
-        heads = np.searchsorted(starts, chosen, side="right") - 1
-        return chosen - starts[heads], heads
 
-    return _until_connected(name, size, draw)
+def gnp(name: str, count: str, chance: str, seed: int) -> Graph:
+    (size, p), random = _checked_gnp(name, count, chance), np.random.default_rng(seed)
+    return _until_connected(name, size, lambda: _ends(size, _chosen_pairs(random, size, p)))
+
+
+def first_gnp_draws(name: str, count: str, chance: str, seeds: range) -> Array:
+    """A stack of adjacency matrices. Each that is connected is the graph that `gnp` gives for its seed."""
+    size, p = _checked_gnp(name, count, chance)
+    present = np.zeros((len(seeds), size * (size - 1) // 2), bool)
+    for row, seed in zip(present, seeds):
+        row[_chosen_pairs(np.random.default_rng(seed), size, p)] = True
+    tails, heads = _ends(size, np.arange(present.shape[1]))
+    matrices = np.zeros((len(seeds), size, size), np.int8)
+    matrices[:, tails, heads] = matrices[:, heads, tails] = present
+    return matrices
 
 
 def regular(name: str, valence: str, count: str, seed: int) -> Graph:

@@ -72,6 +72,32 @@ def _in_pieces(compute: Compute, pieces: Pieces, tasks: Iterable[Any]) -> Result
                 results = []
 
 
+@dataclass(frozen=True)
+class _EachOf:
+    """The work on a bundle of tasks."""
+
+    work: Work
+
+    def __call__(self, bundle: list[Any]) -> list[Any]:
+        return list(map(self.work, bundle))
+
+
+def _in_bundles(compute: Compute, share: Callable[[Any], float], tasks: Iterable[Any]) -> Results:
+    def bundles() -> Iterator[list[Any]]:
+        bundle, filled = [], 0.0
+        for task in tasks:
+            bundle.append(task)
+            if (filled := filled + share(task)) >= 1:
+                yield bundle
+                bundle, filled = [], 0.0
+        if bundle:
+            yield bundle
+
+    with closing(compute(bundles())) as computing:
+        for bundle, results in computing:
+            yield from zip(bundle, results)
+
+
 def run(
     runner: Runner,
     work: Work,
@@ -82,16 +108,25 @@ def run(
     streams: Streams | None = None,
     upgrade: Callable[[Any], Any] = lambda result: result,
     pieces: Pieces | None = None,
+    share: Callable[[Any], float] | None = None,
 ) -> Iterator[tuple[Any, Any]]:
     """Each task with its result, in order. Both must be plain JSON data, and `work` a pure function.
 
     `streams` names the random routines that `work` calls. A checkpoint and each worker must agree
     with this process on them. `upgrade` restates a stored result of any version as `work` would give it.
+    Tasks go to a worker together until their `share` adds up to 1.
     """
     streams = streams or Streams()
     compute: Compute = partial(
-        computed, work, workers=runner.workers, scheduler=runner.scheduler, streams=streams, compiled=compiled
+        computed,
+        _EachOf(work) if share else work,
+        workers=runner.workers,
+        scheduler=runner.scheduler,
+        streams=streams,
+        compiled=compiled,
     )
+    if share:
+        compute = partial(_in_bundles, compute, share)
     if pieces:
         compute = partial(_in_pieces, compute, pieces)
     with closing(Checkpoint(runner.checkpoint, parameters, streams, upgrade)) as checkpoint:

@@ -103,9 +103,9 @@ def steps(monkeypatch):
         run.interpreted = kernel.interpreted
         return run
 
-    def solved(*given):
+    def solved(*given, **named):
         counts["solves"] += 1
-        return solve(*given)
+        return solve(*given, **named)
 
     solve = floats.FloatSolver.__call__
     monkeypatch.setattr(floats.FloatSolver, "__call__", solved)
@@ -151,7 +151,7 @@ def test_a_flood_takes_far_fewer_solves_than_layers(steps):
     start = [0] * 6000
     start[3000] = 4000
     check(weighted(nx.path_graph(6000), [1]), start)
-    assert steps["solves"] < 100 and steps["arcs"] < 3 * 10**7
+    assert steps["solves"] < 60 and steps["arcs"] < 8 * 10**7  # toppling alone follows 10¹⁰ arcs
 
 
 def test_a_long_narrow_box_is_treated_as_any_graph(steps):

@@ -36,7 +36,7 @@ def tall_pile(**options):
 @pytest.mark.parametrize("spoil", [lambda x: -x, lambda x: 0.3 * x], ids=["reversed", "short"])
 def test_floats_that_make_no_headway(monkeypatch, spoil, directed):
     solve = floats.FloatSolver.__call__
-    monkeypatch.setattr(floats.FloatSolver, "__call__", lambda *given: spoil(solve(*given)))
+    monkeypatch.setattr(floats.FloatSolver, "__call__", lambda *given, **named: spoil(solve(*given, **named)))
     tall_pile(directed=directed)
 
 

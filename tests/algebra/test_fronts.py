@@ -24,7 +24,7 @@ PLENTY = 1e9
 
 @pytest.fixture(autouse=True)
 def always_ordered(monkeypatch):
-    monkeypatch.setattr(fronts, "SMALLEST_ORDERED", 0)
+    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
 
 
 def plans_of(rows):

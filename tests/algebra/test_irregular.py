@@ -63,7 +63,7 @@ def forced(request, in_rounds, monkeypatch):
     """Returns the method of elimination."""
     for module in (cokernel, null_space, modulo, determinant):
         monkeypatch.setattr(module, "is_small", lambda plan: not len(plan.seeds))
-    monkeypatch.setattr(fronts, "SMALLEST_ORDERED", 0)
+    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
     monkeypatch.setattr(costs, "exact_core", lambda *_: math.inf)
     monkeypatch.setattr(costs, "substitution", lambda _: math.inf)
     monkeypatch.setattr(costs, "ordering", lambda _: -math.inf)
@@ -75,9 +75,9 @@ def forced(request, in_rounds, monkeypatch):
     return request.param
 
 
-@pytest.fixture(params=[0, 999], ids=["in fronts", "dense"])
+@pytest.fixture(params=[True, False], ids=["in fronts", "dense"])
 def ordered(request, monkeypatch):
-    monkeypatch.setattr(fronts, "SMALLEST_ORDERED", request.param)
+    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: request.param)
 
 
 def assert_group(graph):

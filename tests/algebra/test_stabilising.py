@@ -63,7 +63,7 @@ def guessing(monkeypatch):
     """Small inputs take the paths of large ones."""
     monkeypatch.setattr(stabilising, "MOST_EXACT", 0)
     monkeypatch.setattr(poisson, "MOST_EXACT", 0)
-    monkeypatch.setattr(fronts, "SMALLEST_ORDERED", 0)
+    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
     monkeypatch.setattr(stabilising, "_PLAIN_SWEEPS", 1)
     monkeypatch.setattr(boxes, "_PLAIN_SWEEPS", 1)
     monkeypatch.setattr(boxes, "_SHORTEST_HALVED", 4)

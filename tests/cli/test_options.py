@@ -16,7 +16,7 @@ COMMANDS = typer.main.get_command(build()).commands
 SWEEP = "g --density 1.25 --samples 5"
 MODES = {
     "invariants": ["g", "g --prime-powers"],
-    "count": ["g", "g --h-vector"],
+    "count": ["g", "g --h-vector", "g --log"],
     "smith": ["g", "g --adjacency", "--matrix m"],
     "harmonic": ["g --mod 4", "g --mod 4 --function constant"],
     "survey": ["g", "g --summary", "g --gonality"],
@@ -74,6 +74,7 @@ CALLING_FOR = {
     },
 }
 NOTHING_TO_SHOW = {
+    ("count g --log", "full"): "its one float is never abridged",
     ("check", "full"): "its one line is never abridged",
     ("verify", "full"): "its table is never abridged",
     (f"activity {SWEEP} --steps 8 --rule manna", "ensemble"): "it always deposits, and refuses uniform",

@@ -57,7 +57,7 @@ def _cayley_angles(pattern: Cayley) -> tuple[int, Angles]:
     return turn, Counter(map(tuple, np.sort(angles).tolist()))
 
 
-def _triangular(honeycomb: Honeycomb) -> Cayley:
+def triangular_twin(honeycomb: Honeycomb) -> Cayley:
     """On a character the honeycomb is [[3, −f], [−f̄, 3]], of determinant 9 − |f|²: this one's eigenvalue."""
     rows, columns = honeycomb.cells
     steps = [(sign * x % rows, sign * y % columns) for x, y in ((1, 0), (0, 1), (1, -1)) for sign in (1, -1)]
@@ -65,7 +65,7 @@ def _triangular(honeycomb: Honeycomb) -> Cayley:
 
 
 def spectrum(pattern: Pattern) -> Spectrum:
-    rule = _triangular(pattern) if isinstance(pattern, Honeycomb) else pattern
+    rule = triangular_twin(pattern) if isinstance(pattern, Honeycomb) else pattern
     with stage("listing eigenvalues"):
         turn, left = _cayley_angles(rule) if isinstance(rule, Cayley) else _product_angles(rule)
         classes = []

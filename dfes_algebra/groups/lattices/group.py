@@ -23,7 +23,9 @@ from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.lattices import Box, Cayley, Honeycomb, Lattice, Pattern
 from dfes_core.progress import stage
 
+from ...laplacian.blocks import blocks
 from ...linalg.divisor_chains import divisor_chain
+from ...linalg.methods import group_cost
 from ...linalg.modular.triangular import WORD
 from ...linalg.modular.valuations import valuations
 from ..solutions import orders_modulo
@@ -35,6 +37,9 @@ from .transfer import core, core_size
 _MIN_SITES, _MIN_SITES_WITHOUT_TRANSFER = 100, 300
 _MIN_PERIODIC_CORE, _MIN_OPEN_CORE, _MIN_CELLS_ACROSS = 14, 20, 3
 _MAX_CORE_BEYOND_WORDS = 100  # for one large prime, a wider core is slower than all the characters
+# In nanoseconds, as the estimates of `costs` are.
+_CLASS_COST = 0.15  # times its degree to the power 2.5: products of as many balls, each as many bits long
+_PLANNED_EDGE_COST = 10_000  # the least that the general path takes for an edge
 
 
 class LatticeGroup:
@@ -46,6 +51,14 @@ class LatticeGroup:
     @cached_property
     def _spectrum(self) -> Spectrum:
         return spectrum(self._pattern)
+
+    @cached_property
+    def is_quickest(self) -> bool:
+        """Whether the characters beat the general path. A long prime side makes their degree huge."""
+        own = _CLASS_COST * sum(float(conjugates.degree) ** 2.5 for conjugates in self._spectrum.classes)
+        if own < _PLANNED_EDGE_COST * self._pattern.edge_count:
+            return True
+        return own < sum(group_cost(plans) for _, plans in blocks(self._graph).cyclic)
 
     @cached_property
     def norms(self) -> list[int]:

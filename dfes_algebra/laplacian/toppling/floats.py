@@ -1,7 +1,8 @@
 """Solving with a reduced Laplacian in floats. The solutions serve only as guesses.
 
 A Krylov method is tried first. A graph on which it fails has narrow cuts, so that its factors are likely to
-be sparse. Weights of very different sizes go to the factors at once, since only they keep the light edges.
+be sparse; if they are not, it gets as long as they would take. Weights of very different sizes go to the
+factors at once, since only they keep the light edges.
 """
 
 from functools import cached_property
@@ -13,6 +14,7 @@ from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.progress import stage
 
+from ...linalg import costs
 from ...linalg.fronts import Fronts
 from ...linalg.star_mesh import StarMesh
 from ...linalg.tree_bound import weights_and_leaks
@@ -22,6 +24,7 @@ _FLOAT_BITS = 400  # of a source, so that its products with weights stay within 
 
 _MOST_GRADIENT_STEPS = 250
 _TOLERANCE = 1e-10
+_STEP_COST = 3  # nanoseconds for each entry, in one of those steps
 _WIDEST_SPREAD = 2**24  # of the weights, for a Krylov method
 
 
@@ -46,7 +49,8 @@ class FloatSolver:
 
     def __init__(self, laplacian: SparseMatrix) -> None:
         self._laplacian, self._graph = laplacian, weights_and_leaks(laplacian)
-        self._by_gradients = bool(self._graph) and self._spread() < _WIDEST_SPREAD
+        # The most that a Krylov method may take; none, once the factors have proved the better way.
+        self._steps = _MOST_GRADIENT_STEPS if self._graph and self._spread() < _WIDEST_SPREAD else 0
         self._latest: tuple[Array, StarMesh] | None = None
 
     def _spread(self) -> float:
@@ -60,17 +64,20 @@ class FloatSolver:
         matrix = self._laplacian
         return csc_array((matrix.data.astype(float), matrix.indices, matrix.indptr), (matrix.size,) * 2)
 
-    def _krylov(self, sources: Array, leaks: Array) -> Array | None:
+    def _krylov(self, sources: Array, leaks: Array, near: Array | None, slack: float) -> Array | None:
         from scipy.sparse import diags_array, linalg
 
         symmetric, firing = self._laplacian.positive_definite, self._firing + diags_array(leaks)
+        firing, scales = firing.T if symmetric else firing, 1 / firing.diagonal()
         with stage("guessing the topplings") as advance, np.errstate(all="ignore"):
             found, failed = (linalg.cg if symmetric else linalg.bicgstab)(
-                firing.T if symmetric else firing,
+                linalg.LinearOperator(firing.shape, firing.dot, dtype=float),  # twice as quick as the matrix
                 sources,
+                near,
                 rtol=_TOLERANCE,
-                maxiter=_MOST_GRADIENT_STEPS,
-                M=diags_array(1 / firing.diagonal()),
+                atol=slack * len(sources) ** 0.5,
+                maxiter=self._steps,
+                M=linalg.LinearOperator(firing.shape, scales.__mul__, dtype=float),
                 callback=lambda _: advance(1),
             )
             # Without symmetry, the residual that the method tracks can drift far from the true one.
@@ -81,14 +88,18 @@ class FloatSolver:
     def _fronts(self) -> Fronts:
         return Fronts(self._laplacian)
 
-    def __call__(self, sources: Array, leaks: Array | None = None) -> Array:
-        """`leaks` are further arcs to the sinks."""
+    def __call__(
+        self, sources: Array, leaks: Array | None = None, near: Array | None = None, slack: float = 0
+    ) -> Array:
+        """`leaks` are further arcs to the sinks. The script is `near` another, and may leave `slack`."""
         leaks = np.zeros(len(sources)) if leaks is None else leaks
         if not self._graph:
             return np.full(len(sources), np.nan)
-        if self._by_gradients and (found := self._krylov(sources, leaks)) is not None:
-            return found
-        self._by_gradients = False
+        while self._steps:
+            if (found := self._krylov(sources, leaks, near, slack)) is not None:
+                return found
+            as_long = int(costs.in_floats(self._fronts) / (_STEP_COST * len(self._laplacian.data)))
+            self._steps = as_long if as_long > 2 * self._steps else 0
         if not (self._latest and np.array_equal(self._latest[0], leaks)):
             self._latest, (weights, own_leaks) = None, self._graph
             self._latest = leaks, StarMesh(self._fronts, weights, own_leaks + leaks, solving=True)

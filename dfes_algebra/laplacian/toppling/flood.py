@@ -14,6 +14,8 @@ from .floats import FloatSolver
 
 _SHARPENING = 4  # of the softness from one solve to the next: it halves the width of the edge
 _RUSHING = 30  # times as many grains overflow as the edge takes up: then the edge is too sharp
+_WIDE = 1000  # a softness that is worth a solve to lessen
+_SLACK = 0.003  # of a grain, which a solve may leave on a typical site
 _MOST_SOLVES = 300
 
 
@@ -21,11 +23,17 @@ def flooded(solve: FloatSolver, excess: Array, toppling: Array, degrees: Array, 
     """The mask `toppling`, grown. `excess` is what a site holds beyond its capacity. A grain is `unit`."""
     capacities = np.maximum(-excess, 0)
     ordinary = np.minimum(capacities, degrees * unit)  # a deep hole is no measure of the edge
-    softness = max(solve(ordinary).max(), unit)
+    script, slack = None, _SLACK * unit
+    # The edge need be no wider than the layers that are still to fill, nor than the whole graph.
+    softness = min(excess[excess > 0].sum() / degrees[excess > 0].sum() / unit, 1e50) ** 2 * unit
+    if softness > _WIDE * unit:
+        softness = max(min(softness, solve(ordinary, slack=slack).max()), unit)
     for _ in range(_MOST_SOLVES):
-        script = solve(
-            np.where(toppling, excess, np.maximum(excess, 0)), np.where(toppling, 0, capacities / softness)
+        sources, leaks = (
+            np.where(toppling, excess, np.maximum(excess, 0)),
+            np.where(toppling, 0, capacities / softness),
         )
+        script = solve(sources, leaks, script, slack)
         shares = np.where(toppling, 0, script / softness)
         toppling = toppling | (shares > 1)
         overflow, edge = ordinary @ np.maximum(shares - 1, 0), ordinary @ np.minimum(shares, 1)

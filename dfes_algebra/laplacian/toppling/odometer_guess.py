@@ -19,14 +19,19 @@ def _trial(pile: Pile, step: Array) -> tuple[Pile, bool]:
     return trial, trial.topple(_TRIAL_SWEEPS * pile.sweep)
 
 
-def least_frozen(pile: Pile, gap: Array) -> Pile | None:
-    """The pile, stable after the least share of `gap` more topplings with which it soon freezes, if any."""
-    frozen, step = None, gap
+def least_frozen(pile: Pile, gap: Array) -> tuple[Pile, float] | None:
+    """The pile, frozen after the least share of `gap` more topplings that will do; and that share."""
+    frozen, step, reached, part = None, gap, 0.0, 1.0
     while step.mean() > _TRIAL_SWEEPS:
-        trial, is_stable = _trial(pile, step := step // 2)
-        pile, frozen = (pile, trial) if is_stable else (trial, frozen)
+        step, part = step // 2, part / 2
+        trial, is_stable = _trial(pile, step)
+        if is_stable:
+            frozen = trial, reached + part
+        else:
+            pile, reached = trial, reached + part
     for parts in _BEYOND:
         if frozen is None:
             pile, is_stable = _trial(pile, step + gap // parts)
-            frozen = pile if is_stable else None
+            reached += part + 1 / parts
+            frozen = (pile, reached) if is_stable else None
     return frozen

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dfes_core.exact.arrays import Array, exact_sum, magnitude, narrowed
+from dfes_core.exact.arrays import Array, exact_sum, magnitude, narrowed, total
 from dfes_core.graphs.edges import laplacian
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.sinks import with_sinks_first
@@ -92,20 +92,24 @@ class Poisson:
         guess = None if self.exact else self._refined(sources, among)
         return self._ceiling(sources, among) if guess is None else guess
 
-    def odometer(self, sources: Array, known: Array | None = None) -> Array:
+    def odometer(self, sources: Array, known: Array | None = None, spill: int = 1) -> Array:
         """Nearly the least script that is nowhere negative and leaves no source: that of divisible grains.
 
-        It leaves no more than its degree on any site. `known` is a mask of sites that are sure to topple.
+        It leaves at most `spill` times its degree on any site. `known` is a mask of sites that are sure to
+        topple.
         """
         degrees, retreats = self._graph.degrees, 0
         among = self._is_site & (sources >= -2 * degrees)  # a first try: all but the holes
+        if not self.exact and total(sources[among]) < 0:  # they cannot all topple
+            among = self._is_site & ((sources > 0) | (False if known is None else known))
         while True:
             script = self.script(sources, among)
             if script.min() < -1 or (script.min() < 0 and not retreats):
                 among, retreats = (script > 0) | (False if retreats or known is None else known), retreats + 1
                 continue
             rest = self.rest(sources, script := np.maximum(script, 0))
-            if not (overflowing := self._is_site & ~among & (rest > degrees)).any():
+            overflowing = self._is_site & ~among & (rest > degrees)
+            if (rest[overflowing] // spill <= degrees[overflowing]).all():
                 return script
             among = among | overflowing
             if not self.exact and retreats <= _MOST_RETREATS:

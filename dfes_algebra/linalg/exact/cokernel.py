@@ -90,22 +90,20 @@ class _Search:
     def _nearly_all(self, found: int) -> bool:
         """Whether the index of a subgroup of this size seems small, or is cheap to find anyway."""
         bits = self.known.bound(found).bit_length() - found.bit_length()
-        return cofactor_pays(
-            self.plans, bits, self.exponent, self.known.factored.cost
-        ) or self.known.seems_small(found)
+        return cofactor_pays(self.plans, bits, self.exponent, self.known.factored) or self.known.seems_small(
+            found
+        )
 
     def _find_determinant(self, divisor: int) -> int:
         """A small prime that occurs many times spares many word primes, and is needed later anyway."""
-        for prime in _LIKELY_PRIMES:
-            if self.known.bound(divisor).bit_length() - divisor.bit_length() < FEW_PRIMES * WORD_BITS:
+        wasted = 0
+        for prime in (p for p in _LIKELY_PRIMES if self.exponent % p == 0 and p not in self.local):
+            primes = (self.known.bound(divisor).bit_length() - divisor.bit_length()) // WORD_BITS
+            if primes < FEW_PRIMES * (1 + wasted):
                 break
-            if self.exponent % prime == 0 and prime not in self.local:
-                gain = self._null_space(prime, self._first_power(prime)).size // prime ** valuation(
-                    divisor, prime
-                )
-                divisor *= max(gain, 1)
-                if gain.bit_length() < WORD_BITS:
-                    break
+            size = self._null_space(prime, self._first_power(prime)).size
+            gain = max(size // prime ** valuation(divisor, prime), 1)
+            divisor, wasted = divisor * gain, wasted + (gain.bit_length() < WORD_BITS)
         return divisor * self.known.cofactor(divisor)
 
     def missing(self, *, insist: bool) -> int | None:

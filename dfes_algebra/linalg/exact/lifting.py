@@ -29,25 +29,25 @@ def invertible_factorisation(plans: Plans) -> Factored:
 
 
 class Lifting:
-    """The base-p digits of matrix⁻¹ · rhs, one after another, and the residual still to be solved for."""
+    """The digits of matrix⁻¹ · rhs, whose base is the factors' modulus, and the residual that is left."""
 
     def __init__(self, factored: Factored, rhs: Array, solver: Solver | None = None) -> None:
         self._factored, self.residual = factored, rhs.copy()
         self._solver = solver or (
-            lambda r: factored.solve(reduced(r, factored.prime).astype(np.int64, copy=False))
+            lambda r: factored.solve(reduced(r, factored.modulus).astype(np.int64, copy=False))
         )
         self._in_words = False
 
     def next_digit(self) -> Array:
-        matrix, prime = self._factored.matrix, self._factored.prime
+        matrix, base = self._factored.matrix, self._factored.modulus
         if not self._in_words and matrix.norm < WORD and magnitude(self.residual) < _RESIDUAL_IN_A_WORD:
             self.residual, self._in_words = np.ascontiguousarray(self.residual, np.int64), True
         digit = self._solver(self.residual)
         if self._in_words:
             lift(matrix.indptr, matrix.indices, matrix.data, self.residual, digit)
-            self.residual //= prime
+            self.residual //= base
         else:
-            self.residual = (self.residual.astype(object) - matrix @ digit) // prime
+            self.residual = (self.residual.astype(object) - matrix @ digit) // base
         return digit
 
 

@@ -83,6 +83,11 @@ def modulo_anything(plans: Plans, modulus: int) -> CyclicSum:
     return _in_coordinates(plans, plan, ModularSmith(core, modulus).null_space(), modulus)
 
 
+def _reach(prime: int, power: int) -> int:
+    """The highest exponent, up to `power`, that a word holds."""
+    return max(n for n in range(1, min(power + 1, WORD_BITS)) if prime**n < WORD)
+
+
 def _by_schur_complement(plans: Plans, rows: Array, columns: Array, prime: int, power: int) -> CyclicSum:
     """The solutions modulo any power, given the rows and columns that are left over modulo the prime.
 
@@ -94,22 +99,28 @@ def _by_schur_complement(plans: Plans, rows: Array, columns: Array, prime: int, 
     places = np.append(matrix.rows, rows), np.append(matrix.indices, columns)
     summed = Entries.summed((matrix.size,) * 2, *places, np.append(matrix.data, np.ones(count, np.int64)))
     mended = Plans(SparseMatrix.from_entries(matrix.size, summed.rows, summed.columns, summed.values))
-    wanted = np.append(columns, plans.integral.seeds)
-    require_memory(
-        count * (24 * matrix.size + len(wanted) * (60 + 8 * power)), f"lifting {count:,} solutions"
-    )
-    units = np.zeros((matrix.size, count), np.int64)
-    units[rows, np.arange(count)] = 1
-    lifting = Lifting(triangularised(mended, mended.modulo(prime), prime), units)
-    inverse = from_digits([lifting.next_digit()[wanted] for _ in range(power)], prime)
-    found = ModularSmith(np.identity(count, object) - inverse[:count], modulus).null_space()
-    return CyclicSum(found.orders, lambda: inverse[count:] @ found.vectors % np.array(found.orders, object))
+    reach = _reach(prime, power)
+
+    def inverse(wanted: Array) -> Array:
+        """These rows of the columns of B⁻¹."""
+        digits = -(-power // reach)
+        require_memory(
+            count * (40 * matrix.size + len(wanted) * (60 + 20 * digits)), f"lifting {count:,} solutions"
+        )
+        units = np.zeros((matrix.size, count), np.int64)
+        units[rows, np.arange(count)] = 1
+        lifting = Lifting(triangularised(mended, mended.modulo(prime), prime, reach), units)
+        return from_digits([lifting.next_digit()[wanted] for _ in range(digits)], prime**reach)
+
+    found = ModularSmith(np.identity(count, object) - inverse(columns), modulus).null_space()
+    orders = np.array(found.orders, object)
+    return CyclicSum(found.orders, lambda: inverse(plans.integral.seeds) @ found.vectors % orders)
 
 
 def local_null_space(plans: Plans, prime: int, power: int) -> CyclicSum:
     """The solutions modulo prime^power, for a prime below 2³¹."""
     plan = plans.modulo(prime)
-    reach = max(n for n in range(1, min(power + 1, WORD_BITS)) if prime**n < WORD)
+    reach = _reach(prime, power)
     factored = triangularised(plans, plan, prime, reach)
     valuations = factored.valuations
     if reach < power and reach in valuations:  # otherwise higher powers add nothing (Theorem 4)

@@ -20,6 +20,7 @@ from .sparse_factors import OverBudgetError, SparseFactors, Triangle
 from .triangular import DenseTriangular
 
 _ROW, _COLUMN = 0, 1
+_LATE_AT_FIRST = 100  # rows, before their share is looked at
 _PASSES = 8  # over a front, as much as it costs to fill it, search it and pass it on
 
 
@@ -163,7 +164,8 @@ def eliminate_fronts(
 
         size, left = width - step, ready - step
         budget -= width * width * (step + _PASSES)
-        if budget < 0 or top + size * size > len(stack):
+        is_hopeless = first + own - done > done // 3 + _LATE_AT_FIRST  # a quarter of the rows are late
+        if budget < 0 or is_hopeless or top + size * size > len(stack):
             return -1
         for i in range(size):
             source, target = square[(step + i) * width + step :], stack[top + i * size :]

@@ -74,6 +74,12 @@ class SparseFactors(ABC):
             vectors[:, done:] = self._tail.solve(vectors[:, done:].T).T
         return self._back_substitute(vectors)
 
+    def combined_solutions(self, weights: Array) -> Array:
+        """Modulo a prime: for each column of weights, the solution that has them where there is no pivot."""
+        vectors, done = np.zeros((weights.shape[1], self.matrix.size), np.uint32), len(self._inverses)
+        vectors[:, done:] = (self._tail.combined_solutions(weights) if self._tail else weights).T
+        return self._back_substitute(vectors)
+
     def left_over(self) -> tuple[Array, Array]:
         """The rows and the columns that had no unit pivot. Without them the matrix is invertible."""
         rows, columns, done = self._rows.copy(), self._columns.copy(), len(self._inverses)

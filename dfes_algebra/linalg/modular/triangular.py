@@ -118,7 +118,8 @@ class WordPlan:
         count = len(seeds)
         require_memory(8 * count**2, f"a dense core of {count:,} unknowns")
         core = np.empty((count, count), np.uint32 if self.modulus < WORD else np.int64)
-        x, identity = self._workspace(STRIP), np.identity(STRIP, np.int64)
+        width = min(STRIP, count)
+        x, identity = self._workspace(width), np.identity(width, np.int64)
         with stage("reducing to a core", count) as advance:
             for start in range(0, count, STRIP):
                 strip = seeds[start : start + STRIP]
@@ -177,6 +178,12 @@ class DenseTriangular:
         forward(self._lu, vectors, self.modulus)
         return self._back_substitute(vectors)
 
+    def combined_solutions(self, weights: Array) -> Array:
+        """Modulo a prime: for each column of weights, the solution that has them where there is no pivot."""
+        vectors = np.zeros((weights.shape[1], len(self._lu)), np.uint32)
+        vectors[:, self.rank :] = weights.T
+        return self._back_substitute(vectors)
+
     def inverse_upper(self, places: Array) -> Array:
         """Columns of U⁻¹, up to units. Each solves the system modulo prime^valuation of its place."""
         vectors = np.zeros((len(places), len(self._lu)), np.uint32)
@@ -206,6 +213,9 @@ class Triangular(DenseTriangular):
         if rhs.shape[1] <= NARROW:
             return self.words.solve_narrow(rhs, super().solve)
         return self.words.extend(super().solve(self.words.core_rhs(rhs)), rhs)
+
+    def combined_solutions(self, weights: Array) -> Array:
+        return self.words.extend(super().combined_solutions(weights))
 
     def left_over(self) -> tuple[Array, Array]:
         """The rows and the columns of the whole matrix that had no unit pivot."""
