@@ -11,6 +11,7 @@ import numpy as np
 
 import dfes_algebra as algebra
 import dfes_dynamics as dynamics
+from dfes_algebra.laplacian.toppling.bridges import unfire_bridges
 from dfes_algebra.laplacian.toppling.descent import descend
 from dfes_algebra.laplacian.toppling.least_action import arcs_of
 from dfes_algebra.laplacian.toppling.row_sweeps import while_busy
@@ -68,6 +69,13 @@ def _smith_forms() -> list[Any]:
     return [algebra.smith_form(spec, transforms=True).left for spec in ("torus:7", "gnp:44,0.8")]
 
 
+def _across_bridges() -> list[int]:
+    """Only a long descent comes to this, hence the direct call."""
+    arcs, left = arcs_of(algebra.load_graph("path:4")).astype(np.int64), np.arange(4) * 9
+    unfire_bridges(arcs, np.arange(4), left, np.zeros((3, 4), np.int64), np.zeros((5, 4), np.int64))
+    return list(left.tolist())
+
+
 def _sinks_and_divisors() -> list[Any]:
     rings = [_weighted("cycle:5", weights) for weights in (1, [1, 1, 99, 1, 99])]
     return [
@@ -75,6 +83,7 @@ def _sinks_and_divisors() -> list[Any]:
         algebra.stabilize("wheel:5", [0, 9, 0, 0, 0, 0], directed=True),
         while_busy(np.array([[9, 3], [3, 0]]), (4, 4)).tolist(),
         [descend(arcs_of(ring), np.zeros(5, np.int64), np.arange(1), None).tolist() for ring in rings],
+        _across_bridges(),
         algebra.gonality("petersen").divisor,
         algebra.gonality("complete:4", subdivide=3).divisor,
         dynamics.random_recurrents("wheel:4", 3).tolist(),

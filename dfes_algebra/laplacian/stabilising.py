@@ -15,7 +15,7 @@ from dfes_core.exact.arrays import Array, exact_sum, holding, magnitude, narrowe
 from dfes_core.graphs.graph import Graph, require_room
 
 from .directed_pile import DirectedPile
-from .toppling.boxes import settle_box, suits_halving
+from .toppling.boxes import settle_box
 from .toppling.descent import descend
 from .toppling.floats import MOST_EXACT
 from .toppling.folding import BoxPile, mirrors_of
@@ -27,6 +27,7 @@ Sinks = int | Array
 
 _TALL = 1000  # times the degree: a mean height at which plain toppling is not even tried
 _TALL_IF_SMALL = 4
+_DEEP = 1000  # grains: a hole that a box of half the side would smear over its neighbours
 _PLAIN_SWEEPS = 200  # about what a guess costs on a graph that is no box
 _SWEEPS_IF_HUGE = 4  # the same in Python's integers
 _SPILL = 8  # times its degree: a guess may leave so much on a site, to be toppled
@@ -77,7 +78,7 @@ class _Search:
     """The least sufficient script: of those that are nowhere negative if `legal`, and otherwise of all."""
 
     def __init__(self, graph: Graph, heights: Array, sinks: Array, legal: bool) -> None:
-        require_room(graph, "the guesses", edge=100, vertex=300)
+        require_room(graph, "the guesses", edge=300, vertex=300)
         self._graph, self._heights, self._sinks, self._legal = graph, heights, sinks, legal
         self._poisson = Poisson(graph, sinks)
         self._toppling: Array | None = None  # at the last aim; later ones are lower
@@ -119,11 +120,8 @@ class _Search:
     def _spreading(self, low: Settled, toppling: Array) -> Settled | None:
         """How far piles spread depends on their final density. Trials on the sites that topple find that."""
         full = self._graph.degrees - 1
-        if not (
-            found := self._frozen(
-                low, self._poisson.script(full - full // 2, toppling), np.flatnonzero(~toppling)
-            )
-        ):
+        gap = self._poisson.script(full - full // 2, toppling)
+        if not (found := self._frozen(low, gap, np.flatnonzero(~toppling))):
             return None
         state, share = found
         if self._is_stable(state):
@@ -152,15 +150,27 @@ class _Search:
         return self._after(exact_sum(script, -lowered))
 
 
-def _in_box(graph: Graph, heights: Array, sinks: Array, legal: bool) -> Settled | None:
-    """By the box's own method, which takes heights that are not tall. None if it does not apply."""
-    sites = narrowed(heights[1:])
-    if not suits_halving(graph.shape or ()) or total(np.abs(sites)) > _TALL * total(graph.degrees):
-        return None
-    sites = sites.reshape(graph.shape or ())
+def _by_halving(graph: Graph, heights: Array, legal: bool) -> Settled:
+    sites = heights[1:].astype(np.int64, copy=False).reshape(graph.shape or ())
     final, script, _ = settle_box(sites, mirrors_of(sites), legal=legal)
     lost = holding(heights[:1], magnitude(heights[:1]) + WORD) + int(sites.sum() - final.sum())
     return Settled(np.append(lost, final), np.append(0, script))
+
+
+def _in_box(graph: Graph, heights: Array, sinks: Array, legal: bool) -> Settled | None:
+    """By the box's own method. None where holes, which spoil its guess, may keep sites from toppling."""
+    room = total(graph.degrees)
+    if legal and heights[1:].min() < -_DEEP and total(np.maximum(heights[1:], 0)) > room:
+        return None
+    if total(np.abs(heights[1:])) <= _TALL * room:
+        return _by_halving(graph, heights, legal)
+    require_room(graph, "a tall pile", edge=300, vertex=300)
+    poisson = Poisson(graph, sinks)
+    jump = poisson.script(exact_sum(heights, 1 - graph.degrees))
+    final, rest = _by_halving(graph, poisson.rest(heights, jump), False)
+    script = exact_sum(jump, rest)
+    # The least script of all is the odometer too, if it is nowhere negative.
+    return None if legal and script.min() < 0 else Settled(final, script)
 
 
 def _by_plain_toppling(graph: Graph, heights: Array, sinks: Array) -> Settled | None:

@@ -87,22 +87,22 @@ def bound_pays(plans: Plans, divisor: int, prime_cost: float) -> bool:
     return _bound_saves(plans, primes * prime_cost)
 
 
+def _numerators_cost(plans: Plans) -> float:
+    """That of a solution as long as the determinant may be."""
+    digits = plans.matrix.determinant_bound.bit_length() // WORD_BITS
+    return costs.long_solution(plans.matrix, len(plans.integral.seeds), digits)
+
+
 def denominator_pays(plans: Plans) -> bool:
     """Whether a close bound, which proves a solution's denominator alone, is cheaper than its numerators."""
-    digits = plans.matrix.determinant_bound.bit_length() // WORD_BITS
-    numerators = costs.long_solution(plans.matrix, len(plans.integral.seeds), digits)
-    return plans.matrix.positive_definite and _bound_saves(plans, numerators / 2)
+    return plans.matrix.positive_definite and _bound_saves(plans, _numerators_cost(plans) / 2)
 
 
 def small_primes_pay(plans: Plans) -> bool:
     """Whether a few eliminations cost far less than an exact solution with its numerators."""
-    matrix, substitution = plans.matrix, costs.substitution(plans.modulo(1))
-    numerators = costs.long_solution(
-        matrix, len(plans.integral.seeds), matrix.determinant_bound.bit_length() // WORD_BITS
-    )
-    if numerators < costs.fewest_rounds(matrix):
+    if (numerators := _numerators_cost(plans)) < costs.fewest_rounds(plans.matrix):
         return False
-    return numerators > 4 * min(substitution, costs.by_fronts(plans.fronts))
+    return numerators > 4 * min(costs.substitution(plans.modulo(1)), costs.by_fronts(plans.fronts))
 
 
 def patience(plans: Plans, factored: Factored, digits: int) -> float:
@@ -111,6 +111,7 @@ def patience(plans: Plans, factored: Factored, digits: int) -> float:
 
 
 def digit_cost(plans: Plans, factored: Factored) -> float:
+    """That of lifting one digit of one solution."""
     if isinstance(factored, FrontalTriangular):
         return costs.digit_by_fronts(plans.fronts)
     return costs.lifting(plans.modulo(1), WORD_BITS)

@@ -34,7 +34,7 @@ FLINT_BITS = 600  # of a modulus: from here FLINT's integers overtake Python's
 KERNEL_RANK = 250  # above it our kernels overtake FLINT's determinant, if rows sum within a word
 PATIENCE = 1 / 8  # the share of a dense elimination's time that poor sparse rounds may lose
 FIRST_PRECISION = 24  # bits of a first prime power: thousands of products of residues add up within a word
-SCHUR_CORE = 300  # seeds: from here a prime's higher powers are lifted sooner than eliminated in big integers
+SCHUR_CORE = 100  # seeds: from here a prime's higher powers are lifted sooner than eliminated in big integers
 PRECISION_GROWTH = 4  # of that exponent from try to try: later tries outgrow a word, so they should be few
 
 # Looking for primes that are worth an elimination each

@@ -89,6 +89,15 @@ def test_high_powers_by_the_schur_complement(monkeypatch, calls, prime):
     assert dfes.check_certificate(dfes.certify(graph, weight="w"))
 
 
+def test_equal_heavy_edges_need_no_dense_core(calls):
+    dense, ring = calls(ModularSmith, "__init__"), nx.cycle_graph(400)
+    nx.set_edge_attributes(ring, 2**40, "w")
+    assert dfes.invariants(ring, weight="w").sylow(2) == (*[2**40] * 398, 2**44)
+    assert dfes.invariants(ring, weight="w").invariant_factors == (*[2**40] * 398, 400 * 2**40)
+    assert all(min(matrix.shape) < 20 for _, matrix, _ in dense)
+    assert dfes.check_certificate(dfes.certify(np.array(nx.to_numpy_array(nx.wheel_graph(40)), int) << 40))
+
+
 def test_a_modulus_beyond_a_word_goes_through_the_whole_group(monkeypatch, calls):
     monkeypatch.setattr(methods, "SCHUR_CORE", 0)
     whole, graph = calls(modulo, "_from_whole_group"), nx.gnp_random_graph(70, 0.5, seed=1)

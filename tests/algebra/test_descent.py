@@ -14,6 +14,7 @@ from oracles import shuffled
 import dfes
 from dfes_algebra.laplacian import stabilising
 from dfes_algebra.laplacian.toppling import descent, floats, poisson, queue_loops
+from dfes_algebra.laplacian.toppling.least_action import arcs_of
 
 
 def weighted(graph, weights, seed=0):
@@ -78,14 +79,27 @@ def test_against_the_definition(monkeypatch, shape, weights, guessed):
         check(graph, start, draw.sample(range(len(graph)), draw.choice([1, 1, 2])))
 
 
+@pytest.mark.parametrize("between", ["bridges", "taking back"])
 @pytest.mark.parametrize("weights", [(1,), (1, 500)], ids=["kept fire", "fresh fires"])
-def test_a_descent_that_is_cut_into_bursts(monkeypatch, weights):
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_descent_that_is_cut_into_bursts(monkeypatch, shape, weights, between):
     monkeypatch.setattr(descent, "bursts", lambda *_: iter(lambda: 30, None))
+    monkeypatch.setattr(descent, "_SWEEP_OF_FIRE", 0 if between == "bridges" else 9)
     monkeypatch.setattr(stabilising, "least_frozen", lambda *_: None)
-    monkeypatch.setattr(stabilising, "_PLAIN_SWEEPS", 1)
-    graph = weighted(SHAPES["grid"], weights)
-    for start in starts(graph, random.Random(1)):
-        check(graph, start)
+    monkeypatch.setattr(stabilising, "_PLAIN_SWEEPS", 0)
+    graph, draw = weighted(SHAPES[shape], weights), random.Random(1)
+    for start in starts(graph, draw):
+        check(graph, start, draw.sample(range(len(graph)), draw.choice([1, 2])))
+
+
+@pytest.mark.parametrize("shape", ["ring", "ladder", "lollipop"])
+def test_scripts_that_outgrow_a_word_while_the_heights_fit(shape):
+    graph = weighted(SHAPES[shape], (1, 1, 1, 2**40))
+    loaded = dfes.load_graph(graph, weight="weight")
+    start = (loaded.degrees - 1 - (2**59 // len(graph))).tolist()
+    lowered = descent.descend(arcs_of(loaded), np.array(start), np.arange(1), None).astype(object)
+    final = (start + loaded.laplacian @ lowered).tolist()
+    assert_least(graph, start, final, (-lowered).tolist(), [0], legal=False)
 
 
 @pytest.fixture
@@ -147,6 +161,12 @@ def test_long_thin_graphs_take_no_cubic_work(steps, graph):
     assert steps["arcs"] < 3 * 10**7
 
 
+def test_grains_gather_along_a_path(steps):
+    graph = weighted(nx.path_graph(3000), (1, 1000, 10**12))
+    check(graph, [0] * 3000, [1234])
+    assert steps["arcs"] < 3 * 10**6
+
+
 def test_a_flood_takes_far_fewer_solves_than_layers(steps):
     start = [0] * 6000
     start[3000] = 4000
@@ -154,7 +174,10 @@ def test_a_flood_takes_far_fewer_solves_than_layers(steps):
     assert steps["solves"] < 60 and steps["arcs"] < 8 * 10**7  # toppling alone follows 10¹⁰ arcs
 
 
-def test_a_long_narrow_box_is_treated_as_any_graph(steps):
-    graph = dfes.load_graph("box:2x2000")
-    assert dfes.is_recurrent(graph, found := dfes.identity(graph))
-    assert dfes.same_atom(graph, found, [0] * len(graph)) and steps["arcs"] < 3 * 10**7
+def test_a_hole_in_a_box(steps):
+    graph, start = nx.Graph(), [0] * 3601
+    graph.add_weighted_edges_from(zip(*(column.tolist() for column in dfes.load_graph("box:60").edges)))
+    start[400], start[2000] = 10**7, -(10**7)
+    found = dfes.avalanche("box:60", start)
+    assert_least(graph, start, found.final, found.odometer, [0], legal=True)
+    assert steps["arcs"] < 10**7

@@ -86,7 +86,7 @@ def test_work_that_cannot_fit_is_refused_before_it_takes_the_memory(peak_of, lin
 
 @pytest.mark.slow
 def test_factors_that_outgrow_the_address_space_are_refused():
-    script = 'ulimit -v 1500000; exec "$0" -m dfes_cli sink torus:800'
+    script = 'ulimit -v 1500000; exec "$0" -m dfes_cli sink torus:1000'
     done = subprocess.run(["sh", "-c", script, sys.executable], capture_output=True, text=True, timeout=300)
     assert done.returncode == 2 and "would need" in done.stderr
 

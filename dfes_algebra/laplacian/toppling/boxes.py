@@ -16,7 +16,6 @@ from .folding import BoxPile, Mirror
 from .poisson import solve_box
 
 _SHORTEST_HALVED = 12
-_LONGEST_UNHALVED = 400  # of a box that is too narrow to halve again
 _PLAIN_SWEEPS = 6  # about what a guess and its correction cost at the least
 
 
@@ -24,11 +23,6 @@ class SettledBox(NamedTuple):
     final: Array
     script: Array
     miss: Array  # the script less the Poisson solve that guessed it
-
-
-def suits_halving(shape: tuple[int, ...]) -> bool:
-    """A long narrow box cannot be shrunk far, and is better treated as any other graph."""
-    return max(shape) <= _LONGEST_UNHALVED or max(shape) * _SHORTEST_HALVED <= _LONGEST_UNHALVED * min(shape)
 
 
 def _resampled(values: Array, shape: tuple[int, ...]) -> Array:

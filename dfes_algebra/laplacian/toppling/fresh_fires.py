@@ -67,7 +67,7 @@ def _one_pass(arcs: Neighbours, slack: Array, left: Array, values: Array, marks:
         for arc in range(arcs.starts[site], arcs.starts[site + 1]):
             other, weight = arcs.sites[arc], arcs.counts[arc]
             if places[other] == _BURNT:
-                slack[other] += weight * (clock - since[other]) if left[other] else 0
+                slack[other] += weight * (clock - since[other])
                 continue
             slack[other] -= heat[other] * (clock - since[other])
             since[other] = clock

@@ -113,8 +113,11 @@ class Poisson:
                 return script
             among = among | overflowing
             if not self.exact and retreats <= _MOST_RETREATS:
-                sites, (excess, shift) = self._is_site, as_floats(np.where(among & ~overflowing, 0, rest))
-                scaled = as_floats(degrees)[0][sites]
-                among[sites] = flooded(
-                    self._solver, excess[sites], among[sites], scaled, 2.0 ** -min(shift, 500)
-                )
+                among[self._is_site] = self._flooded(np.where(among & ~overflowing, 0, rest), among)
+
+    def _flooded(self, excess: Array, among: Array) -> Array:
+        """The mask of toppling sites, grown. No hole need be deeper than all that overflows."""
+        excess, degrees = excess[self._is_site], as_floats(self._graph.degrees[self._is_site])[0]
+        scaled, shift = as_floats(np.maximum(excess, max(-2 * total(np.maximum(excess, 0)), excess.min())))
+        with np.errstate(all="ignore"):
+            return flooded(self._solver, scaled, among[self._is_site], degrees, 2.0 ** -min(shift, 500))

@@ -2,11 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from math import gcd
 
 import numpy as np
 from flint import nmod_mat
 
 from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import valuation
 from dfes_core.exact.primes import is_prime, prime_divisors, quick_divisors
 from dfes_core.exact.sparse import Entries, SparseMatrix
 from dfes_core.memory import require_memory
@@ -117,13 +119,26 @@ def _by_schur_complement(plans: Plans, rows: Array, columns: Array, prime: int, 
     return CyclicSum(found.orders, lambda: inverse(plans.integral.seeds) @ found.vectors % orders)
 
 
+def _without_content(plans: Plans, shared: int, prime: int, power: int) -> CyclicSum:
+    """If prime^shared divides every entry, as with equal heavy edges, it multiplies each factor."""
+    matrix, scale = plans.matrix, prime**shared
+    divided = Plans(
+        SparseMatrix(matrix.indptr, matrix.indices, matrix.data // scale, matrix.positive_definite)
+    )
+    inner = local_null_space(divided, prime, power - shared).orders if shared < power else []
+    orders = [scale] * (matrix.size - len(inner)) + [scale * order for order in inner]
+    return CyclicSum(orders, lambda: modulo_anything(plans, prime**power).vectors)
+
+
 def local_null_space(plans: Plans, prime: int, power: int) -> CyclicSum:
     """The solutions modulo prime^power, for a prime below 2³¹."""
-    plan = plans.modulo(prime)
     reach = _reach(prime, power)
+    plan = plans.modulo(prime)
     factored = triangularised(plans, plan, prime, reach)
     valuations = factored.valuations
     if reach < power and reach in valuations:  # otherwise higher powers add nothing (Theorem 4)
+        if shared := valuation(gcd(*plans.coefficients, prime**power), prime):
+            return _without_content(plans, shared, prime, power)
         if len(plan.seeds) < max(SCHUR_CORE, 2 * int(np.count_nonzero(valuations))):
             return modulo_anything(plans, prime**power)
         return _by_schur_complement(plans, *factored.left_over(), prime, power)
