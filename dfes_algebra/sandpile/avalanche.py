@@ -17,7 +17,8 @@ from dfes_core.interface import (
 )
 from dfes_core.notation import abridged
 
-from ..laplacian.stabilising import Settled, to_stable
+from ..laplacian.stabilising import to_stable
+from ..laplacian.toppling.search import Settled
 from .stable_forms import read_pile
 
 

@@ -13,7 +13,7 @@ from oracles import shuffled
 
 import dfes
 from dfes_algebra.laplacian import stabilising
-from dfes_algebra.laplacian.toppling import descent, floats, poisson, queue_loops
+from dfes_algebra.laplacian.toppling import descent, floats, poisson, queue_loops, search
 from dfes_algebra.laplacian.toppling.least_action import arcs_of
 
 
@@ -72,7 +72,8 @@ SHAPES = {
 )
 @pytest.mark.parametrize("shape", SHAPES)
 def test_against_the_definition(monkeypatch, shape, weights, guessed):
-    monkeypatch.setattr(stabilising, "_PLAIN_SWEEPS", 1)
+    for module in (stabilising, search):
+        monkeypatch.setattr(module, "PLAIN_SWEEPS", 1)
     monkeypatch.setattr(poisson, "MOST_EXACT", 0 if guessed else 150)
     graph, draw = weighted(SHAPES[shape], weights), random.Random(shape)
     for start in starts(graph, draw):
@@ -85,8 +86,9 @@ def test_against_the_definition(monkeypatch, shape, weights, guessed):
 def test_a_descent_that_is_cut_into_bursts(monkeypatch, shape, weights, between):
     monkeypatch.setattr(descent, "bursts", lambda *_: iter(lambda: 30, None))
     monkeypatch.setattr(descent, "_SWEEP_OF_FIRE", 0 if between == "bridges" else 9)
-    monkeypatch.setattr(stabilising, "least_frozen", lambda *_: None)
-    monkeypatch.setattr(stabilising, "_PLAIN_SWEEPS", 0)
+    monkeypatch.setattr(search, "least_frozen", lambda *_: None)
+    for module in (stabilising, search):
+        monkeypatch.setattr(module, "PLAIN_SWEEPS", 0)
     graph, draw = weighted(SHAPES[shape], weights), random.Random(1)
     for start in starts(graph, draw):
         check(graph, start, draw.sample(range(len(graph)), draw.choice([1, 2])))

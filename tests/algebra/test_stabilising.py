@@ -11,7 +11,7 @@ import pytest
 import dfes_algebra as algebra
 from dfes_algebra import InputError, load_graph
 from dfes_algebra.laplacian import stabilising
-from dfes_algebra.laplacian.toppling import boxes, folding, poisson
+from dfes_algebra.laplacian.toppling import boxes, folding, poisson, search
 from dfes_algebra.linalg import fronts
 
 
@@ -64,7 +64,8 @@ def guessing(monkeypatch):
     monkeypatch.setattr(stabilising, "MOST_EXACT", 0)
     monkeypatch.setattr(poisson, "MOST_EXACT", 0)
     monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
-    monkeypatch.setattr(stabilising, "_PLAIN_SWEEPS", 1)
+    for module in (stabilising, search):
+        monkeypatch.setattr(module, "PLAIN_SWEEPS", 1)
     monkeypatch.setattr(boxes, "_PLAIN_SWEEPS", 1)
     monkeypatch.setattr(boxes, "_SHORTEST_HALVED", 4)
     for threshold in ("_FEWEST_SWEPT", "_NARROWEST_SWEPT", "_LEAST_SWEPT_BACK"):
