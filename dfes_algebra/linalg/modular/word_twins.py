@@ -16,7 +16,7 @@ def elimination_cost(size: int) -> float:
 
 def job_cost(size: int) -> float:
     """The work of solving for so many unknowns exactly: a pass over them for each of about as many digits."""
-    return 3 * NUMPY_CALL * size**2
+    return 2 * NUMPY_CALL * size**2
 
 
 def eliminate(
