@@ -52,7 +52,8 @@ def _by_plain_toppling(graph: Graph, heights: Array, sinks: Array) -> Settled | 
     """The stable state, unless it would take longer than a guess."""
     size, heaviest = magnitude(heights), int(graph.degrees.max())
     plainly_in_words = (size + heaviest) * len(graph) ** 2 < WORD
-    piles = zeroed(np.maximum(heights, 0), sinks)
+    piles = np.maximum(heights, 0)
+    piles[sinks] = 0
     load, room = (int(each.sum()) if plainly_in_words else total(each) for each in (piles, graph.degrees))
     if load > room * (_TALL_IF_SMALL if len(graph) <= MOST_EXACT else _TALL):
         return None

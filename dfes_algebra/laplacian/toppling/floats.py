@@ -22,7 +22,8 @@ from ...linalg.tree_bound import weights_and_leaks
 MOST_EXACT = 150  # unknowns, up to which an exact solve is quicker than loading SciPy
 _FLOAT_BITS = 400  # of a source, so that its products with weights stay within the range of floats
 
-_MOST_GRADIENT_STEPS = 250
+# Steps before the factors are looked at. On a small graph that look costs little.
+_FEWEST_GRADIENT_STEPS, _MOST_GRADIENT_STEPS, _SITES_PER_STEP = 140, 250, 50
 _TOLERANCE = 1e-10
 _STEP_COST = 3  # nanoseconds for each entry, in one of those steps
 _WIDEST_SPREAD = 2**24  # of the weights, for a Krylov method
@@ -50,7 +51,9 @@ class FloatSolver:
     def __init__(self, laplacian: SparseMatrix) -> None:
         self._laplacian, self._graph = laplacian, weights_and_leaks(laplacian)
         # The most that a Krylov method may take; none, once the factors have proved the better way.
-        self._steps = _MOST_GRADIENT_STEPS if self._graph and self._spread() < _WIDEST_SPREAD else 0
+        self._steps = min(_MOST_GRADIENT_STEPS, _FEWEST_GRADIENT_STEPS + laplacian.size // _SITES_PER_STEP)
+        if not self._graph or self._spread() >= _WIDEST_SPREAD:
+            self._steps = 0
         self._latest: tuple[Array, StarMesh] | None = None
 
     def _spread(self) -> float:

@@ -89,10 +89,15 @@ class _Search:
 
     def _nearly_all(self, found: int) -> bool:
         """Whether the index of a subgroup of this size seems small, or is cheap to find anyway."""
-        bits = self.known.bound(found).bit_length() - found.bit_length()
-        return cofactor_pays(self.plans, bits, self.exponent, self.known.factored) or self.known.seems_small(
-            found
-        )
+
+        def pays(bound_bits: int) -> bool:
+            return cofactor_pays(
+                self.plans, bound_bits - found.bit_length(), self.exponent, self.known.factored
+            )
+
+        # A close bound seldom has under half the bits of Hadamard's, and is not made just to hear a no.
+        hopeful = self.plans.matrix.determinant_bound.bit_length() // 2
+        return (pays(hopeful) and pays(self.known.bound(found).bit_length())) or self.known.seems_small(found)
 
     def _find_determinant(self, divisor: int) -> int:
         """A small prime that occurs many times spares many word primes, and is needed later anyway."""
