@@ -20,7 +20,7 @@ from peers import pari_on_torus, reduced_laplacian
 import dfes
 
 CORES = {"all cores": [], "one core": ["--workers", "1"]}
-BY_GONALITY = [47, 1832, 14016, 60814, 118682, 64049, 1639, 1]  # from an independent program
+BY_GONALITY = [47, 1832, 14016, 60814, 118682, 64049, 1639, 1]  # from an enumeration in C
 DRAWS = {
     14: (16000, 0.5),
     20: (8000, 1),
