@@ -66,7 +66,7 @@ def log_complexity(graph: GraphLike, *, sink: Sink = None, **options: Unpack[Gra
     """The natural logarithm of `complexity`, as a float: it is rounded, and far quicker on a large graph.
 
     A lattice takes it from its eigenvalues, and any other graph from an elimination that never subtracts. So
-    about 13 digits are right, however the weights differ.
+    however the weights differ, the error is near 10⁻¹⁶ times the result or the number of vertices.
 
     Parameters
     ----------

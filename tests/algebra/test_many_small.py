@@ -53,7 +53,7 @@ def test_placing_agrees_with_cuts_from_any_base(monkeypatch, seed):
     ("graph", "parts", "value"), [(nx.heawood_graph(), 5, 5), (nx.desargues_graph(), 3, 6)]
 )
 def test_subdivided_graphs_need_no_cuts(monkeypatch, graph, parts, value):
-    """The values are those of dgon-tools, by van Dobben de Bruyn."""
+    """The search over cuts alone gives the same values, in about a minute."""
     monkeypatch.setattr(Cuts, "completions", None)
     found = dfes.gonality(graph, subdivide=parts)
     assert (
