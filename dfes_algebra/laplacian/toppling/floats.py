@@ -76,7 +76,7 @@ class FloatSolver:
             found, failed = (linalg.cg if symmetric else linalg.bicgstab)(
                 linalg.LinearOperator(firing.shape, firing.dot, dtype=float),  # twice as quick as the matrix
                 sources,
-                near,
+                x0=near,
                 rtol=_TOLERANCE,
                 atol=slack * len(sources) ** 0.5,
                 maxiter=self._steps,
