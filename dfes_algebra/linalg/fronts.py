@@ -3,8 +3,7 @@
 Eliminating an unknown joins all the later unknowns that it meets, and the first of those is its *parent*.
 A chain of unknowns that meet nearly the same ones is eliminated in one small dense matrix, a *front*, whose
 further lines are its *border*. What is left on the border is added into the parent's front. The last
-unknowns, which nearly all meet, form one large dense matrix, the *tail*. See J. W. H. Liu, "The multifrontal
-method for sparse matrix solution", SIAM Review 34 (1992).
+unknowns, which nearly all meet, form one large dense matrix, the *tail*.
 
 Unknowns are numbered here by their *place* in the order of elimination.
 """

@@ -2,8 +2,7 @@
 
 Removing a vertex of degree d gives each path i → vertex → j a new arc of weight w·w'/d (the star-mesh
 transform). A vertex's weight to the sinks, its *leak*, is one more arc. Its degree is then a sum of weights,
-where Gauss's method would subtract. Grassmann, Taksar and Heyman do the same for Markov chains (Operations
-Research 33, 1985). The determinant is the product of the degrees met.
+where Gauss's method would subtract. The determinant is the product of the degrees met.
 
 Weights below a floor are raised to it before they are used, and in the dense tail even those that are 0. With
 degrees below `CEILING` nothing then leaves the range of floats.
