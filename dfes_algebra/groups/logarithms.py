@@ -18,12 +18,13 @@ from ..linalg.plan import Plans
 from ..linalg.tree_bound import log_determinant
 from .counting import complexity
 from .critical_group import invariants
+from .lattices.conjugates import folded
 from .lattices.eigenvalues import triangular_twin
 
 
 def _terms(angles: Array, turn: int) -> Array:
     """2 − 2cos(2π·angle/turn), in a form that keeps the digits of a small one."""
-    return 4 * np.sin(np.pi * np.minimum(angles % turn, -angles % turn) / turn) ** 2
+    return 4 * np.sin(np.pi * folded(angles, turn) / turn) ** 2
 
 
 def _eigenvalues(pattern: Lattice | Box | Cayley) -> Array:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from math import gcd
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from dfes_core.exact.arrays import Array
 from dfes_core.progress import stage
 
 from ..methods import bound_pays, denominator_pays, factorisations, is_small, is_thin, lifting_pays, patience
+from ..modular.any_modulus import common_divisor
 from ..modular.triangular import WORD_BITS
 from ..plan import Plans
 from ..thresholds import SMALL_INDEX
@@ -35,11 +35,7 @@ class Samples(NamedTuple):
 
 def _of_order(numerators: Array, denominator: int, order: int) -> Array:
     """The numerators, over `order`, of a multiple of a solution that has just that order."""
-    return numerators // _content(numerators, denominator) % order
-
-
-def _content(numerators: Array, denominator: int) -> int:
-    return gcd(denominator, *numerators.ravel().tolist())
+    return numerators // common_divisor(numerators, denominator) % order
 
 
 class Determinant:
@@ -124,5 +120,5 @@ def determinant(plans: Plans) -> int:
     known, divisor = Determinant(plans), 1
     if lifting_pays(plans, known.factored):
         sample = known.random_solutions(1, 1)
-        divisor = sample.order or sample.modulus // _content(sample.numerators(), sample.modulus)
+        divisor = sample.order or sample.modulus // common_divisor(sample.numerators(), sample.modulus)
     return divisor * known.cofactor(divisor)

@@ -12,7 +12,8 @@ from ..cyclic import CyclicSum
 from ..thresholds import FLINT_BITS
 
 
-def _content(values: Array, modulus: int) -> int:
+def common_divisor(values: Array, modulus: int) -> int:
+    """The greatest that the modulus has with all the values."""
     for value in values.flat:
         if (modulus := quick_gcd(value, modulus)) == 1:
             break
@@ -24,18 +25,18 @@ def _make_unit_pivot(a: Array, transform: Array, modulus: int) -> None:
 
     If c is the part of the modulus coprime to x, then x + c·y keeps only the primes that x and y share.
     """
-    content = _content(a[:, 0], modulus)
+    content = common_divisor(a[:, 0], modulus)
     for j in range(1, a.shape[1]):
         if content == 1:
             break
-        if (shared := _content(a[:, j], content)) != content:
-            if shared == 1 and _content(a[:, j], modulus) == 1:
+        if (shared := common_divisor(a[:, j], content)) != content:
+            if shared == 1 and common_divisor(a[:, j], modulus) == 1:
                 a[:, [0, j]], transform[:, [0, j]] = a[:, [j, 0]], transform[:, [j, 0]]
                 break
             factor = coprime_part(modulus, content)
             a[:, 0] += factor * a[:, j]
             transform[:, 0] += factor * transform[:, j]
-            content = _content(a[:, 0], modulus)
+            content = common_divisor(a[:, 0], modulus)
     common = quick_gcd(a[0, 0], modulus)
     for i in range(1, len(a)):
         if common == 1:
@@ -60,7 +61,7 @@ class ModularSmith:
         divisor = 1
         with stage("eliminating", width) as advance:
             for step in range(min(a.shape)):
-                if (content := _content(a, modulus)) == modulus:
+                if (content := common_divisor(a, modulus)) == modulus:
                     break
                 if content > 1:
                     a, modulus, divisor = a // self._wrap(content), modulus // content, divisor * content
