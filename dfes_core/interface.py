@@ -6,7 +6,7 @@ import inspect
 import os
 import re
 import textwrap
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
 from typing import Any, ParamSpec, Protocol, SupportsFloat, SupportsIndex, TypedDict, TypeVar
 
@@ -36,8 +36,12 @@ class _ExactMatrix(Protocol):  # of FLINT or Sage
 
 
 MatrixLike = Array | _SciPyMatrix | _SymPyMatrix | _ExactMatrix
-GraphLike = str | os.PathLike[str] | Graph | _Network | MatrixLike
-Graphs = GraphLike | Sequence[GraphLike]
+_Row = tuple[Any, ...] | list[Any] | Set[Any]  # an edge, or a row of a matrix
+_NoList = str | os.PathLike[str] | Graph | _Network | MatrixLike | Mapping[Any, Collection[Any]] | Set[_Row]
+GraphLike = _NoList | Sequence[_Row]
+# Each has one kind of sequence, or a type checker could not tell what a list of specs and graphs is.
+Graphs = _NoList | Sequence[GraphLike | _Row]
+GraphStream = _NoList | Iterable[GraphLike | _Row]
 Integers = Sequence[SupportsIndex] | Sequence[Sequence[SupportsIndex]] | Array
 HeightsLike = Integers | Mapping[Any, SupportsIndex]
 Batch = Sequence[HeightsLike] | Array
@@ -69,7 +73,7 @@ class GraphOptions(ReadingOptions, total=False):
 
 # A docstring describes only the parameters that are its own, or that mean something else in it.
 _DESCRIPTIONS = {
-    "graph": ("graph", "A spec, a path, a graph of networkx or Sage, an adjacency matrix or a `Graph`."),
+    "graph": ("graph", "A spec, a path, a list of edges, a dict of neighbours, a matrix, or a graph object."),
     "configuration": (
         "sequence, lattice-shaped array or dict",
         "A height for each vertex. A dict may omit its zeros.",

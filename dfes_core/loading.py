@@ -16,6 +16,7 @@ from .formats.registry import MATRIX_NAMES
 from .graphs.admission import Columns, RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
+from .graphs.plain_data import from_plain_data, is_one_plain_graph, is_plain_data
 from .graphs.sage_graphs import from_sage, is_sage_graph
 from .graphs.specs import from_spec, is_spec, loops, members
 from .graphs.subdivision import subdivided
@@ -53,7 +54,7 @@ def _is_matrix(source: Any) -> bool:
 
 def is_graph_object(source: Any) -> bool:
     """Whether it is one graph, though it may be iterable."""
-    return _is_matrix(source) or is_network(source)
+    return _is_matrix(source) or is_network(source) or is_one_plain_graph(source)
 
 
 @public
@@ -76,7 +77,7 @@ def load_graph(
 
     Parameters
     ----------
-    source : spec, path, graph of networkx or Sage, or matrix
+    source : spec, path, list of edges, dict of neighbours, matrix, or graph of networkx or Sage
         A matrix is an adjacency matrix or a Laplacian. The path `-` is standard input.
     seed : int
         Draws a random spec.
@@ -87,7 +88,7 @@ def load_graph(
     largest_component : bool
         Keep the largest component of a disconnected graph, rather than refuse it.
     format : str, optional
-        The format of a file, in place of the one detected.
+        The format of a file, in place of the one detected. For a list: "edgelist" or "adjacency".
     header : bool, optional
         Whether a table starts with a header, in place of what is detected.
     undirected : bool
@@ -106,6 +107,8 @@ def load_graph(
     --------
     >>> load_graph("torus:3x5")
     <Graph torus:3x5: 15 vertices, 30 edges>
+    >>> load_graph([("a", "b"), ("b", "c"), ("a", "b")]).degrees.tolist()
+    [2, 3, 1]
     """
     options = ReadOptions(seed, weight, simple, largest_component, format, header, takes_digraphs=True)
     return load(
@@ -175,17 +178,24 @@ def options_for_each(sources: Sequence[Any], options: ReadOptions) -> list[ReadO
 
 def load_graphs(sources: Any, **options: Any) -> list[Graph]:
     """One graph or a list of them, in which a spec with a range stands for all its members."""
-    listed = sources if isinstance(sources, list | tuple) else [sources]
+    listed = sources if isinstance(sources, list | tuple) and not is_one_plain_graph(sources) else [sources]
     if not listed:
         raise InputError("no graph was given")
     every = list(chain.from_iterable(members(each) if isinstance(each, str) else [each] for each in listed))
     return list(map(load, every, options_for_each(every, ReadOptions(**options))))
 
 
+def _formats_of(source: Any) -> tuple[str, ...]:
+    """The formats that an object may be said to have."""
+    if isinstance(source, list | tuple):
+        return (*MATRIX_NAMES, "edgelist")
+    return tuple(MATRIX_NAMES) if _is_matrix(source) else ()
+
+
 def check_applicable(source: GraphLike, options: ReadOptions) -> None:
-    """Refuse what is said about a file, for a source that is none. A matrix may be told its `format`."""
+    """Refuse what is said about a file, for a source that is none."""
     for name in options.about_a_file:
-        if not (name == "format" and options.format in MATRIX_NAMES and _is_matrix(source)):
+        if not (name == "format" and options.format in _formats_of(source)):
             what = f"{source} is a spec" if isinstance(source, str) else "this graph is no file"
             raise InputError(f"{flag(name)} says how to read a file, and {what}")
 
@@ -211,9 +221,11 @@ def load(source: Any, options: ReadOptions) -> Graph:
     if isinstance(source, np.ndarray) or _is_matrix(source):
         matrix = source if isinstance(source, np.ndarray) or hasattr(source, "tocoo") else Entries.of(source)
         return build("the matrix", from_matrix("the matrix", matrix, options), options)
+    if is_plain_data(source):
+        return build(*from_plain_data(source, options), options)
     raise InputError(
-        f"cannot use an object of type {type(source).__name__} as a graph; pass a spec, a path, "
-        "a graph of networkx or Sage, or an adjacency matrix of NumPy, SciPy, SymPy, FLINT or Sage"
+        f"cannot use an object of type {type(source).__name__} as a graph; pass a spec, a path, a list of "
+        "edges, a dict of neighbours, an adjacency matrix, or a graph of networkx or Sage"
     )
 
 

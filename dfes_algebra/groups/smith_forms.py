@@ -1,7 +1,7 @@
 """The Smith normal form of a Laplacian or of any integer matrix."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, Unpack
@@ -143,7 +143,8 @@ def smith_form(
     Parameters
     ----------
     matrix : rows of integers, a NumPy, SciPy, SymPy, FLINT or Sage matrix, or a graph
-        A spec, a path or a graph object stands for its Laplacian. The graph may be disconnected.
+        A spec, a path, a dict of neighbours or a graph object stands for its Laplacian, and may be
+        disconnected. A list is always a matrix here, so pass a list of edges through `load_graph`.
     transforms : bool
         Compute `left` and `right` at once; otherwise they are computed when first read.
     kind : "laplacian", "adjacency" or "signless"
@@ -171,7 +172,7 @@ def smith_form(
     .. [1] H. J. S. Smith, "On systems of linear indeterminate equations and congruences",
        Phil. Trans. R. Soc. London 151 (1861).
     """
-    if isinstance(matrix, str | os.PathLike) or is_network(matrix):
+    if isinstance(matrix, str | os.PathLike | Mapping) or is_network(matrix):
         kind = kind or "laplacian"
         graph = load_for_smith(matrix, kind, **options)
         sinks = np.zeros(0, np.int64) if sink is None else sink_positions(graph, sink)

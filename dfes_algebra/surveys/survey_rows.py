@@ -15,6 +15,7 @@ from dfes_core.graphs.specs import is_random_spec, members, parsed
 from dfes_core.interface import (
     GraphLike,
     GraphOptions,
+    GraphStream,
     public,
 )
 from dfes_core.loading import check_applicable, is_graph_object, load, names_a_file
@@ -199,7 +200,7 @@ def _stream(
 
 @public
 def survey(
-    sources: GraphLike | Iterable[GraphLike],
+    sources: GraphStream,
     *,
     samples: int = 1,
     gonality: bool = False,

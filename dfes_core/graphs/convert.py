@@ -15,7 +15,7 @@ from .admission import RawGraph, ReadOptions
 from .edges import check_size
 
 
-def _notice_unused_weights(name: str, attributes: Iterable[Mapping[str, Any]]) -> None:
+def notice_unused_weights(name: str, attributes: Iterable[Mapping[str, Any]]) -> None:
     weights = (data["weight"] for data in attributes if "weight" in data)
     if not all(isinstance(value, Number) and value == 1 for value in weights):
         notice(f'{name}: the edge weights are ignored; weight="weight" counts them as parallel edges')
@@ -27,7 +27,7 @@ def from_networkx(name: str, graph: Any, weight: str | None) -> RawGraph:
     direction: Any = "directed" if graph.is_directed() else "undirected"
     if weight is None and not graph.is_multigraph():  # reading adjacencies is several times faster
         rows = [neighbours for _, neighbours in graph.adjacency()]
-        _notice_unused_weights(name, filter(None, chain.from_iterable(row.values() for row in rows)))
+        notice_unused_weights(name, filter(None, chain.from_iterable(row.values() for row in rows)))
         first = np.repeat([position[vertex] for vertex, _ in graph.adjacency()], [len(row) for row in rows])
         second = np.array([position[vertex] for row in rows for vertex in row], np.int64)
         keep = slice(None) if graph.is_directed() else first <= second
@@ -35,7 +35,7 @@ def from_networkx(name: str, graph: Any, weight: str | None) -> RawGraph:
     edges = list(graph.edges(data=True))
     counts = None
     if weight is None:
-        _notice_unused_weights(name, (data for _, _, data in edges))
+        notice_unused_weights(name, (data for _, _, data in edges))
     else:
         values = []
         for u, v, data in edges:
