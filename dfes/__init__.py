@@ -21,6 +21,8 @@ __all__ = [
     "C_TH",
     "AtomComparison",
     "Avalanche",
+    "Burning",
+    "Configuration",
     "CriticalGroup",
     "Crossover",
     "Dependence",
@@ -62,6 +64,7 @@ __all__ = [
     "check_certificate",
     "complexity",
     "configuration_count",
+    "critical_group",
     "crossover",
     "divisor",
     "draw",
@@ -110,11 +113,45 @@ __all__ = [
 _HOMES = ("dfes_algebra", "dfes_dynamics", "dfes.plots", "proofs_check")  # the quickest to load come first
 
 
+# What other programs and books call these things.
+_KNOWN_AS = {
+    **dict.fromkeys(("jacobian", "sandpile_group", "picard_group", "group"), "critical_group(graph)"),
+    "invariant_factors": "critical_group(graph).invariant_factors",
+    **dict.fromkeys(
+        ("spanning_trees", "number_of_spanning_trees", "count_spanning_trees", "group_order", "count"),
+        "complexity(graph), the number of spanning trees",
+    ),
+    **dict.fromkeys(("smith_normal_form", "snf", "smith"), "smith_form(matrix)"),
+    **dict.fromkeys(("stabilise", "topple"), "stabilize(graph, heights)"),
+    **dict.fromkeys(("SandpileConfig", "Config", "configuration"), "Configuration(graph, heights)"),
+    "SandpileDivisor": "Divisor(graph, heights)",
+    "canonical_divisor": "divisor(graph)",
+    "odometer": "avalanche(graph, heights).odometer",
+    "genus": "load_graph(graph).genus",
+    "fire": "Divisor(graph, heights).fire(vertex)",
+    "dollar_game": "Divisor(graph, heights).winning_moves",
+    **dict.fromkeys(("is_winnable", "winnable"), "Divisor(graph, heights).is_winnable()"),
+    **dict.fromkeys(("q_reduced", "reduced"), "Divisor(graph, heights).reduced(q)"),
+    **dict.fromkeys(("dhar", "burn", "burning"), "Divisor(graph, heights).burning(q)"),
+    **dict.fromkeys(("is_linearly_equivalent", "is_equivalent"), "same_atom(graph, a, b)"),
+}
+
+
+def _missing(name: str) -> Exception:
+    message = f"module 'dfes' has no attribute {name!r}"
+    if name not in _KNOWN_AS:
+        return AttributeError(message)
+    # `from dfes import name` would drop an AttributeError, and the advice with it.
+    stack = import_module("traceback").extract_stack(limit=3)
+    kind = ImportError if stack[0].name == "_handle_fromlist" else AttributeError
+    return kind(f"{message}. Use dfes.{_KNOWN_AS[name]}")
+
+
 def _load(name: str) -> object:
     if name == "__version__":
         return import_module("importlib.metadata").version("dfes")
     if name not in __all__:
-        raise AttributeError(f"module 'dfes' has no attribute {name!r}")
+        raise _missing(name)
     home = next(package for package in map(import_module, _HOMES) if name in package.__all__)
     return globals().setdefault(name, getattr(home, name))
 

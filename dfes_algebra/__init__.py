@@ -14,20 +14,25 @@ from .divisors.gonalities import Gonality, gonality
 from .divisors.tutte.h_vectors import h_vector, stationary_density
 from .groups.certificates import Verdict, certify, check_certificate
 from .groups.counting import C_TH, complexity
-from .groups.critical_group import CriticalGroup, invariants
+from .groups.critical_group import CriticalGroup, critical_group, invariants
 from .groups.harmonic_functions import Dependence, HarmonicFunction, harmonic_function, is_harmonic
 from .groups.harmonic_modules import HarmonicModule, harmonic_module
 from .groups.logarithms import log_complexity
 from .groups.prime_powers import PrimaryDecomposition, PrimePower
 from .groups.smith_forms import SmithForm, smith_form
 from .sandpile.avalanche import Avalanche, avalanche
+from .sandpile.burning_steps import Burning
+from .sandpile.configuration import Configuration
+from .sandpile.listing import recurrents, superstables
 from .sandpile.stable_forms import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
-from .sandpile.trees import from_spanning_tree, recurrents, superstables, to_spanning_tree
+from .sandpile.trees import from_spanning_tree, to_spanning_tree
 
 __all__ = [
     "C_TH",
     "AtomComparison",
     "Avalanche",
+    "Burning",
+    "Configuration",
     "CriticalGroup",
     "Dependence",
     "Divisor",
@@ -53,6 +58,7 @@ __all__ = [
     "certify",
     "check_certificate",
     "complexity",
+    "critical_group",
     "divisor",
     "from_spanning_tree",
     "gonality",

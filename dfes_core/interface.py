@@ -13,6 +13,7 @@ from typing import Any, ParamSpec, Protocol, SupportsFloat, SupportsIndex, Typed
 from .errors import InputError, on_behalf_of
 from .exact.arrays import Array
 from .graphs.graph import Graph
+from .graphs.on_graph import OnGraph
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -43,7 +44,7 @@ GraphLike = _NoList | Sequence[_Row]
 Graphs = _NoList | Sequence[GraphLike | _Row]
 GraphStream = _NoList | Iterable[GraphLike | _Row]
 Integers = Sequence[SupportsIndex] | Sequence[Sequence[SupportsIndex]] | Array
-HeightsLike = Integers | Mapping[Any, SupportsIndex]
+HeightsLike = Integers | Mapping[Any, SupportsIndex] | OnGraph
 Batch = Sequence[HeightsLike] | Array
 Numbers = SupportsFloat | Fraction | str | Iterable[SupportsFloat | Fraction | str]  # text may be a range
 Ceilings = SupportsIndex | HeightsLike  # one for all vertices, or one for each
@@ -76,7 +77,7 @@ _DESCRIPTIONS = {
     "graph": ("graph", "A spec, a path, a list of edges, a dict of neighbours, a matrix, or a graph object."),
     "configuration": (
         "sequence, lattice-shaped array or dict",
-        "A height for each vertex. A dict may omit its zeros.",
+        "A height for each vertex; a dict may omit zeros. A `Configuration` or `Divisor` needs no graph.",
     ),
     "z": ("sequence, lattice-shaped array or dict", "Another name for `configuration`."),
     "sink": (
@@ -110,6 +111,7 @@ _DESCRIPTIONS = {
     "options": ("", "As for `load_graph`."),
 }
 _SEVERAL_GRAPHS = ("a graph, or a list of graphs", 'A spec may have a range, as "torus:8..32:8" has.')
+_HEIGHTS = ("configuration", "z", "heights", "values")  # the names of parameters that take them
 _PARAMETERS = re.compile(r"\n\nParameters\n-+((?:\n.+)*)")
 _NEXT_SECTION = re.compile(r"\n\n\w[\w ]*\n-{3,}\n|\n\n>>>|\Z")
 
@@ -132,12 +134,17 @@ def _described(docstring: str, parameters: Iterable[inspect.Parameter]) -> str:
 
 
 def public(function: Callable[P, T]) -> Callable[P, T]:
-    """Complete a function's docstring, and have the errors within it name it."""
+    """Complete a function's docstring, and have the errors within it name it.
+
+    If it takes a graph and then heights, a `Configuration` or a `Divisor` may stand for both.
+    """
     name = function.__qualname__.removesuffix(".__init__")
     parameters = inspect.signature(function).parameters
     known = parameters.keys() - {"self", "options"}
     if "options" in parameters:
         known |= GraphOptions.__annotations__.keys()
+    first, second = [*(key for key in parameters if key != "self"), "", ""][:2]
+    takes_heights, start = first == "graph" and second in _HEIGHTS, int("self" in parameters)
 
     @functools.wraps(function)
     def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
@@ -148,8 +155,11 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
                     f"Did you mean {nearest[0]!r}?" if nearest else f"It takes {', '.join(sorted(known))}"
                 )
                 raise TypeError(f"{name}() got an unexpected keyword argument {keyword!r}. {advice}")
+        given: Any = arguments
+        if takes_heights and len(given) > start and isinstance(value := given[start], OnGraph):
+            given = (*given[:start], value.graph, *given[start:])
         with on_behalf_of(name):
-            return function(*arguments, **keywords)
+            return function(*given, **keywords)
 
     if function.__doc__:
         checked.__doc__ = _described(function.__doc__, parameters.values())

@@ -16,8 +16,9 @@ from .formats.registry import MATRIX_NAMES
 from .graphs.admission import Columns, RawGraph, ReadOptions, build
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.graph import Graph
+from .graphs.on_graph import OnGraph
 from .graphs.plain_data import from_plain_data, is_one_plain_graph, is_plain_data
-from .graphs.sage_graphs import from_sage, is_sage_graph
+from .graphs.sage_graphs import from_sage, is_sage_graph, sink_place
 from .graphs.specs import from_spec, is_spec, loops, members
 from .graphs.subdivision import subdivided
 from .interface import (
@@ -217,10 +218,17 @@ def load(source: Any, options: ReadOptions) -> Graph:
         return build(name, from_networkx(name, source, options.weight), options)
     if is_sage_graph(source):
         name = str(source.name() or "the graph")
-        return build(name, from_sage(name, source, options.weight), options)
+        graph = build(name, from_sage(name, source, options.weight), options)
+        return (
+            replace(graph, _sink_place=sink_place(source))
+            if len(graph) == len(source.vertices(sort=False))
+            else graph
+        )
     if isinstance(source, np.ndarray) or _is_matrix(source):
         matrix = source if isinstance(source, np.ndarray) or hasattr(source, "tocoo") else Entries.of(source)
         return build("the matrix", from_matrix("the matrix", matrix, options), options)
+    if isinstance(source, OnGraph):
+        raise InputError(f"this takes a graph, and was given a {type(source).__name__}; pass its `graph`")
     if is_plain_data(source):
         return build(*from_plain_data(source, options), options)
     raise InputError(

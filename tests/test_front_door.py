@@ -134,3 +134,21 @@ def test_help_is_grouped_and_whole(dfes):
     text = dfes("--help").out
     assert "The critical group:" in text and "Dynamics:" in text and "...\n" not in text.partition("\n")[2]
     assert "Usage: dfes atom [OPTIONS] GRAPH [CONFIG] [OTHER]" in dfes("atom", "--help").out
+
+
+@pytest.mark.parametrize(
+    ("guess", "name"),
+    [("jacobian", "critical_group"), ("sandpile_group", "critical_group"), ("spanning_trees", "complexity")],
+)
+def test_a_guess_gets_the_right_name(guess, name):
+    with pytest.raises(AttributeError, match=rf"Use dfes.{name}\("):
+        getattr(library, guess)
+    with pytest.raises(ImportError, match=rf"Use dfes.{name}\("):
+        __import__("dfes", fromlist=[guess])
+    assert not hasattr(library, guess) and library.critical_group is invariants
+
+
+def test_all_advice_on_names_runs():
+    given = {"graph": "cycle:3", "heights": [1, 0, 0], "matrix": [[2]], "vertex": 0, "q": 0, "a": {}, "b": {}}
+    for advice in library._KNOWN_AS.values():
+        assert eval("dfes." + advice.split(", the ")[0], {"dfes": library, **given}) is not None

@@ -24,7 +24,9 @@ def test_each_parameter_has_a_type_and_a_description(name):
 def test_a_mistyped_keyword_names_the_function_and_the_nearest(name):
     parameters = inspect.signature(getattr(dfes, name)).parameters
     meant = "largest_component" if "options" in parameters else max(parameters, key=len)
-    with pytest.raises(TypeError, match=rf"^{name}\(\) .*'{meant}s'. Did you mean '{meant}'"):
+    with pytest.raises(
+        TypeError, match=rf"^{getattr(dfes, name).__name__}\(\) .*'{meant}s'. Did you mean '{meant}'"
+    ):
         getattr(dfes, name)(**{f"{meant}s": 1})
 
 

@@ -1,56 +1,156 @@
-"""A configuration as a divisor: its rank, its linear system and its Weierstrass points."""
+"""A configuration as a divisor: the dollar game, its rank, its linear system and its Weierstrass points."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Unpack
+from typing import Any, ClassVar, Unpack, cast
+
+import numpy as np
 
 from dfes_core.errors import InputError
-from dfes_core.graphs.graph import Graph
-from dfes_core.interface import (
-    GraphLike,
-    GraphOptions,
-    HeightsLike,
-    either,
-    public,
-)
-from dfes_core.loading import load_undirected
+from dfes_core.exact.arrays import Array
+from dfes_core.graphs.digraphs import require_reached
+from dfes_core.graphs.graph import Graph, require_undirected
+from dfes_core.graphs.on_graph import OnGraph, named
+from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, either, public
+from dfes_core.loading import load_graph, load_undirected
 from dfes_core.notation import abridged
 from dfes_core.progress import stage
 
+from ..groups.critical_group import CriticalGroup
+from ..laplacian.stabilising import is_superstable, to_superstable
+from ..sandpile.arithmetic import VertexValues
+from ..sandpile.burning_steps import Burning, burning_of
+from ..sandpile.stable_forms import has_nonnegative
 from .burning import Board, Chips
+from .comparing import same_atom
+from .dollar_game import winning_script
 from .linear_systems import linear_system
 from .ranks import crossed_over, obstacle, residual
 
 _MOST_GAPS = 10**6
 
 
-@dataclass(frozen=True, repr=False)
-class Divisor:
-    """A configuration, with what its atom says of it. Make one with `divisor`; parts are found on demand."""
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Divisor(VertexValues):
+    """Chips on every vertex of a graph, where a negative number is a debt. Nothing is a sink.
+
+    It is immutable, and has the arithmetic of a `Configuration`. Its costly parts are found when first read.
+    On a digraph it can fire, borrow and be reduced.
+
+    Parameters
+    ----------
+    graph : graph
+        Anything that `load_graph` reads.
+    heights : sequence, lattice-shaped array or dict
+        The chips of each vertex. A dict may omit its zeros.
+    **options
+        Those of `load_graph`.
+
+    Examples
+    --------
+    >>> D = Divisor("cycle:4", [2, -1, 0, 1])
+    >>> D.fire(0)
+    <Divisor of degree 2 on cycle:4: {0: 0, 1: 0, 2: 0, 3: 2}>
+    >>> D.rank, D.winning_moves, D.reduced(1).heights
+    (1, ((1, -1), (2, -1)), (0, 2, 0, 0))
+    """
 
     graph: Graph
     heights: tuple[int, ...]
 
-    def __repr__(self) -> str:
-        return f"<Divisor of degree {abridged(self.degree)} on {self.graph.name}>"
+    _KNOWN_AS: ClassVar[Mapping[str, str]] = {
+        **VertexValues._KNOWN_AS,
+        "q_reduced": "reduced(q)",
+        "superstable": "reduced(q)",
+        "is_q_reduced": "is_reduced(q)",
+        "is_linearly_equivalent": "is_equivalent(other)",
+        "winnable": "is_winnable()",
+        "effective_div": "linear_system()",
+        "weierstrass_pts": "weierstrass_points",
+        "stabilize": "Configuration(D).stabilize(), or with no sink Sandpile(D.graph).orbit(D)",
+        "recurrent": "Configuration(D).recurrent()",
+        "dhar": "burning(q)",
+        "burn": "burning(q)",
+    }
 
-    @property
-    def degree(self) -> int:
-        """The number of chips, which is the energy."""
-        return sum(self.heights)
+    @public
+    def __init__(self, graph: GraphLike, heights: HeightsLike, **options: Unpack[GraphOptions]) -> None:
+        loaded = load_graph(graph, **options)
+        self._hold(loaded, np.zeros(0, np.int64), loaded.vector(heights))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.graph, self._values)
+
+    def __repr__(self) -> str:
+        return f"<Divisor of degree {abridged(self.degree)} on {self.graph.name}: {self._listed()}>"
+
+    def _base(self, q: Sink) -> Array:
+        positions = sink_positions(self.graph, q)
+        if self.graph.directed:
+            require_reached(self.graph, positions)
+        return positions
+
+    def reduced(self, q: Sink = None) -> "Divisor":
+        """The q-reduced equivalent: nobody but q is in debt, and no set without q can fire.
+
+        By default q is the first vertex.
+        """
+        return self._holding(to_superstable(self.graph, self._values, self._base(q)))
+
+    def is_reduced(self, q: Sink = None) -> bool:
+        """Whether it is its own `reduced(q)`."""
+        return is_superstable(self.graph, self._values, self._base(q))
+
+    def burning(self, q: Sink = None) -> Burning:
+        """Dhar's burning from q, step by step: a vertex burns once it has fewer chips than burning edges.
+
+        Nobody but q may be in debt. Firing what stays `unburnt`, again and again, leads to `reduced(q)`.
+        """
+        return burning_of(self, sink_positions(self.graph, q), "reduced")
+
+    @cached_property
+    def winning_moves(self) -> tuple[tuple[Hashable, int], ...] | None:
+        """Moves of the dollar game after which nobody is in debt, or None if there are none.
+
+        A pair (vertex, k) lends k times, or borrows if k is negative, and their order does not matter.
+        They lead to where borrowing by debtors alone would, in as few moves as that end allows.
+        """
+        require_undirected(self.graph, "the dollar game")
+        if (script := winning_script(self.graph, self._values)) is None:
+            return None
+        moving = np.flatnonzero(script)
+        return tuple(zip(named(self.graph, moving), script[moving].tolist()))
+
+    def is_winnable(self) -> bool:
+        """Whether the dollar game can be won: some equivalent has no debt."""
+        require_undirected(self.graph, "the dollar game")
+        return has_nonnegative(self.graph, self)
+
+    def is_equivalent(self, other: HeightsLike) -> bool:
+        """Whether firing leads to the other divisor. `same_atom` gives the proof."""
+        require_undirected(self.graph, "the test of equivalence")
+        return bool(same_atom(self.graph, self, other))
+
+    @cached_property
+    def order(self) -> int:
+        """The least n > 0 for which n·D is equivalent to 0. Only a divisor of degree 0 has one."""
+        require_undirected(self.graph, "the order of a divisor")
+        return CriticalGroup(self.graph).element_order(self)
 
     @cached_property
     def _board(self) -> Board:
+        require_undirected(self.graph, "the rank or linear system of a divisor")
         return Board(self.graph)
 
     @cached_property
     def _searched(self) -> tuple[Chips, Chips]:
         """Whichever of D and K − D has the lower degree, and the least removal that makes it virtual."""
-        lighter = list(self.heights)
+        board, lighter = self._board, list(self.heights)
         if self.degree >= self.graph.genus:
-            lighter = residual(self._board, lighter)
-        return lighter, obstacle(self._board, lighter)
+            lighter = residual(board, lighter)
+        return lighter, obstacle(board, lighter)
 
     @property
     def rank(self) -> int:
@@ -75,19 +175,14 @@ class Divisor:
         """Every equivalent without negative heights, once each and lazily."""
         return iter(()) if self.effective is None else linear_system(self._board, list(self.effective))
 
-    def _less(self, position: int, count: int) -> "Divisor":
-        heights = list(self.heights)
-        heights[position] -= count
-        return Divisor(self.graph, tuple(heights))
-
     def gaps(self, vertex: Hashable) -> tuple[int, ...]:
         """The `rank` + 1 numbers k ≥ 1 for which D − k·vertex has a lower rank than D − (k − 1)·vertex."""
-        position, found = self.graph.index(vertex), list[int]()
+        chip, found = Divisor(self.graph, {vertex: 1}), list[int]()
         if self.rank >= _MOST_GAPS:
             raise InputError(f"there are {abridged(self.rank + 1)} gaps, which is too many to list")
 
         def rank_after(count: int) -> int:
-            return self._less(position, count).rank
+            return (self - count * chip).rank
 
         # The rank never rises, so a stretch over which it falls at no step, or at every step, is settled.
         stretches = [(0, self.rank, max(self.degree + 1, 0), -1)]
@@ -114,14 +209,14 @@ class Divisor:
         return tuple(points)
 
 
-def _read(graph: GraphLike, z: HeightsLike | None, options: GraphOptions) -> Divisor:
+def _read(graph: Any, z: HeightsLike | None, options: GraphOptions) -> Divisor:
     loaded = load_undirected(graph, **options)
-    return Divisor(loaded, tuple((loaded.degrees - 2 if z is None else loaded.vector(z)).tolist()))
+    return Divisor(loaded, loaded.degrees - 2 if z is None else z)
 
 
 @public
 def divisor(
-    graph: GraphLike,
+    graph: GraphLike | OnGraph,
     z: HeightsLike | None = None,
     *,
     configuration: HeightsLike | None = None,
@@ -141,12 +236,14 @@ def divisor(
     >>> divisor("cycle:4", [2, 0, 0, 0]).gaps(0), divisor("complete:4").heights
     ((1, 3), (1, 1, 1, 1))
     """
-    return _read(graph, either(z=z, configuration=configuration), options)
+    if (z := either(z=z, configuration=configuration)) is None:
+        return _read(graph, None, options)
+    return Divisor(cast(GraphLike, graph), z, **options)
 
 
 @public
 def rank(
-    graph: GraphLike,
+    graph: GraphLike | OnGraph,
     z: HeightsLike | None = None,
     *,
     configuration: HeightsLike | None = None,
@@ -176,7 +273,7 @@ def rank(
 
 @public
 def weierstrass_points(
-    graph: GraphLike,
+    graph: GraphLike | OnGraph,
     z: HeightsLike | None = None,
     *,
     configuration: HeightsLike | None = None,

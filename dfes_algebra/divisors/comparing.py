@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 from typing import Literal, Unpack, overload
 
+from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import Heights
+from dfes_core.graphs.on_graph import as_element, has_sinks, sink_for
 from dfes_core.interface import (
     GraphLike,
     GraphOptions,
     HeightsLike,
     public,
 )
-from dfes_core.loading import load_undirected
+from dfes_core.loading import load_graph
 from dfes_core.notation import abridged
 
 from ..groups.critical_group import CriticalGroup, group_of
 from ..groups.harmonic_functions import HarmonicFunction
+from ..laplacian.firing import fired
 from ..laplacian.potential import Obstacle, whole_potential
 
 _FEW_VERTICES = 150  # up to here the generators cost little, and one of them is the plainer proof
@@ -82,6 +85,8 @@ def isoinvariant(
 ) -> Heights:
     """configuration + ∇²·script. These are all the transformations that keep every invariant.
 
+    Each vertex borrows as often as the script says, on a digraph too.
+
     Parameters
     ----------
     script : sequence, lattice-shaped array or dict
@@ -97,9 +102,9 @@ def isoinvariant(
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Theorem 2.
     """
-    loaded = load_undirected(graph, **options)
-    change = loaded.laplacian @ loaded.vector(script, "script")
-    return loaded.heights(loaded.vector(configuration).astype(object) + change, shaped)
+    loaded = load_graph(graph, **options)
+    moved = fired(loaded, loaded.vector(configuration), -loaded.vector(script, "script"))
+    return loaded.heights(moved, shaped)
 
 
 @public
@@ -110,6 +115,8 @@ def same_atom(
     **options: Unpack[GraphOptions],
 ) -> AtomComparison:
     """Whether two configurations share an atom (are linearly equivalent), as an `AtomComparison`.
+
+    Two `Configuration`s are compared as elements of the group, so grains may have gone to their sink.
 
     Parameters
     ----------
@@ -131,6 +138,10 @@ def same_atom(
        fixed-energy sandpile" (2006), Theorem 2.
     """
     group = group_of(graph, options)
+    if has_sinks(configuration) and has_sinks(other):
+        if len(sink_for(group.graph, other, sink_for(group.graph, configuration, None))) > 1:  # type: ignore[arg-type]
+            raise InputError("with several sinks, compare the recurrent() forms of two configurations")
+        configuration, other = as_element(configuration), as_element(other)
     first, second = (group.graph.vector(heights).astype(object) for heights in (configuration, other))
     if first.sum() != second.sum():
         return AtomComparison(False, values=(first.sum(), second.sum()))

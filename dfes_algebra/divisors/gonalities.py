@@ -51,11 +51,12 @@ _VISITS_PER_BURNING = 40  # for each vertex: a compiled visit is so much quicker
 _HARD = 200  # divisors tried for one degree, after which a better upper bound is worth looking for
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Gonality:
     """The proven bounds `lower` ≤ gonality ≤ `upper`, and a `divisor` of degree `upper` and at least `rank`.
 
-    `value` is the gonality, or None if the search was stopped before the bounds met.
+    `value` is the gonality, or None if the search was stopped before the bounds met. A result that
+    has a value compares as that number does, and `int` gives it.
     """
 
     rank: int
@@ -66,6 +67,34 @@ class Gonality:
     @property
     def value(self) -> int | None:
         return self.upper if self.lower == self.upper else None
+
+    def __index__(self) -> int:
+        if self.value is None:
+            raise InputError(
+                f"the search was stopped, and the gonality is only known to be from {abridged(self.lower)} "
+                f"to {abridged(self.upper)}"
+            )
+        return self.value
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Gonality):
+            return (self.rank, self.lower, self.upper) == (other.rank, other.lower, other.upper)
+        return self.value is not None and self.value == other
+
+    def __hash__(self) -> int:
+        return hash(self.upper)
+
+    def __lt__(self, other: "float | Gonality") -> bool:
+        return int(self) < other
+
+    def __le__(self, other: "float | Gonality") -> bool:
+        return int(self) <= other
+
+    def __gt__(self, other: "float | Gonality") -> bool:
+        return int(self) > other
+
+    def __ge__(self, other: "float | Gonality") -> bool:
+        return int(self) >= other
 
     def __repr__(self) -> str:
         bounds = f"unknown, from {abridged(self.lower)} to " * (self.value is None) + abridged(self.upper)

@@ -16,6 +16,7 @@ from dfes_core.exact.integers import at_least, exact_integer
 from dfes_core.exact.primes import checked_prime
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, require_undirected
+from dfes_core.graphs.on_graph import as_element, has_sinks, named, sink_for
 from dfes_core.graphs.sinks import Contraction, Sink, contracted, sink_positions
 from dfes_core.interface import (
     Batch,
@@ -184,9 +185,16 @@ class CriticalGroup:
             power *= 2
         return tuple(orders)
 
+    def _admitted(self, configuration: Any) -> Any:
+        """A `Configuration` as an element. Its sinks must be the group's, where the group depends on them."""
+        if has_sinks(configuration):
+            matters = self.graph.directed or max(len(self._sinks), len(configuration._sinks)) > 1
+            sink_for(self.graph, configuration, named(self.graph, self._sinks) if matters else None)
+        return as_element(configuration)
+
     def label(self, configuration: HeightsLike) -> tuple[int, ...]:
         """The value of each generator on a configuration."""
-        return tuple(self.labels(self.graph.vector(configuration)[None])[0].tolist())
+        return tuple(self.labels(self.graph.vector(self._admitted(configuration))[None])[0].tolist())
 
     @cached_property
     def _columns(self) -> Array:
@@ -194,6 +202,8 @@ class CriticalGroup:
 
     def labels(self, configurations: Batch) -> Array:
         """The labels of many configurations, as rows: int64 if every modulus fits, else Python ints."""
+        if isinstance(configurations, list | tuple):
+            configurations = list(map(self._admitted, configurations))
         heights, factors = self.graph.vector(configurations, batch=True), self.invariant_factors
         largest = max(factors, default=1)
         kind = np.int64 if largest < 2**62 else object
@@ -203,7 +213,7 @@ class CriticalGroup:
         return (exact % np.array(factors, object)).astype(kind)
 
     def _element(self, configuration: Any) -> Array:
-        heights = self.graph.vector(configuration).astype(object)
+        heights = self.graph.vector(self._admitted(configuration)).astype(object)
         if energy := heights.sum():
             raise InputError(f"an element of the group has energy 0, and this has {abridged(energy)}")
         return self._contraction.gathered(heights)
@@ -284,7 +294,9 @@ class CriticalGroup:
 
 @public
 def invariants(graph: GraphLike, *, sink: Sink = None, **options: Unpack[GraphOptions]) -> CriticalGroup:
-    """The `CriticalGroup` of a connected graph: its complete, independent toppling invariants.
+    """The `CriticalGroup` (sandpile group, Jacobian) of a connected graph: its complete toppling invariants.
+
+    `critical_group` and `invariants` are two names for this function.
 
     Parameters
     ----------
@@ -308,8 +320,11 @@ def invariants(graph: GraphLike, *, sink: Sink = None, **options: Unpack[GraphOp
     sinks = sink_positions(loaded, sink)
     if loaded.directed:
         require_reached(loaded, sinks)
-    names = [loaded.vertices[position] for position in sinks.tolist()]
+    names = named(loaded, sinks)
     return CriticalGroup(loaded, names if len(names) > 1 else names[0] if loaded.directed else None)
+
+
+critical_group = invariants
 
 
 def group_of(graph: GraphLike | CriticalGroup, options: GraphOptions) -> CriticalGroup:

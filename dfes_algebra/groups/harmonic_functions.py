@@ -12,6 +12,7 @@ from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, integer_array
 from dfes_core.exact.integers import at_least, coprime_part
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.on_graph import as_element
 from dfes_core.interface import (
     GraphLike,
     GraphOptions,
@@ -43,7 +44,7 @@ class HarmonicFunction:
     values: tuple[int, ...]
 
     def __call__(self, configuration: HeightsLike) -> int:
-        heights = integer_array(configuration, "each value of a configuration").ravel().tolist()
+        heights = integer_array(as_element(configuration), "each value of a configuration").ravel().tolist()
         if len(heights) != len(self.values):
             raise InputError(f"the configuration has {len(heights):,} values, not {len(self.values):,}")
         return int(sum(h * z for h, z in zip(self.values, heights)) % self.modulus)

@@ -9,6 +9,8 @@ at once. The odometer is not negative, so for it the same holds on any subset of
 A loop only holds a grain back. So loops are taken off both the heights and the degrees, and put back last.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from dfes_core.exact.arrays import Array, narrowed
@@ -97,6 +99,7 @@ class DirectedPile:
         heights = heights - self._firing @ self._bound(heights, self._sites)
         return narrowed(self._stabilised(heights, bounded=True)[0] + self._loops)
 
+    @cached_property
     def burning_script(self) -> Array:
         """The least script that is positive on the sites and whose undoing takes a grain from none."""
         once = self._sites.astype(np.int64)
@@ -104,5 +107,5 @@ class DirectedPile:
 
     def burns(self, heights: Array) -> bool:
         """Speer's test of a stable state: undo the burning script, and toppling does all of it again."""
-        script = self.burning_script()
+        script = self.burning_script
         return bool((self._stabilised(heights - self._loops + self._firing @ script)[1] == script).all())

@@ -89,10 +89,15 @@ def to_stable(graph: Graph, heights: Array, sink: Sinks) -> Settled:
     return _settle(graph, heights, sink, legal=True)
 
 
+def to_recurrent_by_script(graph: Graph, heights: Array, sink: Sinks) -> Settled:
+    """On an undirected graph. The script is 0 at the sinks, and may be negative elsewhere."""
+    return _settle(graph, heights, sink, legal=False)
+
+
 def to_recurrent(graph: Graph, heights: Array, sink: Sinks) -> Array:
     if graph.directed:
         return DirectedPile(graph, np.atleast_1d(sink)).recurrent(heights)
-    return _settle(graph, heights, sink, legal=False).heights
+    return to_recurrent_by_script(graph, heights, sink).heights
 
 
 def to_superstable(graph: Graph, heights: Array, sink: Sinks) -> Array:
@@ -116,3 +121,7 @@ def burns(graph: Graph, heights: Array, sinks: Array) -> bool:
         sites = heights[1:].reshape(graph.shape or ())
         return BoxPile(sites, mirrors_of(sites), legal=False).take_back(1)
     return Pile(arcs_of(graph), heights, sinks, legal=False).take_back(1)
+
+
+def is_superstable(graph: Graph, heights: Array, sinks: Array) -> bool:
+    return burns(graph, exact_sum(graph.degrees - 1, -heights), sinks)

@@ -1,10 +1,10 @@
-"""Dhar's fire in rounds, which gives both the bijection with spanning trees and a way to list atoms.
+"""Dhar's fire in rounds, which gives the bijection with spanning trees.
 
 Light the sink. In each round, a site burns if it has more edges to burnt sites than it has grains. All sites
 burn exactly when the configuration is superstable. A site that burns in round d has a grain for each edge
 to the rounds before d − 1, and fewer further grains than edges to round d − 1; so those grains pick one such
 edge, in vertex order. The picked edges form a tree in which depth is the round, and the tree gives the grains
-back. Taking a grain away keeps a configuration superstable, so an odometer meets them all in turn.
+back.
 """
 
 from collections.abc import Iterator
@@ -80,17 +80,8 @@ class Fire:
                 yield other, range(height, height + count)
                 height += count
 
-    def superstables(self) -> Iterator[list[int]]:
-        heights = [0] * len(self.graph)
-        while True:
-            yield heights
-            for site in reversed(self.sites):
-                heights[site] += 1
-                if heights[site] < self.graph.degrees[site] and len(self._burnt(heights)) == len(heights):
-                    break
-                heights[site] = 0
-            else:
-                return
+    def burns_all(self, heights: Chips) -> bool:
+        return len(self._burnt(heights)) == len(heights)
 
     def heights(self, values: list[int], shaped: bool) -> Heights:
         return self.graph.heights(integer_array(values, "each height"), shaped)

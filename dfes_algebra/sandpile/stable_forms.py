@@ -12,6 +12,7 @@ import numpy as np
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, Heights, require_room
+from dfes_core.graphs.on_graph import sink_for
 from dfes_core.graphs.sinks import Sink, sink_positions
 from dfes_core.interface import (
     GraphLike,
@@ -28,7 +29,7 @@ def read_pile(
     graph: GraphLike, configuration: Any, sink: Sink, options: GraphOptions
 ) -> tuple[Graph, Array, Array]:
     loaded = load_graph(graph, **options)
-    sinks = sink_positions(loaded, sink)
+    sinks = sink_positions(loaded, sink_for(loaded, configuration, sink))
     if loaded.directed:
         require_reached(loaded, sinks)
     return loaded, loaded.vector(configuration), sinks

@@ -1,6 +1,6 @@
-"""Atoms as spanning trees, and one by one. `fire.py` says why the bijection holds."""
+"""Atoms as spanning trees. `fire.py` says why the bijection holds."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from typing import Any, Literal, Unpack, overload
 
 import numpy as np
@@ -9,6 +9,7 @@ from dfes_core.errors import InputError, shown
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.on_graph import sink_for
 from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import (
     GraphLike,
@@ -49,7 +50,8 @@ def to_spanning_tree(
     .. [1] S. N. Majumdar and D. Dhar, "Equivalence between the Abelian sandpile model and the q → 0 limit
        of the Potts model", Physica A 185 (1992).
     """
-    fire = Fire(load_undirected(graph, **options), sink)
+    loaded = load_undirected(graph, **options)
+    fire = Fire(loaded, sink_for(loaded, configuration, sink))
     heights = to_superstable(fire.graph, fire.graph.vector(configuration), np.array(fire.sinks)).tolist()
     rounds, names = fire.rounds(heights), fire.graph.vertices
     return tuple(
@@ -131,37 +133,3 @@ def from_spanning_tree(
             if parent in keys[site]:
                 heights[site] = picking[keys[site][parent]]
     return fire.heights(heights, shaped)
-
-
-@public
-def superstables(
-    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Unpack[GraphOptions]
-) -> Iterator[Heights]:
-    """Every superstable configuration, lazily and in lexicographic order, with an empty sink.
-
-    Each takes at most one burning test for each vertex.
-
-    Examples
-    --------
-    >>> list(superstables("cycle:3"))
-    [(0, 0, 0), (0, 0, 1), (0, 1, 0)]
-    """
-    fire = Fire(load_undirected(graph, **options), sink)
-    return (fire.heights(heights, shaped) for heights in fire.superstables())
-
-
-@public
-def recurrents(
-    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Unpack[GraphOptions]
-) -> Iterator[Heights]:
-    """Every recurrent configuration, lazily, with an empty sink: degree − 1 less each of `superstables`.
-
-    Examples
-    --------
-    >>> list(recurrents("cycle:3"))
-    [(0, 1, 1), (0, 1, 0), (0, 0, 1)]
-    """
-    fire = Fire(load_undirected(graph, **options), sink)
-    fullest = fire.graph.degrees - 1
-    fullest[fire.sinks] = 0
-    return (fire.graph.heights(fullest - heights, shaped) for heights in fire.superstables())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError, digraph_refused, shown
+from ..errors import InputError, digraph_refused, notice, shown
 from ..exact.arrays import Array, integer_array, narrowed
 from ..exact.sparse import SparseMatrix
 from ..memory import require_memory
@@ -27,6 +27,10 @@ def json_name(vertex: Hashable) -> int | str:
     return exact if isinstance(exact, int) and abs(exact) < 2**53 else str(exact)
 
 
+def _knows_its_vertices(values: Any) -> bool:
+    return isinstance(values, Mapping) or hasattr(values, "_vector_on")  # see `on_graph.py`
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
     """A connected undirected multigraph without loops, with its vertices in a fixed order.
@@ -42,12 +46,13 @@ class Graph:
     _structure: Edges | Pattern
     format: str | None = None
     directed: bool = False
+    _sink_place: int = 0  # where Sage has the sink of its sandpile, which is the first vertex here
 
     def __len__(self) -> int:
         return len(self.vertices)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        fields = self.name, self.vertices, self._structure, self.format, self.directed
+        fields = self.name, self.vertices, self._structure, self.format, self.directed, self._sink_place
         return Graph, fields  # without the cached matrices
 
     def __repr__(self) -> str:
@@ -122,6 +127,11 @@ class Graph:
         return SparseMatrix.from_entries(len(self), rows, columns, np.concatenate([counts, counts]))
 
     @cached_property
+    def outgoing(self) -> SparseMatrix:
+        """A row for each vertex, with the number of its edges or arcs to each other one."""
+        return SparseMatrix.from_entries(len(self), *self.arcs) if self.directed else self.adjacency
+
+    @cached_property
     def degrees(self) -> Array:
         require_room(self, "the degrees", vertex=24)  # and what is made of them at once
         if isinstance(box := self._structure, Box):  # without listing its edges
@@ -130,8 +140,7 @@ class Graph:
         elif self.pattern and (not self.lattice or self.lattice.periodic):  # all vertices are alike
             degrees = np.full(len(self), 2 * self.edge_count // len(self))
         else:
-            rows = SparseMatrix.from_entries(len(self), *self.arcs) if self.directed else self.adjacency
-            degrees = narrowed(rows @ np.ones(len(self), np.int64))
+            degrees = narrowed(self.outgoing @ np.ones(len(self), np.int64))
         degrees.flags.writeable = False
         return degrees
 
@@ -186,15 +195,19 @@ class Graph:
     def vector(
         self, values: Any, what: str = "configuration", *, batch: bool = False, complete: bool = False
     ) -> Array:
-        """An integer for each vertex, from a sequence, a lattice-shaped array or a dict.
+        """An integer for each vertex, from a sequence, a lattice-shaped array, a dict, or a value such as a
+        `Divisor`.
 
         A dict may omit its zeros, and the values of a box its sink, unless they must be `complete`.
         With `batch`, a sequence of these, as rows.
         """
+        is_listed = not _knows_its_vertices(values)
         if isinstance(values, Mapping):
             values = self._by_vertex(values, what, complete)
-        elif batch and isinstance(values, list | tuple) and any(isinstance(row, Mapping) for row in values):
-            values = [self.vector(row, what, complete=complete) for row in values]
+        elif not is_listed:
+            values = values._vector_on(self)
+        elif batch and isinstance(values, list | tuple) and any(map(_knows_its_vertices, values)):
+            values, is_listed = [self.vector(row, what, complete=complete) for row in values], False
         require_room(self, f"a {what}", vertex=24)
         array = integer_array(values, f"each value of a {what}")
         shape = array.shape[1:] if batch else array.shape
@@ -210,11 +223,23 @@ class Graph:
         rows = array.reshape(-1, count)
         if count < len(self):
             rows = np.hstack([np.zeros((len(rows), 1), rows.dtype), rows])
+        if self._sink_place and is_listed:
+            self._notice_order(values[0] if batch and len(rows) else values, rows, what)
         return rows if batch else rows[0]
+
+    def _notice_order(self, given: Any, rows: Array, what: str) -> None:
+        """Sage writes lists and vectors. Tuples and arrays, which dfes returns, are likely to be ours."""
+        moved = rows[:, : self._sink_place + 1]
+        if not isinstance(given, tuple | np.ndarray) and (moved != moved[:, :1]).any():
+            notice(
+                f"the {what} is read with the sink {shown(self.vertices[0])} first, and Sage has it at "
+                f"index {self._sink_place}. For Sage's order pass dict(zip(S.vertices(sort=True), values)); "
+                "and SandpileDivisor(S, dfes.Divisor(S, result).to_dict()) takes a result back"
+            )
 
     def shaped(self, values: Any) -> Array:
         """Values in vertex order, or rows of them, as an array in the lattice's `shape`."""
-        array = integer_array(values, "each value")
+        array = self.vector(values) if _knows_its_vertices(values) else integer_array(values, "each value")
         if array.shape[-1:] != (len(self),):
             raise InputError(f"expected a value for each of the {len(self):,} vertices of {self.name}")
         return array[..., self.first_site :].reshape(*array.shape[:-1], *self.shape or [len(self)])

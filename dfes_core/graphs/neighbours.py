@@ -32,5 +32,5 @@ class Neighbours(NamedTuple):
 
 
 def neighbours(graph: Graph, dtype: type | None = None) -> Neighbours:
-    found = Neighbours.of(graph.adjacency, graph.degrees.copy())  # read-only would be one more type to Numba
+    found = Neighbours.of(graph.outgoing, graph.degrees.copy())  # read-only would be one more type to Numba
     return found if dtype is None else found.astype(dtype)

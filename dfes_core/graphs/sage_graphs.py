@@ -13,13 +13,24 @@ def is_sage_graph(source: Any) -> bool:
     return all(callable(getattr(source, method, None)) for method in ("vertices", "edges", "is_directed"))
 
 
-def _vertices(graph: Any) -> list[Any]:
-    """Sorted, as in Sage's matrices and lists of heights; but a sandpile's sink comes first."""
+def _sorted_vertices(graph: Any) -> list[Any]:
+    """As in Sage's matrices and lists of heights."""
     vertices = [int(v) if type(v).__name__ == "Integer" else v for v in graph.vertices(sort=False)]
     with suppress(TypeError):  # names of mixed kinds
         vertices = sorted(vertices)
-    if hasattr(graph, "nonsink_vertices"):
-        vertices.insert(0, vertices.pop(vertices.index(graph.sink())))
+    return vertices
+
+
+def sink_place(graph: Any) -> int:
+    """The index of a sandpile's sink in Sage's lists; 0 for any other graph."""
+    return _sorted_vertices(graph).index(graph.sink()) if hasattr(graph, "nonsink_vertices") else 0
+
+
+def _vertices(graph: Any) -> list[Any]:
+    """A sandpile's sink comes first, since that is the sink of dfes unless another is named."""
+    vertices = _sorted_vertices(graph)
+    if place := sink_place(graph):
+        vertices.insert(0, vertices.pop(place))
     return vertices
 
 

@@ -1,6 +1,6 @@
 """Sinks: how they are named, and the graph in which a set of them is one vertex."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Sequence, Set
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,18 +13,22 @@ from .graph import Graph, links_of, require_room
 Sink = Hashable | set[Any] | list[Any] | Array | None
 
 
+def listed_vertices(graph: Graph, given: Any) -> list[Any]:
+    """One vertex, or a set, list, range or array of them. A tuple is one vertex."""
+    if isinstance(given, frozenset) and not isinstance(graph.vertices, range) and given in graph.vertices:
+        return [given]  # networkx names the vertices of a quotient so
+    plain = given.tolist() if isinstance(given, np.ndarray) else given
+    vertices = list(plain) if isinstance(plain, Set | list | range) else [plain]
+    if not all(isinstance(vertex, Hashable) for vertex in vertices):
+        raise InputError("expected a vertex, or a set or list of vertices; write coordinates as a tuple")
+    return vertices
+
+
 def listed_sinks(graph: Graph, sink: Sink) -> list[Any]:
-    """The vertices that a `sink` argument stands for. A tuple is one vertex, and None is the first."""
-    if sink is None:
-        return [graph.vertices[0]]
-    if isinstance(sink, frozenset) and not isinstance(graph.vertices, range) and sink in graph.vertices:
-        return [sink]  # networkx names the vertices of a quotient so
-    given = sink.tolist() if isinstance(sink, np.ndarray) else sink
-    vertices = list(given) if isinstance(given, set | frozenset | list | range) else [given]
+    """The vertices that a `sink` argument stands for. None is the first."""
+    vertices = [graph.vertices[0]] if sink is None else listed_vertices(graph, sink)
     if not vertices:
         raise InputError("the set of sinks is empty, so the toppling might never end")
-    if not all(isinstance(vertex, Hashable) for vertex in vertices):
-        raise InputError("a sink is a vertex, or a set or list of vertices; write coordinates as a tuple")
     return vertices
 
 

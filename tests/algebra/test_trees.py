@@ -9,8 +9,15 @@ from hypothesis import strategies as st
 from oracles import laplacian, multigraphs
 from scipy.special import chdtrc
 
-from dfes_algebra import InputError, is_recurrent, load_graph
-from dfes_algebra.sandpile.trees import from_spanning_tree, recurrents, superstables, to_spanning_tree
+from dfes_algebra import (
+    InputError,
+    from_spanning_tree,
+    is_recurrent,
+    load_graph,
+    recurrents,
+    superstables,
+    to_spanning_tree,
+)
 from dfes_dynamics.stationary import random_recurrents, random_superstables
 
 KITE = nx.MultiGraph(["ab", "ab", "bc", "ca", "cd", "db", "db", "db"])
@@ -86,13 +93,3 @@ def test_a_seed_fixes_the_samples():
     first = random_recurrents("box:6", 3, seed=2**70)
     assert (first == random_recurrents("box:6", 5, seed=2**70)[:3]).all()
     assert (first != random_recurrents("box:6", 3, seed=2**70 + 1)).any()
-
-
-def test_a_digraph_is_refused():
-    graph = load_graph(nx.cycle_graph(3, nx.DiGraph), directed=True)
-    for function in (superstables, recurrents, random_superstables, random_recurrents):
-        with pytest.raises(InputError, match="digraph"):
-            function(graph)
-    for function in (to_spanning_tree, from_spanning_tree):
-        with pytest.raises(InputError, match="digraph"):
-            function(graph, [0, 0, 0])

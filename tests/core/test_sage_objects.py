@@ -6,7 +6,18 @@ import pytest
 import scipy.sparse
 import sympy
 
-from dfes import InputError, Notice, invariants, is_recurrent, load_graph, smith_form, survey
+from dfes import (
+    Configuration,
+    InputError,
+    Notice,
+    identity,
+    invariants,
+    is_recurrent,
+    load_graph,
+    smith_form,
+    stabilize,
+    survey,
+)
 
 
 class SageGraph:
@@ -70,3 +81,17 @@ def test_matrices():
 def test_a_sparse_matrix_stays_sparse(make):
     form = smith_form(make((10**6, 2 * 10**6), {(5, 7): 4, (999_999, 0): 6}))
     assert form.rank == 2 and form.diagonal[:3] == (2, 12, 0) and len(form.diagonal) == 10**6
+
+
+def test_a_list_in_sages_order_gets_a_notice(recwarn):
+    pile = grid_sandpile()
+    with pytest.warns(Notice, match=r"sink \(9, 9\) first, and Sage has it at index 4.*dict\(zip.*to_dict"):
+        assert stabilize(pile, [3, 0, 0, 0, 0]) == (3, 0, 0, 0, 0)
+    assert Configuration(pile, [4, 0, 0, 0]).stabilize().to_dict() == {
+        (1, 1): 0,
+        (1, 2): 1,
+        (2, 1): 1,
+        (2, 2): 0,
+    }
+    assert is_recurrent(pile, identity(pile)) and is_recurrent(pile, [2] * 5)
+    assert stabilize(pile, {(1, 1): 3}) == (0, 3, 0, 0, 0) and not recwarn

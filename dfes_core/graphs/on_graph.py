@@ -1,0 +1,76 @@
+"""Integers that know their graph and their sinks, and how the functions that take heights read them."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, shown
+from ..exact.arrays import Array, total
+from .graph import Graph, links_of
+from .sinks import Sink, sink_positions
+
+
+def are_alike(first: Graph, second: Graph) -> bool:
+    """Whether two graphs have the same vertices in the same order, and the same edges."""
+    if first is second:
+        return True
+    if len(first) != len(second) or first.directed != second.directed:
+        return False
+    if first.vertices != second.vertices and list(first.vertices) != list(second.vertices):
+        return False
+    if first.pattern and type(first.pattern) is type(second.pattern) and first.pattern == second.pattern:
+        return True
+    return all(map(np.array_equal, links_of(first), links_of(second)))
+
+
+class OnGraph:
+    """What `Configuration` and `Divisor` are to the layers below them."""
+
+    graph: Graph
+    _values: Array  # in vertex order, with 0 at each sink
+    _sinks: Array  # ascending positions; a divisor has none
+
+    def _vector_on(self, graph: Graph) -> Array:
+        """The values, for `Graph.vector`. They are not copied."""
+        if not are_alike(graph, self.graph):
+            which = "another graph" if graph.name == self.graph.name else self.graph.name
+            raise InputError(
+                f"this {type(self).__name__} is on {which}, not on {graph.name}; its to_dict() gives heights "
+                "that any graph with those vertices takes"
+            )
+        return self._values
+
+
+def has_sinks(values: Any) -> bool:
+    return isinstance(values, OnGraph) and len(values._sinks) > 0
+
+
+def named(graph: Graph, positions: Array) -> list[Hashable]:
+    return [graph.vertices[position] for position in positions.tolist()]
+
+
+def sinks_text(graph: Graph, sinks: Array) -> str:
+    """For a `repr`."""
+    return f"{len(sinks):,} sinks" if len(sinks) > 1 else f"sink {shown(graph.vertices[sinks[0]])}"
+
+
+def sink_for(graph: Graph, values: Any, sink: Sink) -> Sink:
+    """The sinks of a `Configuration`, which must be those that were named, if any were; or else `sink`."""
+    if not has_sinks(values):
+        return sink
+    values._vector_on(graph)
+    own = named(graph, values._sinks)
+    if sink is not None and not np.array_equal(given := sink_positions(graph, sink), values._sinks):
+        ours, theirs = (", ".join(map(shown, names[:5])) for names in (own, named(graph, given)))
+        raise InputError(f"the Configuration has its sink at {ours}, but here the sink is at {theirs}")
+    return own
+
+
+def as_element(values: Any) -> Any:
+    """A `Configuration` as an element of the group, in which the sink owes every grain. All else stays."""
+    if not has_sinks(values):
+        return values
+    heights = values._values.astype(object)
+    heights[values._sinks[0]] = -total(values._values)
+    return heights
