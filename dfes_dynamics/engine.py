@@ -1,12 +1,13 @@
 """The choice of kernel and of integer width, for batches of states."""
 
 from functools import cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dfes_algebra import Graph, InputError
 from dfes_core.exact.arrays import Array, magnitude
+from dfes_core.graphs.digraphs import incoming, require_reached
 from dfes_core.graphs.graph import require_room
 from dfes_core.graphs.neighbours import neighbours
 from dfes_core.memory import require_memory
@@ -24,6 +25,7 @@ _FEWEST_IN_LANES = replicas.LANES // 4  # no more replicas than this are quicker
 _SLOTS, _FEW_SLOTS = 32, 8  # past states that the search for a cycle keeps: more spare steps, and cost memory
 _LARGE_STATE = 2**21  # bytes, from which it keeps few
 _SPARE_STEPS = 1024  # that a search may run beyond twice its budget, while heights settle
+_OUT_OF_REACH = 2**62  # the threshold of a vertex that never topples
 
 
 def narrowest(bound: int) -> type:
@@ -41,6 +43,11 @@ class Cycles(NamedTuple):
     topplings: Array  # in one period
     least: Array  # the first state of the cycle in lexicographic order
 
+    @classmethod
+    def within(cls, budget: int, results: Array, least: Array) -> "Cycles":
+        results[(results[:, 1] < 0) | (results[:, 0] + results[:, 1] > budget)] = 0
+        return cls(results[:, 0], results[:, 1], results[:, 2], least)
+
 
 class Engine:
     """Runs states in which a site topples on reaching its degree. Threads may share an engine."""
@@ -53,7 +60,7 @@ class Engine:
         self.neighbours = cache(lambda dtype: neighbours(graph, dtype))
         self._fastest = cache(self._make_fastest)
 
-    def __reduce__(self) -> tuple[type, tuple[Graph]]:
+    def __reduce__(self) -> tuple[Any, ...]:
         return Engine, (self.graph,)
 
     def _make_fastest(self, dtype: type) -> tuple[rules.Rule, Array | slice]:
@@ -66,15 +73,21 @@ class Engine:
     def _narrowed(self, states: Array, steps: int) -> tuple[Array, Array | None]:
         """A copy in the narrowest type that cannot overflow, and what was cut from huge heights.
 
-        A height never rises above both its start and 2·degree − 1, nor falls below both its start and 0.
-        It moves by at most its degree a step, so the part beyond steps · degree has no effect.
+        A height moves by at most `top_degree` a step, so the part beyond steps times that has no effect.
         """
         require_memory(16 * states.size, f"{len(states):,} states of {self.graph.name}")
         reach, cut = (2 * steps + _SPARE_STEPS) * max(self.top_degree, 1), None
         if (extent := magnitude(states)) > reach:
             clipped = np.clip(states.astype(object), -reach, reach)
             states, cut, extent = clipped, states - clipped, reach
-        return states.astype(narrowest(max(extent, 2 * self.top_degree)), order="C"), cut
+        return states.astype(self._dtype(extent, reach), order="C"), cut
+
+    def _dtype(self, extent: int, reach: int) -> type:
+        """For heights that start within `extent`, and move by less than `reach`.
+
+        Here none rises above both its start and 2·degree − 1, nor falls below both its start and 0.
+        """
+        return narrowest(max(extent, 2 * self.top_degree))
 
     def evolve(self, states: Array, steps: int) -> Array:
         narrow, cut = self._narrowed(states, steps)
@@ -109,8 +122,7 @@ class Engine:
         if narrow.dtype == np.int8 and not rule.width and narrow.shape[1] <= most_side_by_side:
             self._side_by_side(narrow, budget, results)
         self._one_by_one(narrow, budget, results)
-        results[(results[:, 1] < 0) | (results[:, 0] + results[:, 1] > budget)] = 0
-        return Cycles(results[:, 0], results[:, 1], results[:, 2], narrow if cut is None else narrow + cut)
+        return Cycles.within(budget, results, narrow if cut is None else narrow + cut)
 
     def _freeze(self, narrow: Array, budget: int, results: Array) -> None:
         """With fewer grains than edges a pile must freeze (Björner, Lovász and Shor, 1991)."""
@@ -145,3 +157,53 @@ class Engine:
             controlled("following orbits", states.size * budget, search)
             states[:, order] = stored
             narrow[left], results[left] = states, found
+
+
+class OneWayEngine(Engine):
+    """For a graph with sinks, or a digraph. Grains may gather without limit, so heights are whole words."""
+
+    def __init__(self, graph: Graph, sinks: Array) -> None:
+        super().__init__(graph)
+        if graph.directed:
+            received = incoming(graph) @ np.ones(len(graph), np.int64)
+            self.top_degree = max(self.top_degree, magnitude(received))
+            if len(sinks):
+                require_reached(graph, sinks)
+        self._sinks = sinks
+        self.rule = cache(self._make_rule)
+        self.neighbours = cache(lambda dtype: neighbours(graph, dtype)._replace(degrees=self._thresholds()))
+        self._fastest = cache(lambda dtype: (self.rule(dtype), slice(None)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return OneWayEngine, (self.graph, self._sinks)
+
+    def _thresholds(self) -> Array:
+        thresholds = np.where(self.graph.degrees == 0, _OUT_OF_REACH, self.graph.degrees).astype(np.int64)
+        thresholds[self._sinks] = _OUT_OF_REACH
+        return thresholds
+
+    def _make_rule(self, dtype: type) -> rules.Rule:
+        made = (rules.directed_rule if self.graph.directed else rules.rule)(self.graph, dtype)
+        return made._replace(degrees=self._thresholds(), height=0, width=0)
+
+    def _dtype(self, extent: int, reach: int) -> type:
+        highest = min(extent + reach, extent * len(self.graph))
+        narrowest(2 * max(highest, self.top_degree) + 1)  # refuses heights that could make a sink topple
+        return np.int64
+
+    def evolve(self, states: Array, steps: int) -> Array:
+        if not len(self._sinks):
+            return super().evolve(states, steps)
+        narrow, cut = self._narrowed(states, steps)
+        self._halting(narrow, steps)  # it follows the few sites that an avalanche topples
+        return narrow if cut is None else narrow + cut
+
+    def cycles(self, states: Array, budget: int) -> Cycles:
+        narrow, cut = self._narrowed(states, budget)
+        results = np.zeros((len(narrow), 3), np.int64)
+        if len(self._sinks):  # every pile freezes
+            results[:, 0] = times = self._halting(narrow, budget)
+            results[:, 1] = np.where(times < 0, -1, 1)
+        else:
+            self._one_by_one(narrow, budget, results)
+        return Cycles.within(budget, results, narrow if cut is None else narrow + cut)

@@ -1,16 +1,21 @@
 """The parallel toppling rule and its orbits."""
 
 import hashlib
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, Unpack
+from functools import cached_property, wraps
+from numbers import Number
+from typing import Any, ClassVar, NamedTuple, ParamSpec, Unpack, cast
 
 import numpy as np
 
 from dfes_algebra import Graph, InputError
+from dfes_core.errors import notice, shown
 from dfes_core.exact.arrays import Array, holding, magnitude, narrowed
 from dfes_core.exact.integers import at_least
+from dfes_core.graphs.on_graph import has_sinks, named, sink_for, sinks_text
+from dfes_core.graphs.sinks import Sink, listed_vertices, sink_positions
 from dfes_core.interface import (
     Batch,
     Ceilings,
@@ -19,10 +24,12 @@ from dfes_core.interface import (
     HeightsLike,
     public,
 )
-from dfes_core.loading import load_undirected
+from dfes_core.loading import load_graph
 from dfes_core.notation import decimal
 
-from .engine import MAX_STEPS, Engine
+from .engine import MAX_STEPS, Engine, OneWayEngine
+
+P = ParamSpec("P")
 
 
 def step_count(steps: Any, minimum: int, what: str) -> int:
@@ -36,6 +43,7 @@ class _Origin(NamedTuple):
 
     graph: Graph
     thresholds: Array | None
+    sinks: list[Hashable]
     start: Array
     max_steps: int
 
@@ -80,8 +88,48 @@ class Orbit:
         return rf"$t_0 = {self.transient},\ \ell = {self.period},\ a = {self.activity}$"
 
 
+def _noticing_sage_habit(initialise: Callable[P, None]) -> Callable[P, None]:
+    """Only here can a second argument be told from `thresholds=`, which says what is meant."""
+
+    @wraps(initialise)
+    def noticing(*arguments: P.args, **keywords: P.kwargs) -> None:
+        initialise(*arguments, **keywords)
+        pile, _, given, *_ = cast(tuple[Any, ...], (*arguments, None, None))
+        if _is_one_number(given) and _is_vertex(pile.graph, given) and keywords.get("sink") is None:
+            notice(
+                f"Sandpile(graph, {given}) makes every site topple at {given} grains. For a sink, as in "
+                f"Sage, write sink={given}; thresholds={given} keeps this meaning, without the notice"
+            )
+
+    return noticing
+
+
+def _is_one_number(given: Any) -> bool:
+    return isinstance(given, Number) or (hasattr(given, "__index__") and not isinstance(given, np.ndarray))
+
+
+def _is_vertex(graph: Graph, given: Any) -> bool:
+    try:
+        return isinstance(given, Hashable) and graph.index(given) >= 0
+    except InputError:
+        return False
+
+
+def _read_thresholds(graph: Graph, given: Any) -> Array:
+    try:
+        each = [given] * len(graph) if _is_one_number(given) else given
+        return graph.vector(each, "list of thresholds", complete=True)
+    except InputError as error:
+        if _is_vertex(graph, given):
+            raise InputError(f"the second argument is the thresholds; write sink={shown(given)}") from error
+        raise
+
+
 class Sandpile:
     """At each step, every site at or above its threshold sends a grain along each of its edges.
+
+    Nothing is a sink unless one is named, so the energy is fixed. On a digraph grains follow the arcs, and
+    a vertex that no arc leaves never topples.
 
     Parameters
     ----------
@@ -89,6 +137,9 @@ class Sandpile:
         Anything that `load_graph` reads.
     thresholds : int, or one for each site, optional
         By default the degrees. Heights may be any integers.
+    sink : vertex, or set or list of vertices, optional
+        What never topples, and keeps the grains that it receives. Each step is then one of an avalanche,
+        whose duration is the `transient` of its orbit. An empty list says that no sink is meant.
     **options
         Those of `load_graph`.
 
@@ -103,23 +154,54 @@ class Sandpile:
     [0, 2, 0, 2]
     >>> pile.orbit([2, 1, 0, 1])
     <Orbit: transient 1, period 2, activity 1/2>
+    >>> Sandpile("cycle:4", sink=0).evolve([0, 2, 1, 0]).tolist()
+    [1, 0, 2, 0]
     """
 
     @public
+    @_noticing_sage_habit
     def __init__(
-        self, graph: GraphLike, thresholds: Ceilings | None = None, **options: Unpack[GraphOptions]
+        self,
+        graph: GraphLike,
+        thresholds: Ceilings | None = None,
+        *,
+        sink: Sink = None,
+        **options: Unpack[GraphOptions],
     ) -> None:
-        self.graph = load_undirected(graph, **options)
-        self._engine = Engine(self.graph)
+        self.graph = load_graph(graph, **options)
+        if sink is None and self.graph.first_site:
+            notice(
+                f"the outside of {self.graph.name}, vertex 0, topples here like any site. --sink 0 (sink=0) "
+                "makes it the sink, and sink=[] keeps it toppling, without the notice"
+            )
+        is_closed = sink is None or not listed_vertices(self.graph, sink)
+        self._sinks = np.zeros(0, np.int64) if is_closed else sink_positions(self.graph, sink)
+        self._sink_was_given = sink is not None
+        is_conservative = is_closed and not self.graph.directed
+        self._engine = Engine(self.graph) if is_conservative else OneWayEngine(self.graph, self._sinks)
         self.thresholds: Array = self.graph.degrees
         self._shift: Array | None = None
         if thresholds is not None:
-            each = [thresholds] * len(self.graph) if np.isscalar(thresholds) else thresholds
-            self.thresholds = self.graph.vector(each, "list of thresholds", complete=True)
+            self.thresholds = _read_thresholds(self.graph, thresholds)
             self._shift = self.thresholds - self.graph.degrees
 
     def __repr__(self) -> str:
-        return f"<Sandpile on {self.graph.name}>"
+        sinks = f", {sinks_text(self.graph, self._sinks)}" if len(self._sinks) else ""
+        return f"<Sandpile on {self.graph.name}{sinks}>"
+
+    def _states(self, configurations: Any, batch: bool) -> Array:
+        """Rows of heights. A `Configuration` among them has sinks, which should be ours."""
+        rows = configurations if batch and isinstance(configurations, list | tuple) else [configurations]
+        for row in filter(has_sinks, rows):
+            if len(self._sinks):
+                sink_for(self.graph, row, named(self.graph, self._sinks))
+            elif not self._sink_was_given:
+                notice(
+                    "this Sandpile has no sink, so that of the Configuration topples too; "
+                    "Sandpile(c.graph, sink=c.sink) keeps it a sink"
+                )
+                break
+        return self.graph.vector(configurations, batch=batch).reshape(-1, len(self.graph))
 
     def _shifted(self, states: Array, sign: int) -> Array:
         """To (−1) or from (+1) the heights of the kernels, in which the threshold is the degree."""
@@ -127,10 +209,6 @@ class Sandpile:
             return states
         bound = magnitude(states) + magnitude(self._shift)
         return holding(states, bound) + sign * holding(self._shift, bound)
-
-    def _read(self, configurations: Any, batch: bool) -> Array:
-        states = self.graph.vector(configurations, batch=batch)
-        return self._shifted(states.reshape(-1, len(self.graph)), -1)
 
     def evolve(
         self, configuration: HeightsLike, steps: int = 1, *, batch: bool = False, shaped: bool = False
@@ -148,9 +226,8 @@ class Sandpile:
         shaped : bool
             Give a lattice's heights in its shape.
         """
-        evolved = self._engine.evolve(
-            self._read(configuration, batch), step_count(steps, 0, "the number of steps")
-        )
+        starts = self._shifted(self._states(configuration, batch), -1)
+        evolved = self._engine.evolve(starts, step_count(steps, 0, "the number of steps"))
         states = self._shifted(evolved, 1)
         heights = narrowed(states if batch else states[0])
         return self.graph.shaped(heights) if shaped else heights
@@ -165,7 +242,7 @@ class Sandpile:
         max_steps : int
             The step budget of an orbit. One that needs more is not `resolved`.
         """
-        starts = self.graph.vector(configurations, batch=True)
+        starts = self._states(configurations, batch=True)
         budget = step_count(max_steps, 1, "the step budget")
         found = self._engine.cycles(self._shifted(starts.copy(), -1), budget)
         states = self._shifted(found.least, 1).tolist()
@@ -175,9 +252,9 @@ class Sandpile:
             else Orbit()
             for transient, period, topplings, state in zip(*(column.tolist() for column in found[:3]), states)
         ]
-        thresholds = None if self._shift is None else self.thresholds
+        thresholds, sinks = None if self._shift is None else self.thresholds, named(self.graph, self._sinks)
         for orbit, start in zip(orbits, starts):
-            object.__setattr__(orbit, "_origin", _Origin(self.graph, thresholds, start, budget))
+            object.__setattr__(orbit, "_origin", _Origin(self.graph, thresholds, sinks, start, budget))
         return orbits
 
     def orbit(self, configuration: HeightsLike, max_steps: int = MAX_STEPS) -> Orbit:
@@ -190,4 +267,4 @@ class Sandpile:
         max_steps : int
             The step budget of an orbit. One that needs more is not `resolved`.
         """
-        return self.orbits(self.graph.vector(configuration)[None], max_steps)[0]
+        return self.orbits(self._states(configuration, batch=False), max_steps)[0]

@@ -30,7 +30,8 @@ TAKING_DIGRAPHS = {
         "superstable",
         "identity",
     ),
-    *("is_recurrent", "draw", "load_configuration"),
+    *("is_recurrent", "draw", "load_configuration", "critical_group"),
+    *("recurrents", "superstables", "isoinvariant", "Sandpile"),
 }
 PUBLIC = {name: getattr(library, name) for name in library.__all__}
 TAKING_A_GRAPH = [

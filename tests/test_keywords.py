@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import io
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -71,7 +72,7 @@ def plain(value):
     if isinstance(value, dfes.Graph):
         return value.directed, list(value.vertices), plain(value.arcs if value.directed else value.edges)
     if isinstance(value, dfes.Sandpile):
-        return plain(value.evolve([9] + [0] * (len(value.graph) - 1)))
+        return plain(value.evolve([9] * 2 + [0] * (len(value.graph) - 2)))
     if isinstance(value, dfes.Avalanche):
         return plain(value.final), plain(value.odometer)
     if isinstance(value, dfes.SmithForm):
@@ -210,7 +211,19 @@ def test_the_keywords_of_methods():
     group = dfes.invariants(write("heavy", f"0 1 {HARD}"), weight="weight")
     function, pile, start = group.generators[0], dfes.Sandpile("torus:2"), [9, 0, 4, 0]
     sweep, rows = dfes.avalanches("box:2", samples=40), list(dfes.survey("g"))
+    c, chips = dfes.Configuration("cycle:4", [1, 0, 1]), dfes.Divisor("cycle:4", [0, 1, 1, 0])
     calls = {
+        **{
+            f"{type(value).__name__}.{name}": (partial(getattr(value, name), 1), {"times": 2})
+            for value in (c, chips)
+            for name in ("fire", "borrow")
+        },
+        "Configuration.identity": (partial(c.identity, "cycle:4"), {"sink": 1}),
+        "Configuration.max_stable": (partial(c.max_stable, "cycle:4"), {"sink": 1}),
+        "Configuration.burning": (c.burning, {"test": "superstable"}),
+        "Divisor.reduced": (chips.reduced, {"q": 1}),
+        "Divisor.is_reduced": (chips.is_reduced, {"q": 1}),
+        "Divisor.burning": (chips.burning, {"q": 1}),
         "CriticalGroup.prime_powers": (group.prime_powers, {"budget": 0}),
         "CriticalGroup.random_labels": (group.random_labels, {"seed": 1, "count": 2, "samples": 2}),
         "CriticalGroup.element_order": (group.element_order, {"z": [1, -1], "configuration": [1, -1]}),

@@ -33,7 +33,10 @@ class _Replay:
     def __init__(self, orbit: Orbit) -> None:
         if (origin := orbit._origin) is None:
             raise InputError("this orbit has no start to draw from; take one from `Sandpile.orbit`")
-        self.pile, self.start = Sandpile(origin.graph, origin.thresholds), origin.start
+        self.pile = Sandpile(origin.graph, thresholds=origin.thresholds, sink=origin.sinks)
+        self.start, self.sinks = origin.start, origin.sinks
+        self.topples = self.pile.graph.degrees > 0
+        self.topples[list(map(origin.graph.index, origin.sinks))] = False
         self.span = min(origin.max_steps, _UNRESOLVED_STEPS)
         if orbit.period:
             self.span = (orbit.transient or 0) + orbit.period
@@ -50,7 +53,12 @@ class _Replay:
                 advance(1)
 
     def scale(self, shown: Array) -> Scale:
-        """Every height that can occur: a site falls only if it topples, and rises only if it does not."""
+        """Every height that can occur: a site falls only if it topples, and rises only if it does not.
+
+        On a digraph it may rise anyway, so the heights are looked up.
+        """
+        if self.pile.graph.directed:
+            return Scale.of(np.array([state[shown] for _, state in self.states(self.span, _FRAMES)]))
         start, thresholds, degrees = (
             column[shown].tolist() for column in (self.start, self.pile.thresholds, self.pile.graph.degrees)
         )
@@ -60,7 +68,9 @@ class _Replay:
 
 def _activity(axes: Any, replay: _Replay, orbit: Orbit, span: int) -> None:
     thresholds = replay.pile.thresholds
-    times, shares = zip(*((t, (state >= thresholds).mean()) for t, state in replay.states(span, _POINTS)))
+    times, shares = zip(
+        *((t, (replay.topples & (state >= thresholds)).mean()) for t, state in replay.states(span, _POINTS))
+    )
     axes.plot(times, shares, color=COLOURS[0], linewidth=1, marker="." if span < _FEW_STEPS else "")
     if orbit.activity is not None:
         entry = "freezes" if orbit.frozen else f"enters a cycle of period {orbit.period}"
@@ -75,8 +85,15 @@ def _activity(axes: Any, replay: _Replay, orbit: Orbit, span: int) -> None:
 def _space_time(axes: Any, replay: _Replay, ring: Array, span: int) -> None:
     most = int(np.clip(_MOST_CELLS // len(ring), 2, _POINTS))
     history = np.array([state[ring] for _, state in replay.states(span, most)])
-    scale = Scale.of(history)
-    show(axes, scale.shades(history), scale, "auto", extent=(-0.5, len(ring) - 0.5, span + 0.5, -0.5))
+    sites = replay.topples[ring]
+    scale = Scale.of(history[:, sites] if sites.any() else history)
+    show(
+        axes,
+        np.where(sites, scale.shades(history), np.nan),
+        scale,
+        "auto",
+        extent=(-0.5, len(ring) - 0.5, span + 0.5, -0.5),
+    )
     scale.bar(axes)
     axes.set(xlabel="place on the ring", ylabel="step")
     axes.grid(False)
@@ -87,7 +104,7 @@ def _space_time(axes: Any, replay: _Replay, ring: Array, span: int) -> None:
 def orbit_figure(orbit: Orbit, ax: Any) -> Figure:
     """The transient and three rounds of the cycle."""
     replay = _Replay(orbit)
-    span, ring = replay.span + 2 * (orbit.period or 0), ring_order(replay.pile.graph)
+    span, ring = replay.span + 2 * (orbit.period or 0), ring_order(replay.pile.graph.underlying)
     figure, every = panels(1 if ring is None else 2, ax)
     if ring is not None:
         _space_time(every.pop(0), replay, ring, span)
@@ -99,11 +116,16 @@ def orbit_figure(orbit: Orbit, ax: Any) -> Figure:
 def write_states(orbit: Orbit, path: str) -> None:
     """The states up to the end of the first cycle, as panels or as a GIF."""
     replay = _Replay(orbit)
-    painter = Painter(replay.pile.graph)
+    painter = Painter(replay.pile.graph, replay.sinks or None)
     scale = replay.scale(painter.shown)
 
     def paint(axes: Any, time: int, state: Array) -> None:
-        painter.paint(axes, state, scale, lambda: replay.pile.thresholds)
+        painter.paint(
+            axes,
+            state,
+            scale,
+            lambda: np.where(replay.topples, replay.pile.thresholds.astype(object), np.inf),
+        )
         axes.set_title(f"step {time}", fontsize="medium")
 
     if Path(path).suffix.lower() != ".gif":

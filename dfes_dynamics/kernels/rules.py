@@ -145,3 +145,13 @@ def rule(graph: Graph, dtype: type, old: Array | None = None) -> Rule:
     return Rule(
         degrees, offsets, gathers, rows, columns, counts[~gathered].astype(dtype), positions, margin, *sides
     )
+
+
+def directed_rule(graph: Graph, dtype: type) -> Rule:
+    """A diagonal sends grains both ways, so a digraph's arcs are all single entries."""
+    tails, heads, counts = graph.arcs
+    order, nothing = np.argsort(heads, kind="stable"), np.zeros(0, np.int64)
+    rows, columns = heads[order].astype(np.uint32), tails[order].astype(np.uint32)
+    gathers = np.zeros((0, len(graph)), np.uint32)
+    degrees: Array = graph.degrees.astype(dtype)
+    return Rule(degrees, nothing, gathers, rows, columns, counts[order].astype(dtype), nothing, 64, 0, 0)

@@ -63,9 +63,12 @@ class _Toppling:
     """One step of many replicas, which are rows."""
 
     def __init__(self, adjacency: Array, degrees: Array) -> None:
+        """`adjacency` has a row for each sender."""
         self.degrees, change = degrees, adjacency - np.diag(degrees.astype(np.int64))
         # Floats multiply far faster, and the sums are exact while they stay below 2²⁴.
-        self._change = change.astype(np.float32 if degrees.max() < 2**22 else np.int64)
+        self._change = change.astype(
+            np.float32 if max(degrees.max(), adjacency.sum(axis=0).max()) < 2**22 else np.int64
+        )
 
     @classmethod
     def of_rule(cls, rule: Rule) -> "_Toppling":
@@ -77,7 +80,7 @@ class _Toppling:
         for gather in rule.gathers:
             received[np.arange(size), gather] += 1
         np.add.at(received, (rule.rows, rule.columns), rule.counts)
-        return cls(received[:, :size], rule.degrees)
+        return cls(received[:, :size].T, rule.degrees)
 
     @classmethod
     def of_neighbours(cls, graph: Neighbours) -> "_Toppling":
