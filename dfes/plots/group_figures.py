@@ -9,7 +9,8 @@ from dfes_algebra import CriticalGroup, HarmonicModule, InputError, PrimaryDecom
 from dfes_core.notation import runs, superscript
 from dfes_dynamics import SurveySummary
 
-from .graphs import Painter, function_values
+from .graphs import function_values
+from .painter import Painter
 from .scales import Scale
 from .style import COLOURS, frames, legend, panels, series, short
 

@@ -16,8 +16,8 @@ from dfes_core.files import atomic_open
 from dfes_core.progress import listening, stage
 from dfes_dynamics import Orbit, Sandpile
 
-from .graphs import Painter, show
 from .layouts import ring_order
+from .painter import Painter, show
 from .scales import Scale
 from .style import COLOURS, GUIDE, frames, legend, panels, save
 
