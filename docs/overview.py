@@ -11,7 +11,7 @@ def overview(box: int = 128, torus: int = 48) -> Figure:
     figure = Figure(figsize=(13, 3.3), layout="constrained")
     pile, invariant, identity, staircase = figure.subplots(1, 4, width_ratios=[1, 1, 1, 1.15])
 
-    dfes.draw("petersen", [3, 0, 1, 2, 1, 0, 4, 2, 2, 1], pile)
+    dfes.draw("petersen", [3, 0, 1, 2, 1, 0, 4, 2, 2, 1], pile, labels=False, quantity="height")
     pile.set_title("Sandpiles on any graph")
     pile.set_xlabel("the sites ringed in red topple")
 
@@ -20,7 +20,7 @@ def overview(box: int = 128, torus: int = 48) -> Figure:
     invariant.set_title("Exact invariants")
     invariant.set_xlabel("a generator on the 8×8 torus")
 
-    dfes.draw(f"box:{box}", dfes.identity(f"box:{box}"), identity)
+    dfes.draw(f"box:{box}", dfes.identity(f"box:{box}"), identity, quantity="height")
     identity.set_title("Critical groups")
     identity.set_xlabel(f"the identity of the {box}×{box} box")
 

@@ -51,6 +51,7 @@ OTHER = {
     **{"atoms": 4, "budget": 0, "cap": 1, "count": 3, "density": 0.5, "energy": 0, "ensemble": "deposition"},
     **{"examples": 2, "gonality": True, "kind": "adjacency", "max_size": 10, "max_steps": 1, "memory": 1},
     **{"method": "guess", "noise": 0.5, "path": "new.json", "rank": 2, "rule": "manna", "samples": 3},
+    **{"pos": [(0, 0), (1, 0), (2, 0), (3, 1)], "cmap": "Reds", "labels": "wxyz", "quantity": "topplings"},
     **{"seed": 3, "shaped": True, "sink": [1, 2], "sparse": True, "spread": 5, "states": 1, "steps": 5},
     **{"thresholds": 10, "transforms": True, "values": [0, 0, 0, 7], "z": [1, 0, 0, 0], "graph": "cycle:5"},
     **{

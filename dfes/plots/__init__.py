@@ -1,9 +1,11 @@
 """Pictures of results and of graphs. matplotlib is loaded when the first one is made."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Unpack
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from dfes_algebra import (
+    Avalanche,
+    Burning,
     CriticalGroup,
     HarmonicFunction,
     HarmonicModule,
@@ -14,11 +16,13 @@ from dfes_algebra import (
 from dfes_core.exact.arrays import Array
 from dfes_core.files import PathLike
 from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.on_graph import OnGraph
 from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
 
     from dfes_dynamics import Filling, Orbit, SurveySummary, Sweep
@@ -32,6 +36,9 @@ if TYPE_CHECKING:
         | SurveySummary
         | Filling
         | Sequence[Filling]
+        | OnGraph
+        | Burning
+        | Avalanche
     )
 
 __all__ = ["draw", "plot"]
@@ -45,7 +52,7 @@ def plot(result: "Drawable", ax: "Axes | Sequence[Axes] | Array | None" = None) 
     ----------
     result
         A `Sweep`, a `Filling` or a sequence of them, a `SurveySummary`, an `Orbit`, a `CriticalGroup`,
-        a `HarmonicModule` or a `PrimaryDecomposition`.
+        a `HarmonicModule` or a `PrimaryDecomposition`. What knows its graph is passed on to `draw`.
     ax : matplotlib Axes, or a sequence of them, optional
         Where to draw. Each receives a panel, the main one first, so one Axes gets the main panel alone.
 
@@ -65,6 +72,8 @@ def plot(result: "Drawable", ax: "Axes | Sequence[Axes] | Array | None" = None) 
 
     from . import group_figures, histograms, model_figures, orbits
 
+    if isinstance(result, OnGraph | Burning | Avalanche):
+        return draw(result, ax=ax)
     figures: dict[Any, Any] = {
         Sweep: model_figures.sweep_figure,
         Orbit: orbits.orbit_figure,
@@ -86,26 +95,40 @@ def plot(result: "Drawable", ax: "Axes | Sequence[Axes] | Array | None" = None) 
 
 @public
 def draw(
-    graph: GraphLike,
-    values: HeightsLike | HarmonicFunction | None = None,
+    graph: GraphLike | OnGraph | Burning | Avalanche,
+    values: HeightsLike | HarmonicFunction | Burning | Avalanche | None = None,
     ax: "Axes | Sequence[Axes] | Array | None" = None,
     *,
     sink: Sink = None,
+    pos: Mapping[Any, Any] | Sequence[Sequence[float]] | Array | None = None,
+    cmap: "str | Colormap | Sequence[Any] | None" = None,
+    labels: Mapping[Any, object] | Sequence[object] | bool | None = None,
+    quantity: str | None = None,
     **options: Unpack[GraphOptions],
 ) -> "Figure":
     """A graph, bare or with a value at each vertex.
 
     A lattice is an image, or in three dimensions a set of slices. A small graph has its values written
-    on, and the sites of a configuration that topple are outlined in red.
+    on, with the names beside them, and the sites of a configuration that topple are outlined in red.
 
     Parameters
     ----------
+    graph : graph, or Configuration, Divisor, Burning or Avalanche
+        Those four know their graph, and need no `values`.
     values : sequence, lattice-shaped array, dict or HarmonicFunction, optional
         A dict may omit its zeros.
     ax : matplotlib Axes, optional
         Where to draw.
     sink : vertex or set of vertices, optional
         These stay out of the picture and of its colour scale, as the sink of a box always does.
+    pos : dict by vertex, or rows in vertex order, optional
+        A point (x, y) for each vertex, as in networkx. Vertices that are pairs of numbers are their own.
+    cmap : matplotlib colour map, its name, or a list of colours, optional
+        The colours of the values. A list gives those of 0, 1, 2, … if it is long enough for that.
+    labels : dict by vertex, sequence or bool, optional
+        The texts to show in place of the names. False shows none, and True all, however many.
+    quantity : str, optional
+        The caption of the colour bar, such as "topplings". Unless it is "height", nothing is outlined.
 
     Returns
     -------
@@ -118,11 +141,16 @@ def draw(
     >>> figure.axes[0].images[0].get_array()[0].tolist()
     [0.0, 5.0, 0.0]
     """
-    from .graphs import graph_figure
+    from .graphs import Style, graph_figure
 
-    loaded = load_graph(graph, **options)
+    if isinstance(graph, Burning | Avalanche):
+        if values is not None:
+            raise InputError(f"this {type(graph).__name__} has values of its own; name the Axes with ax=")
+        values = graph
+        graph = values.graph
+    loaded = load_graph(cast(GraphLike, graph), **options)
     require_room(loaded, "a picture", vertex=80)
-    return graph_figure(loaded, values, ax, sink)
+    return graph_figure(loaded, values, ax, sink, Style(pos, cmap, labels, quantity))
 
 
 def write_plot(result: Any, path: PathLike, name: str | None = None) -> None:
@@ -134,3 +162,11 @@ def write_plot(result: Any, path: PathLike, name: str | None = None) -> None:
         legend.set_title(literal(name))
         legend.get_title().set_fontsize("small")
     save(figure, path)
+
+
+def write_drawing(path: PathLike | None, *subject: Any, **style: Any) -> None:
+    """What `--draw` does, if it was given."""
+    if path is not None:
+        from .style import save
+
+        save(draw(*subject, **style), path)

@@ -10,6 +10,7 @@ from matplotlib.transforms import offset_copy
 from dfes_core.exact.arrays import Array
 
 _MOST_ARROWS = 2000
+BEND = 0.12  # of an arc, to its right, as matplotlib measures it
 
 
 def draw_arcs(axes: Any, ends: Array, widths: list[float], diameter: float, centre: Array) -> None:
@@ -20,7 +21,7 @@ def draw_arcs(axes: Any, ends: Array, widths: list[float], diameter: float, cent
         return
     bent: dict[str, Any] = {
         "arrowstyle": "-|>",
-        "connectionstyle": "arc3,rad=0.12",
+        "connectionstyle": f"arc3,rad={BEND}",
         "mutation_scale": 6 + diameter / 4,
     }
     style: dict[str, Any] = {"color": "0.55", "zorder": 0, "gid": "arc", "clip_on": False}

@@ -1,10 +1,15 @@
 """Where the vertices of a graph go."""
 
 import math
+from collections.abc import Mapping
+from contextlib import suppress
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
-from dfes_algebra import Graph
+from dfes_algebra import Graph, InputError
+from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array
 
 _MOST_BY_DISTANCES = 100  # Kamada and Kawai's layout is the tidier, but too slow for more vertices
@@ -51,12 +56,58 @@ def places(graph: Graph) -> Array:
     return _circle(size) if crowded else points
 
 
+def coordinates(graph: Graph) -> Array | None:
+    """The vertices themselves as points (x, y), if all are pairs of numbers."""
+
+    def is_point(vertex: Any) -> bool:
+        return isinstance(vertex, tuple) and len(vertex) == 2 and all(isinstance(x, Real) for x in vertex)
+
+    if not all(map(is_point, graph.vertices)):
+        return None
+    with suppress(OverflowError):
+        if np.isfinite(points := np.array(graph.vertices, float)).all():
+            return points
+    return None
+
+
+def given(graph: Graph, pos: Any, needed: Array) -> Array:
+    """The points of `pos`, which is by vertex or in vertex order. One that is not `needed` may be NaN."""
+    points = np.full((len(graph), 2), np.nan)
+    where = list(map(graph.index, pos)) if isinstance(pos, Mapping) else slice(None)
+    try:
+        listed = np.array(list(pos.values() if isinstance(pos, Mapping) else pos), float)
+    except (TypeError, ValueError, OverflowError):
+        listed = np.zeros(0)
+    if listed.shape != points[where].shape or not np.isfinite(listed).all():
+        raise InputError(
+            f"pos gives a point (x, y) to each of the {len(graph):,} vertices, as a dict or as rows"
+        )
+    points[where] = listed
+    if len(absent := np.flatnonzero(needed & np.isnan(points[:, 0]))):
+        raise InputError(f"pos has no point for vertex {shown(graph.vertices[absent[0]])}")
+    return points
+
+
 def spacing(points: Array) -> float:
     """The least distance between two points, as a share of the picture's width."""
-    if len(points) < 2:
+    from scipy.spatial import KDTree
+
+    if not (width := np.ptp(points, axis=0).max()):
         return 1.0
-    distances = np.linalg.norm(points[:, None] - points, axis=2)[np.triu_indices(len(points), 1)]
-    return float(distances.min() / np.ptp(points, axis=0).max())
+    return float(KDTree(points).query(points, 2)[0][:, 1].min() / width)
+
+
+def unit(vector: Array) -> Array:
+    """The same direction with length 1; upwards if there is none."""
+    return vector / length if (length := float(np.hypot(*vector))) else np.array([0.0, 1.0])
+
+
+def widest_gap(directions: Array) -> Array:
+    """The unit vector that is farthest in angle from all of these."""
+    angles = np.sort(np.arctan2(directions[:, 1], directions[:, 0]))
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    middle = (angles + gaps / 2)[gaps.round(6).argmax()]
+    return np.array([np.cos(middle), np.sin(middle)])
 
 
 def tiled(tiles: Array) -> tuple[Array, list[tuple[int, int]]]:

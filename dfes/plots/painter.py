@@ -1,97 +1,123 @@
 """A value at each vertex: a lattice as an image, and a small graph as a network."""
 
 import math
+from collections.abc import Mapping, Sequence, Sized
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 
 from dfes_algebra import Graph, InputError
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.graph import links_of
 from dfes_core.graphs.sinks import sink_positions
 
 from . import layouts
-from .arcs import draw_arcs
+from .networks import MOST_WRITTEN, Network
 from .scales import Scale
-from .style import literal, short
+from .style import TOPPLING, literal, room_in, short, write_within
 
-TOPPLING = "#E8200C"
-_MOST_LAID_OUT, _MOST_WRITTEN, _WIDEST_WRITTEN = 400, 50, 16
+_MOST_LAID_OUT, _WIDEST_WRITTEN = 400, 16
 _MOST_SLICES = 16
 _LONGEST = 8  # the ratio of sides beyond which an image is stretched
-_DIGIT_WIDTH = 0.65  # as a share of the font's size
+
+Labels = Mapping[Any, object] | Sequence[object] | bool | None
 
 
-def _points(axes: Any) -> float:
-    """About the side of the square that fits in these Axes."""
-    box = axes.get_position(original=True)
-    return float(72 / axes.figure.dpi * min(box.transformed(axes.figure.transSubfigure).size))
-
-
-def _write(axes: Any, place: Any, text: str, room: float, colour: str) -> None:
-    size = min(11, 0.6 * room, 0.8 * room / (_DIGIT_WIDTH * max(1, len(text))))
-    axes.text(*place, literal(text), ha="center", va="center_baseline", fontsize=size, color=colour)
+def _names(graph: Graph, labels: Labels) -> dict[int, str] | None:
+    """The names that were asked for, by position. None leaves that to the size of the picture."""
+    if labels is None:
+        return None
+    if isinstance(labels, bool):
+        return dict(enumerate(map(str, graph.vertices))) if labels else {}
+    if isinstance(labels, Mapping):
+        return {graph.index(vertex): str(text) for vertex, text in labels.items()}
+    if not isinstance(labels, Sized) or len(labels) != len(graph):
+        raise InputError(
+            f"labels is a dict by vertex, a text for each of the {len(graph):,} vertices, or a bool"
+        )
+    return dict(enumerate(map(str, labels)))
 
 
 class Painter:
-    """Draws values on one graph, without the vertices in `sink`, and keeps the layout for the next."""
+    """Draws values on one graph, without the vertices in `sink`, and keeps the layout for the next.
 
-    def __init__(self, graph: Graph, sink: Any = None) -> None:
-        self.graph = graph
+    With `squares`, a network has its sinks as blank squares.
+    """
+
+    def __init__(
+        self, graph: Graph, sink: Any = None, *, pos: Any = None, labels: Labels = None, squares: bool = False
+    ) -> None:
+        self.graph, self._names = graph, _names(graph, labels)
         self.shown = np.ones(len(graph), bool)
         self.shown[: graph.first_site] = False
         if sink is not None:
             self.shown[sink_positions(graph, sink)] = False
         if not self.shown.any():
             raise InputError("every vertex is a sink, so there is nothing to draw")
+        self._squares = ~self.shown & squares
+        self._squares[: graph.first_site] = False
+        self._points = layouts.coordinates(graph) if pos is None else layouts.given(graph, pos, self.shown)
         shape = graph.shape
-        self.is_network = len(graph) <= (
-            _MOST_LAID_OUT if shape is None else _MOST_WRITTEN if len(shape) == 1 else 0
+        self.is_network = self._points is not None or len(graph) <= (
+            _MOST_LAID_OUT if shape is None else MOST_WRITTEN if len(shape) == 1 else 0
         )
+        if self._names and not (self.is_network or graph.grid_shape):
+            raise InputError(f"the picture of {graph.name} has no room for labels, unless pos= places them")
         self.side = 0  # of the last image, in sites
 
     @cached_property
-    def _places(self) -> Array:
-        return layouts.places(self.graph.underlying)
+    def _network(self) -> Network:
+        points = layouts.places(self.graph.underlying) if self._points is None else self._points
+        return Network(self.graph, points, self.shown, self._squares & ~np.isnan(points[:, 0]))
 
-    def paint(self, axes: Any, values: Array | None, scale: Scale, thresholds: Any = None) -> None:
-        """`thresholds` gives the heights at which sites topple; it is called only for a small picture."""
+    def paint(
+        self,
+        axes: Any,
+        values: Array | None,
+        scale: Scale,
+        thresholds: Any = None,
+        written: Array | None = None,
+    ) -> None:
+        """Colour by the values, and write them on a small picture, unless others are to be `written`.
+
+        `thresholds` gives the heights at which sites topple; it is called only where those are marked.
+        """
         axes.set(xticks=[], yticks=[], frame_on=False)
         shades = np.zeros(len(self.graph), np.float32) if values is None else scale.shades(values)
         shades[~self.shown] = np.nan
 
-        def marks() -> tuple[list[str], Array]:
-            texts = map(str, self.graph.vertices) if values is None else map(short, values.tolist())
-            return list(texts), self.shown & (values >= thresholds() if thresholds else False)
+        def toppling() -> Array:
+            return self.shown & (values >= thresholds() if thresholds else False)
 
-        (self._network if self.is_network else self._image)(axes, shades, scale, marks)
+        paint = self._as_network if self.is_network else self._as_image
+        paint(axes, shades, scale, values if written is None else written, toppling)
 
-    def _network(self, axes: Any, shades: Array, scale: Scale, marks: Any) -> None:
-        points, shown, (tails, heads, counts) = self._places, self.shown, links_of(self.graph)
-        kept, (texts, toppling) = shown[tails] & shown[heads], marks()
-        ends = np.stack([points[tails[kept]], points[heads[kept]]], axis=1)
-        widths = [min(count, 4) * 0.8 for count in counts[kept].tolist()]
-        room = _points(axes)
-        diameter = room * float(np.clip(0.75 * layouts.spacing(points[shown]), 0.025, 0.11))
-        if len(self.graph) <= _MOST_WRITTEN:
-            diameter = max(diameter, 0.05 * room)
-            for vertex in np.flatnonzero(shown):
-                _write(axes, points[vertex], texts[vertex], diameter, scale.ink(shades[vertex]))
-        if self.graph.directed:
-            draw_arcs(axes, ends, widths, diameter, points[shown].mean(axis=0))
+    def _texts(
+        self, values: Array | None, *, small: bool, named: Array
+    ) -> tuple[dict[int, str], dict[int, str]]:
+        """What stands within each vertex, and what beside it. With no values, its name is within.
+
+        `named` are the vertices that have a name beside them without being asked.
+        """
+        sites = np.flatnonzero(self.shown).tolist() if small else []
+        if self._names is None:
+            unasked = sites if values is None else np.flatnonzero(named).tolist() if small else []
+            names = {vertex: str(self.graph.vertices[vertex]) for vertex in unasked}
         else:
-            axes.add_collection(LineCollection(list(ends), colors="0.65", linewidths=widths, zorder=0))
-        colours = {"c": shades[shown], "cmap": scale.cmap, "norm": scale.norm}
-        axes.scatter(*points[shown].T, s=diameter**2, edgecolors="0.3", linewidths=0.5, **colours)
-        if toppling.any():
-            ring = {"facecolors": "none", "edgecolors": TOPPLING, "linewidths": min(2.2, diameter / 6)}
-            axes.scatter(*points[toppling].T, s=(1.15 * diameter) ** 2, gid="toppling", **ring)
-        centre = (points[shown].min(axis=0) + points[shown].max(axis=0)) / 2
-        reach = 0.6 * np.ptp(points[shown], axis=0).max() or 1
-        axes.set(xlim=centre[0] + [-reach, reach], ylim=centre[1] + [-reach, reach], aspect="equal")
+            names = {
+                vertex: text for vertex, text in self._names.items() if self.shown[vertex] or named[vertex]
+            }
+        if values is None:
+            return (names, {}) if small else ({}, names)
+        return {vertex: short(int(values[vertex])) for vertex in sites}, names
+
+    def _as_network(
+        self, axes: Any, shades: Array, scale: Scale, values: Array | None, toppling: Any
+    ) -> None:
+        network = self._network
+        texts = self._texts(values, small=network.is_written, named=network.drawn)
+        network.draw(axes, shades, scale, toppling(), *texts)
 
     def _sheet(self, axes: Any, shades: Array) -> Array:
         """The sites as one two-dimensional array."""
@@ -115,21 +141,27 @@ class Painter:
             axes.text(left - 0.5, top - 0.5, f"slice {where}", va="bottom", fontsize="x-small")
         return sheet
 
-    def _image(self, axes: Any, shades: Array, scale: Scale, marks: Any) -> None:
+    def _as_image(self, axes: Any, shades: Array, scale: Scale, values: Array | None, toppling: Any) -> None:
         sheet = self._sheet(axes, shades)
         (height, width), self.side = sheet.shape, max(sheet.shape)
-        written = self.graph.grid_shape and self.side <= _WIDEST_WRITTEN
-        aspect = 1 if written else np.clip(height / width, 1 / _LONGEST, _LONGEST) * width / height
+        small = bool(self.graph.grid_shape) and self.side <= _WIDEST_WRITTEN
+        aspect = 1 if small else np.clip(height / width, 1 / _LONGEST, _LONGEST) * width / height
         show(axes, sheet, scale, aspect)
-        if not written:
-            return
-        (texts, toppling), room = marks(), _points(axes) / self.side
-        for vertex in np.flatnonzero(self.shown):
-            row, column = divmod(vertex - self.graph.first_site, width)
-            _write(axes, (column, row), texts[vertex], room, scale.ink(shades[vertex]))
-            if toppling[vertex]:
-                outline = {"fill": False, "edgecolor": TOPPLING, "linewidth": min(2.2, room / 9)}
-                axes.add_patch(Rectangle((column - 0.44, row - 0.44), 0.88, 0.88, gid="toppling", **outline))
+        within, beside = self._texts(values, small=small, named=np.zeros(len(self.graph), bool))
+        room = room_in(axes) / self.side
+
+        def cell(vertex: int) -> Array:
+            return np.array(divmod(vertex - self.graph.first_site, width)[::-1], float)
+
+        for vertex, text in within.items():
+            write_within(axes, cell(vertex), text, room, scale.ink(shades[vertex]))
+        for vertex, text in beside.items():
+            corner = {"ha": "left", "va": "top", "fontsize": "x-small", "gid": "name"}
+            axes.text(*cell(vertex) - 0.38, literal(text), color=scale.ink(shades[vertex]), **corner)
+        for vertex in np.flatnonzero(toppling()).tolist() if small else ():
+            outline = {"fill": False, "edgecolor": TOPPLING, "linewidth": min(2.2, room / 9)}
+            x, y = cell(vertex) - 0.44
+            axes.add_patch(Rectangle((x, y), 0.88, 0.88, gid="toppling", **outline))
 
 
 def show(axes: Any, sheet: Array, scale: Scale, aspect: Any, **placement: Any) -> None:

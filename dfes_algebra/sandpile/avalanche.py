@@ -6,7 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
-from dfes_core.exact.arrays import total
+from dfes_core.exact.arrays import Array, total
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import (
@@ -24,21 +24,22 @@ from .stable_forms import read_pile
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Avalanche:
-    """What `avalanche` returns."""
+    """What `avalanche` returns. `draw` shows its final heights beside its odometer."""
 
-    _graph: Graph
+    graph: Graph
+    _sinks: Array
     _settled: Settled
     _shaped: bool
 
     @cached_property
     def final(self) -> Heights:
         """The stable configuration."""
-        return self._graph.heights(self._settled.heights, self._shaped)
+        return self.graph.heights(self._settled.heights, self._shaped)
 
     @cached_property
     def odometer(self) -> Heights:
         """How often each vertex toppled."""
-        return self._graph.heights(self._settled.script, self._shaped)
+        return self.graph.heights(self._settled.script, self._shaped)
 
     @property
     def size(self) -> int:
@@ -51,7 +52,7 @@ class Avalanche:
         return int(np.count_nonzero(self._settled.script))
 
     def __repr__(self) -> str:
-        return f"<Avalanche on {self._graph.name}: size {abridged(self.size)}, area {self.area}>"
+        return f"<Avalanche on {self.graph.name}: size {abridged(self.size)}, area {self.area}>"
 
 
 @public
@@ -77,4 +78,4 @@ def avalanche(
        (2010).
     """
     loaded, heights, sinks = read_pile(graph, configuration, sink, options)
-    return Avalanche(loaded, to_stable(loaded, heights, sinks), shaped)
+    return Avalanche(loaded, sinks, to_stable(loaded, heights, sinks), shaped)

@@ -8,15 +8,38 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
-from dfes import HarmonicFunction, InputError, draw, identity, load_graph
+from dfes import (
+    Configuration,
+    Divisor,
+    HarmonicFunction,
+    InputError,
+    avalanche,
+    draw,
+    identity,
+    load_graph,
+    plot,
+    stabilize,
+)
 
 
 def image(figure):
     return np.ma.filled(figure.axes[0].images[0].get_array(), -99).tolist()
 
 
-def texts(figure):
-    return [text.get_text() for text in figure.axes[0].texts]
+def texts(figure, kind=None):
+    return [text.get_text() for text in figure.axes[0].texts if text.get_gid() == kind]
+
+
+def discs(figure):
+    return figure.axes[0].collections[1]
+
+
+def captions(figure):
+    return [axes.child_axes[0].get_ylabel() for axes in figure.axes]
+
+
+def outlined(axes):
+    return [each for each in axes.get_children() if each.get_gid() == "toppling"]
 
 
 def test_importing_loads_no_matplotlib():
@@ -105,8 +128,73 @@ def test_names_stay_text_and_options_reach_the_graph():
         ({"sink": 7}, "no vertex"),
         ({"sink": {0, 1, 2}}, "every"),
         ({"ax": 1}, "Axes"),
+        ({"pos": {0: (0, 0), 1: (1, 1)}}, "no point for vertex 2"),
+        ({"pos": [(0, 0), (1, 1), (2, np.nan)]}, "gives a point"),
+        ({"pos": "circle"}, "gives a point"),
+        ({"labels": ["a"]}, "each of the 3"),
+        ({"labels": {5: "a"}}, "no vertex 5"),
+        ({"values": {}, "cmap": "no such"}, "cmap is"),
+        ({"cmap": "Reds"}, "none were given"),
+        ({"values": Divisor("path:3", {})}, "is on path:3"),
     ],
 )
 def test_bad_input(arguments, cause):
     with pytest.raises(InputError, match=cause):
         draw("cycle:3", **arguments)
+
+
+def test_names_stand_beside_values_and_parallel_edges_are_counted():
+    chips = Divisor([("a", "b"), ("b", "c"), ("b", "c"), ("b", "c")], {"a": -1, "c": 5})
+    for figure in (draw(chips), draw(chips.graph, chips), plot(chips)):
+        assert (texts(figure), texts(figure, "name")) == (["−1", "0", "5"], ["a", "b", "c"])
+        assert texts(figure, "multiplicity") == ["×3"] and captions(figure) == ["chips"]
+    assert texts(draw(chips, labels={"b": "$x$"}), "name") == [r"\$x\$"]
+    assert texts(draw(chips, labels=False), "name") == []
+    assert (
+        texts(draw("cycle:3", labels="xyz"))
+        == texts(draw("grid:1x3", [0] * 3, labels="xyz"), "name")
+        == [*"xyz"]
+    )
+
+
+def test_positions():
+    assert discs(draw(nx.grid_2d_graph(30, 20), {})).get_offsets().tolist() == [
+        [x, y] for x in range(30) for y in range(20)
+    ]
+    points = [[0, 0], [1, 0.5], [2, 0], [5, 5]]
+    for pos in (points, np.array(points), dict(reversed(list(enumerate(points))))):
+        assert discs(draw("torus:2", [0, 1, 2, 3], pos=pos)).get_offsets().tolist() == points
+
+
+def test_colours():
+    picture = draw("grid:2", [2, 3, 2, 1], cmap=["white", "black", "red", "blue"]).axes[0].images[0]
+    assert picture.to_rgba(picture.get_array())[0, :, :3].tolist() == [[1, 0, 0], [0, 0, 1]]
+    assert discs(draw("cycle:3", [0, 1, 1], cmap="Reds")).cmap.name == "Reds"
+
+
+@pytest.mark.parametrize("sink", [0, 7])
+def test_a_sink_never_sets_the_scale(sink):
+    for heights in (identity("torus:6", sink), stabilize("torus:6", {20: 500}, sink)):
+        rest = heights[:sink] + heights[sink + 1 :]
+        for figure in (draw("torus:6", heights), draw(Configuration("torus:6", heights, sink))):
+            assert figure.axes[0].images[0].get_clim() == (min(rest) - 0.5, max(rest) + 0.5)
+    figure = draw(Configuration("cycle:4", [1, 0, 2], sink=2))
+    assert texts(figure) == ["1", "0", "2", "sink"] and captions(figure) == ["height"]
+
+
+def test_an_odometer_is_no_height():
+    found = avalanche("box:3", {(1, 1): 16}, shaped=True)
+    figure = draw(found)
+    assert captions(figure) == ["height", "topplings"] and not outlined(figure.axes[1])
+    assert figure.axes[1].images[0].get_array().tolist() == found.odometer.tolist()
+    assert captions(draw("box:3", found.odometer)) == ["value"]
+    assert not outlined(draw("box:3", found.odometer, quantity="topplings").axes[0])
+
+
+def test_burning_is_coloured_by_step_and_values_have_a_notebook_picture():
+    chips = Divisor("path:4", [-2, 0, 0, 1])
+    figure = draw(fire := chips.burning(0))
+    assert discs(figure).get_array().tolist() == [0, 1, 2, 3] and discs(figure).get_clim() == (-0.5, 2.5)
+    assert texts(figure) == ["−2", "0", "0", "1"] and figure.axes[0].get_title() == "not reduced"
+    for value in (fire, chips, Configuration.identity("box:5")):
+        assert Image.open(io.BytesIO(value._repr_png_())).format == "PNG"
