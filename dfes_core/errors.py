@@ -1,5 +1,6 @@
 """What the library raises and warns."""
 
+import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,9 +22,20 @@ class Notice(UserWarning):
 _collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
 
 
+_PACKAGES = ("dfes", "dfes_core", "dfes_algebra", "dfes_dynamics", "proofs_check", "functools")
+
+
+def _depth_of_the_user() -> int:
+    """How many frames above its caller the user's own line is, which a warning should name."""
+    frame, depth = inspect.currentframe(), 0
+    while frame and str(frame.f_globals.get("__name__")).partition(".")[0] in _PACKAGES:
+        frame, depth = frame.f_back, depth + 1
+    return depth
+
+
 def notice(message: str) -> None:
     if (collected := _collected.get()) is None:
-        warnings.warn(message, Notice, stacklevel=3)
+        warnings.warn(message, Notice, stacklevel=_depth_of_the_user())
     else:
         collected.append(message)
 
@@ -59,7 +71,7 @@ def digraph_refused() -> InputError:
     subject = f"`{name}`" if (name := _called.get()) else "this"
     return InputError(
         f"{subject} needs an undirected graph. What a digraph (--directed, directed=True) has is its "
-        "sandpile group, its count of arborescences, Smith forms, and toppling towards a sink"
+        "sandpile group, its count of arborescences, Smith forms, firing and toppling"
     )
 
 

@@ -2,9 +2,9 @@
 
 Borrowing on D is toppling on degree − 1 − D. So by the least action principle, if any script of borrowings
 ends all debt, there is a least one, which letting each debtor borrow in turn would find. It leaves some
-vertex alone, and any vertex will do at which another winning script is smallest. The way to the reduced
-divisor is such a script, if there is one at all. With that vertex as the sink, the least script is an
-odometer.
+vertex alone, and with that vertex as the sink it is an odometer. A guess at the vertex is often right. If it
+is not, any vertex will do at which another winning script is smallest, and the way to the reduced divisor is
+such a script if there is one at all.
 
 If every vertex lends once nothing changes, so the median may be taken off, which makes the moves fewest.
 """
@@ -24,8 +24,11 @@ def winning_script(graph: Graph, chips: Array) -> Array | None:
     if total(chips) < 0:
         return None
     lacking = exact_sum(graph.degrees - 1, -chips)
-    reduced = to_recurrent_by_script(graph, lacking, 0)
-    if reduced.heights[0] >= graph.degrees[0]:  # even the reduced divisor is in debt
-        return None
-    borrowed = to_stable(graph, lacking, int(np.argmin(reduced.script))).script
+    guess = 0 if graph.first_site else int(np.argmax(chips))  # the outside of a box, or the richest
+    final, borrowed = to_stable(graph, lacking, guess)
+    if final[guess] >= graph.degrees[guess]:  # it is left in debt
+        reduced = to_recurrent_by_script(graph, lacking, guess)
+        if reduced.heights[guess] >= graph.degrees[guess]:
+            return None
+        borrowed = to_stable(graph, lacking, int(np.argmin(reduced.script))).script
     return exact_sum(np.full(1, np.sort(borrowed)[(len(graph) - 1) // 2], object), -borrowed)

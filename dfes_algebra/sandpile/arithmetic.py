@@ -19,10 +19,15 @@ from dfes_core.notation import abridged
 
 from ..laplacian.firing import fired
 
-_WORD = 2**62  # below this, heights are machine words
+# Each type with the size below which it is used. Narrow ones add several times faster.
+_TYPES = ((np.int8, 2**7), (np.int16, 2**15), (np.int32, 2**31), (np.int64, 2**62))
 _MOST_SHOWN, _MOST_IN_ROWS = 16, 64  # heights in a `repr`: by vertex, and as the rows of a lattice
 
 Firing = Hashable | Set[Any] | list[Any] | Mapping[Any, SupportsIndex] | OnGraph
+
+
+def _type_for(bound: int) -> type:
+    return next((dtype for dtype, limit in _TYPES if bound < limit), object)
 
 
 def notebook_picture(value: object) -> bytes:
@@ -52,11 +57,11 @@ class VertexValues(OnGraph):
     def _hold(self, graph: Graph, sinks: Array, values: Array, bound: int | None = None) -> None:
         """Take over an array that nothing else holds."""
         values[sinks] = 0
-        if bound is None:
+        if bound is None or values.dtype == object:
             bound = magnitude(values)
-            values = values.astype(np.int64 if bound < _WORD else object, copy=False)
+            values = values.astype(_type_for(bound), copy=False)
         values.flags.writeable = False
-        vars(self).update(graph=graph, _sinks=sinks, _values=values, _bound=bound)
+        vars(self).update(graph=graph, _sinks=sinks, _stored=values, _bound=bound)
 
     def _holding(self, values: Array, bound: int | None = None) -> Self:
         """Other values on the same graph, with the same sinks."""
@@ -84,26 +89,26 @@ class VertexValues(OnGraph):
             raise InputError("these configurations have different sinks")
         return other
 
-    def _combined(self, other: object, operation: Callable[[Array, Array], Array]) -> Self:
+    def _combined(self, other: object, operation: Callable[..., Array]) -> Self:
         if (operand := self._operand(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
-        bound = self._bound + operand._bound  # two machine words cannot overflow
-        return self._holding(operation(self._values, operand._values), bound if bound < _WORD else None)
+        bound = self._bound + operand._bound
+        return self._holding(operation(self._stored, operand._stored, dtype=_type_for(bound)), bound)
 
     def __add__(self, other: HeightsLike) -> Self:
-        return self._combined(other, operator.add)
+        return self._combined(other, np.add)
 
     def __radd__(self, other: HeightsLike | int) -> Self:
-        return self if type(other) is int and other == 0 else self._combined(other, operator.add)  # `sum`
+        return self if type(other) is int and other == 0 else self._combined(other, np.add)  # `sum`
 
     def __sub__(self, other: HeightsLike) -> Self:
-        return self._combined(other, operator.sub)
+        return self._combined(other, np.subtract)
 
     def __rsub__(self, other: HeightsLike) -> Self:
-        return self._combined(other, lambda ours, theirs: theirs - ours)
+        return self._combined(other, lambda ours, theirs, dtype: np.subtract(theirs, ours, dtype=dtype))
 
     def __neg__(self) -> Self:
-        return self._holding(-self._values, self._bound)
+        return self._holding(-self._stored, self._bound)
 
     def __mul__(self, factor: SupportsIndex) -> Self:
         if isinstance(factor, VertexValues):
@@ -113,9 +118,8 @@ class VertexValues(OnGraph):
         if not hasattr(factor, "__index__"):
             return NotImplemented
         times = exact_integer(factor, "a factor")
-        if (bound := max(self._bound, 1) * max(abs(times), 1)) < _WORD:
-            return self._holding(self._values * times, bound)
-        return self._holding(self._values.astype(object) * times)
+        bound = max(self._bound, 1) * max(abs(times), 1)
+        return self._holding(self._stored.astype(_type_for(bound), copy=False) * times, bound)
 
     __rmul__ = __mul__
 
@@ -124,7 +128,7 @@ class VertexValues(OnGraph):
             operand = self._operand(other)
         except (InputError, TypeError):
             return False
-        return NotImplemented if operand is None else np.array_equal(self._values, operand._values)
+        return NotImplemented if operand is None else np.array_equal(self._stored, operand._stored)
 
     def __hash__(self) -> int:
         return hash(self.heights)
@@ -134,7 +138,7 @@ class VertexValues(OnGraph):
             raise TypeError(
                 f"heights compare with other heights, vertex by vertex, and not with {shown(other)}"
             )
-        return bool(relation(self._values, operand._values).all())
+        return bool(relation(self._stored, operand._stored).all())
 
     def __le__(self, other: HeightsLike) -> bool:
         return self._everywhere(other, operator.le)
@@ -151,7 +155,7 @@ class VertexValues(OnGraph):
     def __getitem__(self, vertex: Hashable) -> int:
         if not isinstance(vertex, Hashable) or isinstance(vertex, slice):
             raise InputError(f"{shown(vertex)} is no vertex; `heights` and `to_numpy()` can be sliced")
-        return int(self._values[self.graph.index(vertex)])
+        return int(self._stored[self.graph.index(vertex)])
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.heights)
@@ -171,21 +175,21 @@ class VertexValues(OnGraph):
     @cached_property
     def heights(self) -> tuple[int, ...]:
         """The height of every vertex, in vertex order."""
-        return tuple(self._values.tolist())
+        return tuple(self._stored.tolist())
 
     @cached_property
     def degree(self) -> int:
         """The number of chips, which is the energy."""
-        return total(self._values)
+        return total(self._stored)
 
     @property
     def support(self) -> list[Hashable]:
         """The vertices whose height is not 0."""
-        return named(self.graph, np.flatnonzero(self._values))
+        return named(self.graph, np.flatnonzero(self._stored))
 
     @property
     def _is_unstable(self) -> Array:
-        unstable: Array = (self._values >= self.graph.degrees) & (self.graph.degrees > 0)
+        unstable: Array = (self._stored >= self.graph.degrees) & (self.graph.degrees > 0)
         unstable[self._sinks] = False
         return unstable
 
@@ -200,7 +204,7 @@ class VertexValues(OnGraph):
 
     def is_effective(self) -> bool:
         """Whether no height is negative."""
-        return bool(self._values.min() >= 0)
+        return bool(self._stored.min() >= 0)
 
     def _script(self, vertices: Firing) -> Array:
         if isinstance(vertices, Mapping | OnGraph):
@@ -229,7 +233,7 @@ class VertexValues(OnGraph):
         script, count = self._script(vertices), exact_integer(times, "the number of times")
         if count != 1:
             script = holding(script, (1 + magnitude(script)) * (1 + abs(count))) * count
-        return self._holding(fired(self.graph, self._values, script))
+        return self._holding(fired(self.graph, self._stored, script))
 
     def borrow(self, vertices: Firing, times: SupportsIndex = 1) -> Self:
         """Undo `fire`: take a chip along each edge."""
@@ -242,11 +246,11 @@ class VertexValues(OnGraph):
         chips the array is flat.
         """
         fits = not self.graph.first_site or (len(self._sinks) and self._sinks[0] == 0)
-        return self.graph.shaped(self._values) if fits else self._values.copy()
+        return self.graph.shaped(self._stored) if fits else self._values
 
     def to_dict(self) -> dict[Hashable, int]:
         """The height of each vertex that is no sink."""
-        found = dict(zip(self.graph.vertices, self._values.tolist()))
+        found = dict(zip(self.graph.vertices, self._stored.tolist()))
         for sink in named(self.graph, self._sinks):
             del found[sink]
         return found
@@ -259,7 +263,7 @@ class VertexValues(OnGraph):
             return "[" + ", ".join(f"[{row}]" for row in rows) + "]"
         first = np.arange(min(len(graph), _MOST_SHOWN + len(self._sinks) + 1))
         sites = np.setdiff1d(first, self._sinks).tolist()
-        pairs = [f"{shown(graph.vertices[i])}: {abridged(int(self._values[i]))}" for i in sites]
+        pairs = [f"{shown(graph.vertices[i])}: {abridged(int(self._stored[i]))}" for i in sites]
         return (
             "{" + ", ".join(pairs if len(pairs) <= _MOST_SHOWN else [*pairs[: _MOST_SHOWN // 2], "…"]) + "}"
         )

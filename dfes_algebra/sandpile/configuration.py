@@ -118,11 +118,11 @@ class Configuration(VertexValues):
 
     def stabilize(self) -> Self:
         """Topple until every site is below its degree. `avalanche(c)` also counts the topplings."""
-        return self._holding(to_stable(self.graph, self._values.copy(), self._sinks).heights)
+        return self._holding(to_stable(self.graph, self._values, self._sinks).heights)
 
     def recurrent(self) -> Self:
         """The one recurrent configuration that is equivalent to this."""
-        return self._holding(to_recurrent(self.graph, self._values.copy(), self._sinks))
+        return self._holding(to_recurrent(self.graph, self._values, self._sinks))
 
     def superstable(self) -> Self:
         """The one equivalent without negative heights in which no set of sites can fire."""

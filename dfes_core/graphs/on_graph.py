@@ -28,18 +28,23 @@ class OnGraph:
     """What `Configuration` and `Divisor` are to the layers below them."""
 
     graph: Graph
-    _values: Array  # in vertex order, with 0 at each sink
+    _stored: Array  # in vertex order, with 0 at each sink, in as narrow a type as will do
     _sinks: Array  # ascending positions; a divisor has none
 
+    @property
+    def _values(self) -> Array:
+        """A new array, in the types that the algorithms take: int64 or Python ints."""
+        return self._stored.astype(object if self._stored.dtype == object else np.int64)
+
     def _vector_on(self, graph: Graph) -> Array:
-        """The values, for `Graph.vector`. They are not copied."""
+        """The values, for `Graph.vector`, in a type that it has yet to widen."""
         if not are_alike(graph, self.graph):
             which = "another graph" if graph.name == self.graph.name else self.graph.name
             raise InputError(
                 f"this {type(self).__name__} is on {which}, not on {graph.name}; its to_dict() gives heights "
                 "that any graph with those vertices takes"
             )
-        return self._values
+        return self._stored
 
 
 def has_sinks(values: Any) -> bool:
@@ -71,6 +76,6 @@ def as_element(values: Any) -> Any:
     """A `Configuration` as an element of the group, in which the sink owes every grain. All else stays."""
     if not has_sinks(values):
         return values
-    heights = values._values.astype(object)
-    heights[values._sinks[0]] = -total(values._values)
+    heights = values._stored.astype(object)
+    heights[values._sinks[0]] = -total(values._stored)
     return heights

@@ -93,3 +93,13 @@ def test_a_seed_fixes_the_samples():
     first = random_recurrents("box:6", 3, seed=2**70)
     assert (first == random_recurrents("box:6", 5, seed=2**70)[:3]).all()
     assert (first != random_recurrents("box:6", 3, seed=2**70 + 1)).any()
+
+
+def test_a_digraph_is_refused():
+    graph = load_graph(nx.cycle_graph(3, nx.DiGraph), directed=True)
+    for function in (random_superstables, random_recurrents):
+        with pytest.raises(InputError, match="digraph"):
+            function(graph)
+    for function in (to_spanning_tree, from_spanning_tree):
+        with pytest.raises(InputError, match="digraph"):
+            function(graph, [0, 0, 0])

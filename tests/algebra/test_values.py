@@ -354,3 +354,13 @@ def test_a_gonality_is_its_value():
     assert found == dfes.gonality("complete:5") and stopped != 5 and stopped == stopped
     with pytest.raises(InputError, match="from 3 to 5"):
         int(stopped)
+
+
+@pytest.mark.parametrize("edge", [2**7, 2**15, 2**31, 2**62, 2**63])
+def test_no_overflow_at_the_edge_of_a_type(edge):
+    for height in (edge - 1, edge, 1 - edge, -edge, edge // 2):
+        x, one = Divisor("path:2", [height, height]), Divisor("path:2", [1, -1])
+        found = [x + one, x - one, -x, x + x, 2 * x, height * one, x.fire(0), x.borrow(0, height)]
+        wanted = [height + 1, height - 1, -height, 2 * height, 2 * height, height, height - 1, 2 * height]
+        assert [each[0] for each in found] == wanted and x.degree == 2 * height
+        assert (x - x).to_numpy().dtype == np.int64

@@ -111,3 +111,9 @@ def test_what_is_plainly_meant_gets_none():
 def test_refusals(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_a_notice_names_the_users_line():
+    with pytest.warns(Notice) as caught:
+        Sandpile("cycle:4", 0)
+    assert caught[0].filename == __file__
