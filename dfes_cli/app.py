@@ -31,8 +31,8 @@ _SUBJECTS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "Configurations and atoms": {
         "atoms": ("atom", "preflow"),
-        "sink": ("sink",),
-        "divisors": ("divisor", "gonality"),
+        "sink": ("sink", "identity"),
+        "divisors": ("divisor", "rank", "gonality"),
         "filling": ("filling", "crossover"),
     },
     "Dynamics": {
@@ -42,6 +42,15 @@ _SUBJECTS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "Proofs and the paper": {"proofs": ("certify", "check", "verify"), "reproduce": ("reproduce",)},
     "Setting up": {"compile": ("compile",)},
+}
+# What other programs and books call these things.
+_KNOWN_AS = {
+    **dict.fromkeys(("group", "critical-group", "sandpile-group", "jacobian"), "invariants GRAPH"),
+    **dict.fromkeys(("spanning-trees", "trees", "complexity", "order"), "count GRAPH"),
+    **dict.fromkeys(("snf", "smith-form"), "smith GRAPH"),
+    **dict.fromkeys(("stabilize", "stabilise", "topple", "recurrent", "superstable"), "sink GRAPH CONFIG"),
+    **dict.fromkeys(("dollar", "dollar-game", "winnable"), "divisor GRAPH CONFIG"),
+    **dict.fromkeys(("burn", "dhar", "reduce"), "divisor GRAPH CONFIG --burn VERTEX"),
 }
 _HELP = f"""Sandpiles and chip-firing on graphs: the exact critical group (sandpile group, Jacobian), \
 the atoms that its invariants cut out, and the dynamics within them.
@@ -113,7 +122,7 @@ def build(only: str | None = None) -> typer.Typer:
     """The application. Naming the command that will run saves importing the others."""
     listed = {subject: [*chain(*modules.values())] for subject, modules in _SUBJECTS.items()}
     app = typer.Typer(
-        cls=grouped_commands(listed),
+        cls=grouped_commands(listed, _KNOWN_AS),
         help=_HELP,
         no_args_is_help=True,
         add_completion=False,

@@ -5,11 +5,21 @@ from typing import Any, get_args
 
 from typer.core import TyperCommand, TyperGroup
 
+from dfes_algebra import InputError
+
 from . import given
+from .typed_values import shielded
 
 
-def grouped_commands(subjects: Mapping[str, Sequence[str]]) -> type[TyperGroup]:
+def grouped_commands(subjects: Mapping[str, Sequence[str]], known_as: Mapping[str, str]) -> type[TyperGroup]:
+    """`known_as` has the command that is meant by each likely guess."""
+
     class Grouped(TyperGroup):
+        def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+            if meant := known_as.get(args[0].replace("_", "-")):
+                raise InputError(f"there is no command {args[0]!r}. Use `dfes {meant}`")
+            return super().resolve_command(ctx, args)
+
         def format_commands(self, ctx: Any, formatter: Any) -> None:
             width = max(len(name) for names in subjects.values() for name in names)
             for subject, names in subjects.items():
@@ -27,6 +37,8 @@ def grouped_options(headings: Mapping[str, str]) -> type[TyperCommand]:
 
     class Grouped(TyperCommand):
         def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+            options: list[Any] = [each for each in self.params if each.param_type_name == "option"]
+            args = shielded(args, {flag for each in options if not each.is_flag for flag in each.opts})
             given.record(self, ctx, args)
             return super().parse_args(ctx, args)
 

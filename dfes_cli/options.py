@@ -28,7 +28,7 @@ OUTPUT_VERSION = 1
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 _GRAPH = "A file, - for standard input, or a spec such as torus:8."
-_CONFIG = "A file of heights: a row, a column, a grid, vertex,height rows, a list, a dict, .npy or a picture."
+CONFIG_HELP = "Heights such as 2,-1,0,1 or a=2,b=-1; or a file with a row, a grid, a dict, .npy or a picture."
 _FORMATS = ", ".join(BY_NAME)
 
 GraphArgument = Annotated[str, Argument(metavar="GRAPH", help=_GRAPH)]
@@ -36,7 +36,7 @@ OptionalGraph = Annotated[str | None, Argument(metavar="[GRAPH]", help=_GRAPH)]
 Graphs = Annotated[
     list[str], Argument(metavar="GRAPH...", help=f"One or more. {_GRAPH} torus:8..32:8 is four.")
 ]
-OptionalConfig = Annotated[str | None, Argument(metavar="[CONFIG]", help=_CONFIG)]
+OptionalConfig = Annotated[str | None, Argument(metavar="[CONFIG]", help=CONFIG_HELP)]
 Densities = Annotated[
     str, Option(metavar="RANGE", help="Grains per site: 2.25, or 2..3:0.05, or a list with commas.")
 ]
@@ -109,9 +109,7 @@ class Reading:
     ] = False
     subdivide: Annotated[int, Option(metavar="K", help="Cut each edge into a path of K edges.")] = 1
     undirected: Annotated[bool, Option("--undirected", help="Take each arc as an edge.")] = False
-    directed: Annotated[
-        bool, Option("--directed", help="Read a digraph: for invariants, count, smith and sink.")
-    ] = False
+    directed: Annotated[bool, Option("--directed", help="Read a digraph, if the command takes one.")] = False
 
     def load(self, source: str) -> Graph:
         return load_undirected(source, **asdict(self))

@@ -33,6 +33,16 @@ def latex_text(text: str) -> str:
     return "".join(map(_latex_character, text))
 
 
+class Formula(str):
+    """A cell that is LaTeX's mathematics already. It is never a user's text."""
+
+
+def _latex_cell(cell: Any) -> str:
+    if isinstance(cell, str) and not isinstance(cell, Formula):
+        return latex_text(cell)
+    return "--" if cell is None else f"${cell_text(cell)}$"
+
+
 def cell_text(cell: Any, whole: bool = True) -> str:
     if isinstance(cell, bool):
         return str(cell).lower()
@@ -73,11 +83,7 @@ class Table:
 
     def latex(self) -> str:
         def line(row: Sequence[Any]) -> str:
-            cells = (
-                "--" if c is None else latex_text(c) if isinstance(c, str) else f"${cell_text(c)}$"
-                for c in row
-            )
-            return " & ".join(cells) + r" \\"
+            return " & ".join(map(_latex_cell, row)) + r" \\"
 
         alignment = "".join("l" if textual else "r" for textual in self._textual)
         head = line([name.replace("_", " ") for name in self.columns])

@@ -170,7 +170,7 @@ def test_every_command_takes_a_digraph_or_refuses_it_by_name(dfes, name):
     needs = {"harmonic": ["--mod", 2], "filling": ["--energy", 2], "atom": config, "orbit": config}
     arguments += needs.get(name, [])
     done = dfes(name, *arguments)
-    if name in ("invariants", "count", "smith", "sink"):
+    if name in ("invariants", "count", "smith", "sink", "identity", "orbit"):
         assert done.code == 0 and "4 vertices, 7 arcs" in done.out
     else:
         assert done.code == 2 and f"`dfes {name}` needs an undirected graph" in " ".join(done.err.split())

@@ -6,11 +6,12 @@ import re
 import shlex
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 import typer
-from oracles import ROOT, write
+from oracles import ROOT
 
 import dfes_algebra
 import dfes_dynamics
@@ -20,6 +21,17 @@ from dfes_cli.app import build
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMANDS = typer.main.get_command(build()).commands
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def run(dfes, command):
+    """The exit code and the output. A plain command runs in this process, and only a pipeline in a shell."""
+    if command.startswith("dfes ") and not re.search(r"[|&<>;$*]", command):
+        done = dfes(*shlex.split(command)[1:])
+        return done.code, done.err + done.out
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    shell = {"shell": True, "text": True, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    done = subprocess.run(command, **shell, env=environment)
+    return done.returncode, done.stdout
 
 
 def blocks(page, language):
@@ -40,34 +52,22 @@ def test_python_examples(page):
 )
 @pytest.mark.slow
 def test_shell_examples(page, dfes):
-    """A plain command runs in this process, and only a pipeline in a shell."""
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         command, _, expected = example.partition("\n")
-        if command.startswith("dfes ") and not re.search(r"[|&<>;$*]", command):
-            done = dfes(*shlex.split(command)[1:])
-            shown = done.err + done.out
-        else:
-            shell = {"shell": True, "text": True, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-            shown = subprocess.run(command, **shell, env=environment).stdout
+        _, shown = run(dfes, command)
         assert doctest.OutputChecker().check_output(expected, shown, FLAGS), f"{command}\n{shown}"
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", ["", *COMMANDS])
 @pytest.mark.slow
-def test_help_examples(dfes, name):
-    for file, content in {
-        "heights.txt": "0 1 0 1",
-        "other.txt": "2 0 0 0",
-        "ramp.txt": "0 1 2 3",
-        "matrix.csv": "2,4\n6,8",
-    }.items():
-        write(file, content)
-    dfes("certify", "cycle:3", "-o", "torus6.json")
-    examples = re.findall(r"^ +(?:.*\| )?dfes (.*)", dfes(name, "--help").out, re.MULTILINE)
-    assert examples
-    for example in examples:
-        assert dfes(*shlex.split(example), stdin=b"C~\n").code == 0, example
+def test_help_examples(dfes, name, monkeypatch):
+    """Each runs as it is printed, in an empty folder."""
+    section = dfes(*name.split(), "--help").out.partition("Examples:\n")[2].partition("\n\n")[0]
+    assert section.strip()
+    for example in section.splitlines():
+        monkeypatch.chdir(tempfile.mkdtemp(dir="."))
+        code, shown = run(dfes, example.strip())
+        assert code == 0, f"{example}\n{shown}"
 
 
 def test_the_reference_names_everything_public():

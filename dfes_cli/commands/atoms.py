@@ -11,10 +11,11 @@ from dfes_core.memory import require_memory
 from ..options import GraphArgument, OptionalConfig, Output, Reading, integer
 from ..output import rendering as show
 from ..output.facts import Facts
+from ..typed_values import read_heights, read_integers
 
 
 def _comparison(facts: Facts, group: CriticalGroup, heights: tuple[int, ...], other: str, full: bool) -> None:
-    found = algebra.same_atom(group, heights, algebra.load_configuration(other, group.graph))
+    found = algebra.same_atom(group, heights, read_heights(other, group.graph))
     facts.add("same_atom", found.same_atom)
     if found.script is not None:
         facts.heights("script", found.script)
@@ -47,7 +48,7 @@ def atom(
     other: Annotated[str | None, Argument(metavar="[OTHER]", help="A configuration to compare with.")] = None,
     *,
     script: Annotated[
-        str | None, Option(metavar="FILE", help="Move within the atom: add ∇²U, with U from this file.")
+        str | None, Option(metavar="FILE", help="Move within the atom: add ∇²U, with U given as a CONFIG is.")
     ] = None,
     energy: Annotated[
         str | None, Option(metavar="E", help="With no CONFIG: the energy of the atoms to build.")
@@ -64,7 +65,7 @@ def atom(
     """The atom of a configuration; whether two share one; a configuration in one.
 
     Examples:
-      dfes atom cycle:4 heights.txt other.txt
+      dfes atom cycle:4 0,1,0,1 2,0,0,0
       dfes atom petersen --energy 12 --label 1,0,3,7
       dfes atom torus:3 --energy 20 --samples 2
     """
@@ -78,7 +79,7 @@ def atom(
         raise InputError("give a CONFIG, or else --energy with one of --label and --samples")
     loaded = reading.load(graph)
     group, facts = algebra.invariants(loaded), Facts(loaded, out)
-    heights = algebra.load_configuration(config, loaded) if config is not None else ()
+    heights = read_heights(config, loaded) if config is not None else ()
     total = sum(heights) if energy is None else integer(energy, "the energy")
     facts.integer("energy", total)
     facts.sequence("moduli", group.invariant_factors)
@@ -95,7 +96,7 @@ def atom(
         if script is not None:
             facts.heights(
                 "configuration",
-                algebra.isoinvariant(loaded, heights, algebra.load_configuration(script, loaded)),
+                algebra.isoinvariant(loaded, heights, read_heights(script, loaded)),
             )
         if other is not None:
             _comparison(facts, group, heights, other, out.full)
@@ -105,7 +106,8 @@ def atom(
 def preflow(
     graph: GraphArgument,
     values: Annotated[
-        str | None, Argument(metavar="[FILE]", help="An integer for each edge, in the order listed.")
+        str | None,
+        Argument(metavar="[FILE]", help="An integer for each edge, in the order listed; or typed, as 0,1,2."),
     ] = None,
     *,
     reading: Reading,
@@ -115,7 +117,7 @@ def preflow(
 
     Examples:
       dfes preflow petersen
-      dfes preflow cycle:4 ramp.txt
+      dfes preflow cycle:4 0,1,2,3
     """
     loaded = reading.load(graph)
     space, facts = algebra.preflows(loaded), Facts(loaded, out)
@@ -129,7 +131,7 @@ def preflow(
         facts.add("cycles", loaded.genus)
         facts.integer("dual_index", space.dual_index)
     else:
-        given = algebra.load_matrix(values).ravel()
+        given = (algebra.load_matrix(values) if (typed := read_integers(values)) is None else typed).ravel()
         parts = space.decompose(given)
         facts.heights("xi", space.xi(given))
         facts.add("is_flow", space.is_flow(given))

@@ -1,21 +1,26 @@
-"""divisor and gonality."""
+"""divisor, rank and gonality."""
 
+from collections.abc import Hashable
 from itertools import islice
 from typing import Annotated
 
 from typer import Argument, Option
 
 import dfes_algebra as algebra
-from dfes_algebra import Divisor, Gonality, Graph
+from dfes.plots import write_drawing
+from dfes_algebra import Burning, Divisor, Gonality, Graph
 from dfes_core.exact.integers import at_least
-from dfes_core.notation import json_integer
+from dfes_core.graphs.graph import json_name
+from dfes_core.notation import decimal, json_integer
 from dfes_core.progress import stage
 
-from ..options import GraphArgument, Output, Reading
+from ..given import only_with
+from ..options import CONFIG_HELP, GraphArgument, Output, Reading, check_picture, vertex
 from ..output import rendering as show
 from ..output.facts import Facts
+from ..typed_values import read_heights
 
-_CONFIG = "A file of heights; by default the canonical divisor."
+_CONFIG = f"{CONFIG_HELP} By default the canonical divisor."
 
 
 def _count(facts: Facts, key: str, value: int, full: bool) -> None:
@@ -35,43 +40,118 @@ def _linear_system(facts: Facts, found: Divisor, most: int, full: bool) -> None:
     facts.add("more", len(members) > most)
 
 
-def divisor(
-    graph: GraphArgument,
-    config: Annotated[str | None, Argument(metavar="[CONFIG]", help=_CONFIG)] = None,
-    *,
-    gaps: Annotated[str | None, Option(metavar="VERTEX", help="Give the gap sequence at a vertex.")] = None,
-    effective: Annotated[
-        int | None, Option(metavar="N", help="List up to N of the atom's effective configurations.")
-    ] = None,
-    reading: Reading,
-    out: Output,
-) -> None:
-    """The Baker–Norine rank of a configuration, with witnesses and Weierstrass points.
+def _dollar_game(facts: Facts, found: Divisor, full: bool) -> None:
+    def written(move: tuple[Hashable, int]) -> str:
+        mover, times = move
+        return (
+            f"{mover} {'lends' if times > 0 else 'borrows'}"
+            + f" {show.number(abs(times), full)} times" * (abs(times) > 1)
+        )
 
-    Examples:
-      dfes divisor cycle:4 other.txt --effective 10 --gaps 0
-      dfes divisor petersen
-    """
-    loaded = reading.load(graph)
-    found = algebra.divisor(loaded, None if config is None else algebra.load_configuration(config, loaded))
-    facts = Facts(loaded, out)
-    if config is None:
-        facts.heights("canonical", found.heights)
-    for key, value in (("degree", found.degree), ("genus", loaded.genus), ("rank", found.rank)):
-        _count(facts, key, value, out.full)
+    facts.add("winnable", (moves := found.winning_moves) is not None)
+    if moves is None:
+        facts.document |= {"winning_moves": None, "after_the_moves": None}
+        return
+    listed = [[json_name(mover), decimal(times)] for mover, times in moves]
+    facts.add("winning_moves", listed, show.words(moves, full, written, ", ") or "none are needed")
+    facts.heights("after_the_moves", found.fire(dict(moves)).heights)
+
+
+def _burning(facts: Facts, found: Divisor, fire: Burning, full: bool) -> None:
+    steps = [list(map(json_name, burnt)) for burnt in fire.steps]
+    numbered = [f"  step {number}: {show.words(burnt, full)}" for number, burnt in enumerate(steps)]
+    facts.add(
+        "burning", steps, show.words(numbered, full, between="\n") if steps[1:] else numbered[0].strip()
+    )
+    unburnt = list(map(json_name, fire.unburnt))
+    facts.add("unburnt", unburnt, f"{show.words(unburnt, full)} (can fire)" if unburnt else "(none)")
+    facts.add("is_reduced", bool(fire))
+    facts.heights("reduced", found.reduced(fire.steps[0]).heights)
+
+
+def _rank_witnesses(facts: Facts, found: Divisor) -> None:
     if found.effective is None:
         facts.add("effective", None, "none: the atom is virtual")
     else:
         facts.heights("effective", found.effective)
     facts.heights("witness", found.witness)
-    names = dict(zip(loaded.vertices, loaded.names))
-    points = [names[vertex] for vertex in found.weierstrass_points]
+    points = list(map(json_name, found.weierstrass_points))
     facts.add("weierstrass_points", points, " ".join(map(str, points)) or "(none)")
+
+
+def divisor(
+    graph: GraphArgument,
+    config: Annotated[str | None, Argument(metavar="[CONFIG]", help=_CONFIG)] = None,
+    *,
+    burn: Annotated[
+        str | None, Option(metavar="VERTEX", help="Show Dhar's burning from a vertex, and reduce there.")
+    ] = None,
+    no_rank: Annotated[
+        bool,
+        Option("--no-rank", help="Leave out the rank and its witnesses, which are slow on a large graph."),
+    ] = False,
+    gaps: Annotated[str | None, Option(metavar="VERTEX", help="Give the gap sequence at a vertex.")] = None,
+    effective: Annotated[
+        int | None, Option(metavar="N", help="List up to N of the atom's effective configurations.")
+    ] = None,
+    draw: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the divisor, or its burning (.png, .pdf, .svg).")
+    ] = None,
+    reading: Reading,
+    out: Output,
+) -> None:
+    """A divisor: the dollar game, Dhar's burning, and the rank with its witnesses.
+
+    Examples:
+      dfes divisor cycle:4 2,-1,0,1
+      dfes divisor cycle:4 2,-1,0,1 --burn 1 --draw burning.png
+      dfes divisor cycle:4 0=2 --effective 10 --gaps 0
+      dfes divisor petersen
+    """
+    if no_rank:
+        only_with("the rank, not with --no-rank", "gaps")
+    check_picture(draw)
+    loaded = reading.load(graph)
+    found = algebra.divisor(loaded, None if config is None else read_heights(config, loaded))
+    fire = None if burn is None else found.burning(vertex(loaded, burn))
+    facts = Facts(loaded, out)
+    facts.vertex_order()
+    if config is None:
+        facts.heights("canonical", found.heights)
+    _count(facts, "degree", found.degree, out.full)
+    _count(facts, "genus", loaded.genus, out.full)
+    if not no_rank:
+        _count(facts, "rank", found.rank, out.full)
+        _rank_witnesses(facts, found)
     if gaps is not None:
-        facts.sequence("gaps", found.gaps(gaps))
+        facts.sequence("gaps", found.gaps(vertex(loaded, gaps)))
+    _dollar_game(facts, found, out.full)
+    if fire is not None:
+        _burning(facts, found, fire, out.full)
     if effective is not None:
         _linear_system(facts, found, at_least(effective, 1, "the number of configurations"), out.full)
+    write_drawing(draw, found if fire is None else fire)
     facts.emit("divisor")
+
+
+def rank(
+    graph: GraphArgument,
+    config: Annotated[str, Argument(metavar="CONFIG", help=CONFIG_HELP)],
+    *,
+    reading: Reading,
+    out: Output,
+) -> None:
+    """The Baker–Norine rank of a divisor; −1 if its dollar game cannot be won.
+
+    Examples:
+      dfes rank cycle:4 2,-1,0,1
+      dfes rank petersen 0=3,7=3
+    """
+    loaded = reading.load(graph)
+    found, facts = Divisor(loaded, read_heights(config, loaded)), Facts(loaded, out)
+    for key, value in (("degree", found.degree), ("genus", loaded.genus), ("rank", found.rank)):
+        _count(facts, key, value, out.full)
+    facts.emit("rank")
 
 
 def _emit_gonality(graph: Graph, found: Gonality, out: Output) -> None:

@@ -46,7 +46,9 @@ def _emit_virtual(graph: Graph, energy: Any, cap: int | None, out: TableOutput) 
 
     def text() -> str:
         table = table_text(Table.of(rows), full=out.full)
-        return "\n".join([show.describe(graph), f"{counted(atoms, 'atom')}, {_heights(cap)}", "", table])
+        return "\n".join(
+            [show.describe(graph), f"{counted(atoms, 'atom')} (spanning trees), {_heights(cap)}", "", table]
+        )
 
     def document() -> dict[str, Any]:
         exact = [row | {"virtual": decimal(row["virtual"])} for row in rows]
@@ -123,7 +125,11 @@ def filling(
     found = dynamics.filling(graph, energies, cap=cap, memory=memory)
 
     def text() -> str:
-        lines = [show.describe(graph), f"{counted(found[0].atoms, 'atom')}, {_heights(cap)}", ""]
+        lines = [
+            show.describe(graph),
+            f"{counted(found[0].atoms, 'atom')} (spanning trees), {_heights(cap)}",
+            "",
+        ]
         lines.append(table_text(Table.of(map(statistics, found)), full=out.full))
         if out.full or len(found) == 1:
             bars = histogram_table(found)

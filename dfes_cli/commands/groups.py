@@ -20,6 +20,7 @@ from ..given import only_with
 from ..options import Budget, GraphArgument, OptionalGraph, Output, Reading, Sinks, TableOutput, vertices
 from ..output import rendering as show
 from ..output.layout import hanging, table_text
+from ..typed_values import read_integers
 
 
 def _primary_text(primary: algebra.PrimaryDecomposition, full: bool) -> str:
@@ -54,6 +55,12 @@ def _sink_field(group: algebra.CriticalGroup) -> list[tuple[str, str]]:
     return [("sink", " ".join(str(json_name(name)) for name in names))] if _sink(group) else []
 
 
+def _atoms_text(group: algebra.CriticalGroup, count: int, full: bool) -> str:
+    several = isinstance(group.sink, list)
+    which = ", with the sinks as one" if several else " towards the sink" * group.graph.directed
+    return f"{show.number(count, full)} = the number of spanning trees{which}"
+
+
 def invariants(
     graph: GraphArgument,
     *,
@@ -68,7 +75,7 @@ def invariants(
     reading: Reading,
     out: TableOutput,
 ) -> None:
-    """The critical group of a graph: its complete, independent toppling invariants.
+    """The critical group (sandpile group, Jacobian): the complete, independent toppling invariants.
 
     Examples:
       dfes invariants petersen
@@ -89,7 +96,7 @@ def invariants(
             *_sink_field(group),
             ("group", group_name(factors, full=out.full)),
             ("invariants", f"{len(factors):,}"),
-            ("atoms", show.number(group.order, out.full)),
+            ("atoms", _atoms_text(group, group.order, out.full)),
         ]
         parts = [
             show.describe(loaded),
@@ -135,7 +142,7 @@ def _count_in_floats(group: algebra.CriticalGroup, out: Output) -> None:
     graph, found = group.graph, algebra.log_complexity(group.graph, sink=group.sink)
     pairs = [
         *_sink_field(group),
-        ("log of atoms", f"{found:.12g} (a float, not exact)"),
+        ("log of atoms", f"{found:.12g} (a float, not exact), or of spanning trees"),
         _per_site(found, group),
     ]
     out.emit(
@@ -185,7 +192,9 @@ def count(
 
     def text() -> str:
         pairs = [
-            ("atoms" if name == method else f"by {name}", show.number(n, out.full))
+            ("atoms", _atoms_text(group, n, out.full))
+            if name == method
+            else (f"by {name}", show.number(n, out.full))
             for name, n in found.items()
         ]
         pairs.append(_per_site(log(order), group))
@@ -218,7 +227,8 @@ def smith(
     graph: OptionalGraph = None,
     *,
     matrix: Annotated[
-        str | None, Option(metavar="FILE", help="Any integer matrix, in place of a Laplacian.")
+        str | None,
+        Option(metavar="FILE", help="Any integer matrix, in place of a Laplacian; or typed, as 2,4;6,8."),
     ] = None,
     adjacency: Annotated[bool, Option("--adjacency", help="Take the graph's adjacency matrix A.")] = False,
     signless: Annotated[bool, Option("--signless", help="Take its signless Laplacian D + A.")] = False,
@@ -237,7 +247,7 @@ def smith(
     Examples:
       dfes smith cycle:4 --transforms
       dfes smith petersen --adjacency
-      dfes smith --matrix matrix.csv --json
+      dfes smith --matrix '2,4;6,8' --json
     """
     if (graph is None) == (matrix is None):
         raise InputError("give either a GRAPH or --matrix FILE")
@@ -252,6 +262,9 @@ def smith(
         kind = "adjacency" if adjacency else "signless" if signless else "laplacian"
         subject = load_for_smith(graph, kind, **asdict(reading))
         form = algebra.smith_form(subject, transforms=transforms, kind=kind, sink=vertices(subject, sink))
+    elif (subject := read_integers(matrix)) is not None:
+        only_with("a file, not with a matrix that is typed", "format", "header", "sheet")
+        form = algebra.smith_form(subject, transforms=transforms)
     else:
         subject = algebra.load_matrix(
             matrix, format=reading.format, sparse=True, header=reading.header, sheet=reading.sheet

@@ -12,12 +12,13 @@ from dfes_core.notation import decimal, group_name
 from ..given import only_with
 from ..options import Budget, GraphArgument, Reading, TableOutput, integer
 from ..output import rendering as show
+from ..typed_values import read_heights
 
 
 def _given(graph: Graph, text: str, default: int) -> HarmonicFunction:
     path, _, suffix = text.rpartition(":")
     path, modulus = (path, integer(suffix, "a modulus")) if path and suffix.isdigit() else (text, default)
-    values = algebra.load_configuration(path, graph)
+    values = read_heights(path, graph)
     try:
         return algebra.harmonic_function(graph, values, modulus)
     except InputError as error:
@@ -25,7 +26,7 @@ def _given(graph: Graph, text: str, default: int) -> HarmonicFunction:
 
 
 def _examine(graph: Graph, path: str, modulus: int, given: list[str], budget: float, out: TableOutput) -> int:
-    values, others = algebra.load_configuration(path, graph), [_given(graph, text, modulus) for text in given]
+    values, others = read_heights(path, graph), [_given(graph, text, modulus) for text in given]
     harmonic = algebra.is_harmonic(graph, values, modulus)
     pairs = [("harmonic", show.yes_no(harmonic))]
     parts: tuple[HarmonicFunction, ...] = ()
@@ -77,9 +78,11 @@ def harmonic(
 ) -> int:
     """All functions that are harmonic modulo K, or the properties of one.
 
+    Values may be typed in place of a FILE.
+
     Examples:
       dfes harmonic torus:4 --mod 3
-      dfes harmonic cycle:4 --mod 2 --function heights.txt --given ramp.txt:4
+      dfes harmonic cycle:4 --mod 2 --function 0,1,0,1 --given 0,1,2,3:4
     """
     if function is None:
         only_with("--function", "given", "budget")

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from dfes.plots import write_plot
-from dfes_algebra import InputError, load_configuration
+from dfes_algebra import InputError
 from dfes_core.formats.numbers import as_integer
 from dfes_dynamics import Sandpile, random_states
 from dfes_dynamics.engine import MAX_STEPS
@@ -21,8 +21,10 @@ from ..options import (
     Output,
     Reading,
     check_picture,
+    vertices,
 )
 from ..output.facts import Facts
+from ..typed_values import read_heights
 
 
 def orbit(
@@ -37,6 +39,10 @@ def orbit(
         str | None,
         Option(metavar="N|FILE", help="The height at which sites topple; by default their degree."),
     ] = None,
+    sink: Annotated[
+        list[str] | None,
+        Option(metavar="VERTEX", help="A vertex that never topples; by default none. Repeat for a set."),
+    ] = None,
     max_steps: MaxSteps = MAX_STEPS,
     plot: Annotated[
         str | None, Option(metavar="FILE", help="Draw the activity over time (.png, .pdf, .svg).")
@@ -50,7 +56,8 @@ def orbit(
     """The exact transient, period and activity of a configuration.
 
     Examples:
-      dfes orbit cycle:4 other.txt
+      dfes orbit cycle:4 2,1,0,1
+      dfes orbit box:9 4,4=64 --sink 0 --draw avalanche.png
       dfes orbit torus:16 --density 2.25 --draw states.png --plot activity.png
     """
     if (config is None) == (density is None):
@@ -59,15 +66,17 @@ def orbit(
         only_with("--density", "ensemble")
     check_picture(plot)
     check_picture(draw, (*PLOT_SUFFIXES, ".gif"))
-    loaded = reading.load(graph)
+    loaded = reading.load(graph) if config is None else reading.load_any(graph)
     heights_to_topple: int | tuple[int, ...] | None = None
     if thresholds is not None:
         common = as_integer(thresholds)
-        heights_to_topple = load_configuration(thresholds, loaded) if common is None else common
-    pile = Sandpile(loaded, heights_to_topple)
+        heights_to_topple = read_heights(thresholds, loaded) if common is None else common
+    pile = Sandpile(loaded, thresholds=heights_to_topple, sink=(sinks := vertices(loaded, sink)))
     facts = Facts(loaded, out)
+    if sinks:
+        facts.sinks(sinks)
     if config is not None:
-        heights = load_configuration(config, loaded)
+        heights = read_heights(config, loaded)
     else:
         energy, *more = energies_at(density, len(loaded))
         if more:

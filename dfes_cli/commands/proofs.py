@@ -61,7 +61,8 @@ def check(
     """Prove a certificate's invariants harmonic, independent and complete; exit 1 if not.
 
     Examples:
-      dfes check torus6.json
+      dfes certify torus:6 | dfes check -
+      dfes certify petersen -o petersen.json && dfes check petersen.json
     """
     verdict = algebra.check_certificate(certificate, max_size=max_size)
     proven = "valid: the generators are harmonic, independent and complete"

@@ -1,4 +1,4 @@
-"""sink."""
+"""sink and identity."""
 
 from collections.abc import Hashable
 from typing import Annotated
@@ -7,6 +7,7 @@ import numpy as np
 from typer import Option
 
 import dfes_algebra as algebra
+from dfes.plots import write_drawing
 from dfes_algebra import Graph, InputError
 from dfes_core.errors import shown
 from dfes_core.graphs.digraphs import incoming, require_reached
@@ -25,6 +26,7 @@ from ..options import (
     vertices,
 )
 from ..output.facts import Facts
+from ..typed_values import read_heights
 
 
 def _farthest(graph: Graph, sinks: list[int]) -> int:
@@ -82,6 +84,13 @@ def _forms(facts: Facts, graph: Graph, sinks: list[Hashable], heights: Heights) 
     return stable
 
 
+def _opening(graph: Graph, named: list[str] | None, out: Output) -> tuple[Facts, list[Hashable]]:
+    facts, sinks = Facts(graph, out), vertices(graph, named) or [graph.vertices[0]]
+    facts.vertex_order()
+    facts.sinks(sinks)
+    return facts, sinks
+
+
 def sink(
     graph: GraphArgument,
     config: OptionalConfig = None,
@@ -111,7 +120,7 @@ def sink(
     Examples:
       dfes sink box:64 --draw identity.png
       dfes sink box:9 --pile 100
-      dfes sink cycle:4 heights.txt --sink 0 --sink 2
+      dfes sink cycle:4 0,3,0,1 --sink 0 --sink 2
     """
     if pile is not None and config is not None:
         raise InputError("give a CONFIG or --pile, but not both")
@@ -121,18 +130,37 @@ def sink(
         raise InputError("--pile must not be negative")
     check_picture(draw)
     loaded = reading.load_any(graph)
-    sinks = vertices(loaded, sink) or [loaded.vertices[0]]
-    facts, names = Facts(loaded, out), [json_name(each) for each in sinks]
-    facts.add("sink", names if len(names) > 1 else names[0], " ".join(map(str, names)))
+    facts, sinks = _opening(loaded, sink, out)
     if pile is not None:
         heights = _pile(facts, loaded, sinks, grains, at)
     elif config is not None:
-        heights = _forms(facts, loaded, sinks, algebra.load_configuration(config, loaded))
+        heights = _forms(facts, loaded, sinks, read_heights(config, loaded))
     else:
         facts.heights("identity", heights := algebra.identity(loaded, sinks))
-    if draw is not None:
-        from dfes import plots
-        from dfes.plots.style import save
-
-        save(plots.draw(loaded, heights, sink=sinks), draw)
+    write_drawing(draw, loaded, heights, sink=sinks, quantity="height")
     facts.emit("sink")
+
+
+def identity(
+    graph: GraphArgument,
+    *,
+    sink: Sinks = None,
+    draw: Annotated[str | None, Option(metavar="FILE", help="Draw it to a .png, .pdf or .svg file.")] = None,
+    reading: Reading,
+    out: Output,
+) -> None:
+    """The identity of the sandpile group: the neutral recurrent configuration.
+
+    A sink's entry is minus the grains that it has given.
+
+    Examples:
+      dfes identity box:5
+      dfes identity box:64 --draw identity.png
+      dfes identity petersen --sink 3
+    """
+    check_picture(draw)
+    loaded = reading.load_any(graph)
+    facts, sinks = _opening(loaded, sink, out)
+    facts.heights("identity", heights := algebra.identity(loaded, sinks))
+    write_drawing(draw, loaded, heights, sink=sinks, quantity="height")
+    facts.emit("identity")

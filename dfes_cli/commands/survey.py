@@ -23,7 +23,7 @@ from dfes_algebra.surveys.tasks import TINY_GRAPH6
 from dfes_core.errors import notice
 from dfes_core.graphs.specs import is_spec
 from dfes_core.notation import abridged, counted, decimal, group_name
-from dfes_core.tabular import Table, csv_cell
+from dfes_core.tabular import Formula, Table, csv_cell
 from dfes_dynamics import SurveyRow, SurveySummary
 
 from ..given import only_with
@@ -72,9 +72,28 @@ def _json_line(index: int, row: SurveyRow) -> str:
     return f"{_opening(source)}{index}{place}{text}, {found}}}\n"
 
 
-def _text_line(row: SurveyRow, full: bool, room: int) -> str:
+def _name(row: SurveyRow) -> str:
     place = row.source if row.line is None else f"{row.source}:{row.line}"
-    name = f"{place}  {row.graph}" if row.graph else place if row.seed is None else f"{place} seed {row.seed}"
+    return f"{place}  {row.graph}" if row.graph else place if row.seed is None else f"{place} seed {row.seed}"
+
+
+def _typeset(rows: Iterable[SurveyRow], gonality: bool) -> str:
+    """The table for a paper."""
+
+    def cells(row: SurveyRow) -> list[Any]:
+        factors, bounds = row.invariant_factors, row.gonality_bounds
+        group = (
+            f"error: {row.error}" if factors is None else Formula(group_name(factors, latex=True, full=True))
+        )
+        searched = row.gonality or (bounds and Formula(f"[{bounds[0]}, {bounds[1]}]"))
+        return [_name(row), row.vertices, row.edges, row.order, group, *[searched] * gonality]
+
+    columns = ["graph", "vertices", "edges", "spanning trees", "critical group", *["gonality"] * gonality]
+    return "% \\mathbb needs \\usepackage{amssymb}\n" + Table(columns, list(map(cells, rows))).latex()
+
+
+def _text_line(row: SurveyRow, full: bool, room: int) -> str:
+    name = _name(row)
     if row.invariant_factors is None:
         head, rest = name, f"error: {row.error}"
     else:
@@ -199,14 +218,17 @@ def survey(
 ) -> None:
     """The critical groups of many graphs, a row each, in input order.
 
+    A generator of graph6 lines, such as nauty's geng, can be piped in.
+
     Examples:
-      nauty-geng -c 7 | dfes survey - --json
+      printf 'C~\\nDhc\\n' | dfes survey - --json
+      dfes survey wheel:3..7 --latex
       dfes survey torus:2..8 wheel:3..9:2
       dfes survey gnp:12,0.5 --samples 100 --summary
       dfes survey wheel:3..8 --gonality --csv
     """
-    if (out.form == "latex" or plot) and not summary:
-        raise InputError("a survey writes LaTeX or a plot only with --summary")
+    if plot and not summary:
+        raise InputError("a survey writes a plot only with --summary")
     if not summary or (out.form in ("csv", "latex") and not plot):
         only_with("--summary, as text, JSON or a plot", "primes")
     check_picture(plot)
@@ -227,6 +249,10 @@ def survey(
             _emit_summary(counted_up, out, gonality)
             if plot:
                 write_plot(counted_up, plot)
+            return
+        if out.form == "latex":
+            with out.open() as stream:
+                deliver(stream, _typeset(_noting_errors(rows), gonality))
             return
         extra = ["gonality"] * gonality + ["lower_bound", "upper_bound"] * (budget is not None)
         with out.open() as stream:

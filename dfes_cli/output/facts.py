@@ -1,10 +1,11 @@
 """Results that are a list of named facts, kept in both their forms: for people and for JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from dfes_algebra import Graph
 from dfes_core.exact.arrays import Array
+from dfes_core.graphs.graph import json_name
 from dfes_core.notation import decimal
 
 from ..options import Output
@@ -35,6 +36,19 @@ class Facts:
             self.add(key, show.strings(values), "")
         else:
             self.add(key, None, show.on_vertices(self._graph, values, self._out.full))
+
+    def sinks(self, vertices: Sequence[Hashable]) -> None:
+        names = list(map(json_name, vertices))
+        self.add("sink", names if len(names) > 1 else names[0], " ".join(map(str, names)))
+
+    def vertex_order(self) -> None:
+        """For people: whose heights these are, unless the vertices are 0, 1, 2, …"""
+        assert self._graph is not None
+        vertices = self._graph.vertices
+        if not (
+            vertices == range(len(vertices)) or all(type(v) is int and v == i for i, v in enumerate(vertices))
+        ):
+            self._pairs.append(("vertices", show.words(vertices, self._out.full)))
 
     def emit(self, kind: str) -> None:
         title = [show.describe(self._graph)] if self._graph else []

@@ -1,6 +1,6 @@
 """Results for people. Long ones are abridged unless `full`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from dfes_algebra import Graph, HarmonicFunction
@@ -44,7 +44,11 @@ def yes_no(flag: bool | None) -> str:
 
 
 def sequence(values: Sequence[int], full: bool) -> str:
-    text = " ".join(number(value, full) for value in (values if full else values[:_MOST_VALUES]))
+    return words(values, full, lambda value: number(value, full))
+
+
+def words(values: Sequence[Any], full: bool, written: Callable[[Any], str] = str, between: str = " ") -> str:
+    text = between.join(map(written, values if full else values[:_MOST_VALUES]))
     return text if full or len(values) <= _MOST_VALUES else f"{text} … ({len(values):,} values; {_SEE_ALL})"
 
 

@@ -23,7 +23,8 @@ ROOM = 80_000_000
 GRAPHS = ("triangular:2000", "wheel:5000000", "grid:380")
 ARGUMENTS = {
     **dict.fromkeys(("survey", "preflow", "sink", "divisor", "gonality", "avalanches", "threshold"), ""),
-    **dict.fromkeys(("invariants", "certify", "verify", "crossover"), ""),
+    **dict.fromkeys(("invariants", "certify", "verify", "crossover", "identity"), ""),
+    "rank": "0=5",
     **dict.fromkeys(("orbit", "basins", "halting", "staircase", "activity"), "--density 2.5"),
     "count": "--method determinant",
     "smith": "--adjacency",

@@ -23,7 +23,9 @@ MODES = {
     "atom": ["g z", "g z other", "g --energy 3 --label 1", "g --energy 3 --samples 2"],
     "preflow": ["g"],
     "sink": ["g", "g z", "g --pile 9"],
-    "divisor": ["g", "g z"],
+    "identity": ["g"],
+    "divisor": ["g", "g z", "g z --no-rank"],
+    "rank": ["g z"],
     "gonality": ["g"],
     "filling": ["g --energy 2", "g --virtual", "g --estimate --energy 1 --samples 50"],
     "crossover": ["", "g"],
@@ -40,6 +42,7 @@ MODES = {
     "reproduce": ["basins --quick", "ranks --redraw -o stored"],
 }
 VALUES = {
+    **{"burn": 1},
     **{"at": 3, "atoms": 4, "budget": 0, "cap": 1, "checkpoint": "kept", "density": 0.75, "draw": "d.png"},
     **{"effective": 2, "energy": 4, "ensemble": "deposition", "examples": 2, "function": "z", "gaps": 0},
     **{"given": "constant", "label": 2, "matrix": "other", "max_size": 10, "max_steps": 1, "memory": 1},
@@ -61,6 +64,8 @@ CALLING_FOR = {
         "atom": "cycle:300 --energy 1 --label 5",
         "preflow": "cycle:300",
         "sink": "cycle:300",
+        "identity": "cycle:300",
+        "rank": f"cycle:3 0={10**50}",
         "divisor": "path:300",
         "gonality": "path:300",
         "filling": "cycle:4 --energy 1..2",

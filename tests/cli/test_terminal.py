@@ -31,6 +31,8 @@ ENDLESS = {  # each would run for minutes or more
     "atom": ["regular:3,100000 --energy 1 --samples 1"],
     "preflow": ["torus:40"],
     "sink": ["torus:700"],
+    "identity": ["torus:700"],
+    "rank": ["torus:30 0=900"],
     "divisor": ["torus:30"],
     "gonality": ["torus:12"],
     "filling": ["path:300000 --estimate --energy 1 --workers 1"],
