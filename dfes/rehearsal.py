@@ -14,7 +14,6 @@ import dfes_dynamics as dynamics
 from dfes_algebra.laplacian.toppling.bridges import unfire_bridges
 from dfes_algebra.laplacian.toppling.descent import descend
 from dfes_algebra.laplacian.toppling.least_action import arcs_of
-from dfes_algebra.laplacian.toppling.row_sweeps import while_busy
 from dfes_algebra.linalg.modular.frontal import FrontalTriangular
 from dfes_algebra.linalg.modular.rounds import SparseTriangular
 from dfes_algebra.linalg.modular.valuations import valuations
@@ -80,8 +79,10 @@ def _sinks_and_divisors() -> list[Any]:
     rings = [_weighted("cycle:5", weights) for weights in (1, [1, 1, 99, 1, 99])]
     return [
         algebra.identity("box:13"),
+        algebra.is_recurrent("wheel:5", [2] * 6),
         algebra.stabilize("wheel:5", [0, 9, 0, 0, 0, 0], directed=True),
-        while_busy(np.array([[9, 3], [3, 0]]), (4, 4)).tolist(),
+        algebra.stabilize("box:13", {1: -(2**31), 2: 9}),
+        algebra.avalanche("box:2", {1: 9}).duration,
         [descend(arcs_of(ring), np.zeros(5, np.int64), np.arange(1), None).tolist() for ring in rings],
         _across_bridges(),
         algebra.gonality("petersen").divisor,

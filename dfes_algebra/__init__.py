@@ -4,7 +4,7 @@ from dfes_core.errors import InputError, Notice, RunError
 from dfes_core.exact.sparse import Entries
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike
-from dfes_core.loading import load_configuration, load_graph, load_matrix
+from dfes_core.loading import load_configuration, load_graph, load_matrix, region
 from dfes_core.tabular import Table
 
 from .divisors.classes import Divisor, divisor, rank, weierstrass_points
@@ -23,6 +23,7 @@ from .groups.smith_forms import SmithForm, smith_form
 from .sandpile.avalanche import Avalanche, avalanche
 from .sandpile.burning_steps import Burning
 from .sandpile.configuration import Configuration
+from .sandpile.growing import GrownPile, pile
 from .sandpile.listing import recurrents, superstables
 from .sandpile.stable_forms import has_nonnegative, identity, is_recurrent, recurrent, stabilize, superstable
 from .sandpile.trees import from_spanning_tree, to_spanning_tree
@@ -41,6 +42,7 @@ __all__ = [
     "Graph",
     "GraphLike",
     "GraphOptions",
+    "GrownPile",
     "HarmonicFunction",
     "HarmonicModule",
     "Heights",
@@ -75,10 +77,12 @@ __all__ = [
     "load_graph",
     "load_matrix",
     "log_complexity",
+    "pile",
     "preflows",
     "rank",
     "recurrent",
     "recurrents",
+    "region",
     "same_atom",
     "smith_form",
     "stabilize",

@@ -64,6 +64,7 @@ class ReadingOptions(TypedDict, total=False):
     columns: str | Sequence[str | int] | None
     sheet: str | None
     subdivide: int
+    lattice: str | None
 
 
 class GraphOptions(ReadingOptions, total=False):

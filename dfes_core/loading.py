@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 from typing import Any, Literal, Unpack, overload
 
 import numpy as np
@@ -13,17 +14,19 @@ from .exact.arrays import Array
 from .exact.sparse import Entries
 from .files import PathLike
 from .formats.registry import MATRIX_NAMES
-from .graphs.admission import Columns, RawGraph, ReadOptions, build
+from .graphs.admission import Columns, RawGraph, ReadOptions, build, read_again
 from .graphs.convert import from_matrix, from_networkx
+from .graphs.families import from_given_mask
 from .graphs.graph import Graph
 from .graphs.on_graph import OnGraph
 from .graphs.plain_data import from_plain_data, is_one_plain_graph, is_plain_data
 from .graphs.sage_graphs import from_sage, is_sage_graph, sink_place
 from .graphs.specs import from_spec, is_spec, loops, members
-from .graphs.subdivision import subdivided
+from .graphs.stencils import stencil_named
 from .interface import (
     GraphLike,
     GraphOptions,
+    Integers,
     public,
 )
 from .notation import counted
@@ -73,6 +76,7 @@ def load_graph(
     columns: Columns | None = None,
     sheet: str | None = None,
     subdivide: int = 1,
+    lattice: str | None = None,
 ) -> Graph:
     """A `Graph`, from anything that stands for one. Every function that takes a graph reads it so.
 
@@ -103,6 +107,9 @@ def load_graph(
         The sheet of a workbook.
     subdivide : int
         Cut each edge into a path of so many, last of all. The new vertices are numbered, and follow the old.
+    lattice : str, optional
+        Take a file or an array as the mask of a `region` of this lattice, or move a box or a disc to it. A
+        picture is always a mask.
 
     Examples
     --------
@@ -121,6 +128,7 @@ def load_graph(
             columns=columns,
             sheet=sheet,
             subdivide=subdivide,
+            lattice=lattice,
         ),
     )
 
@@ -144,30 +152,29 @@ def _is_digraph(source: GraphLike) -> bool:
     return isinstance(source, Graph) and source.directed
 
 
-def _read_again(graph: Graph, options: ReadOptions) -> Graph:
-    if options.weight is not None:
-        raise InputError(f"{graph.name} has no edge attributes to use as weights")
-    if not graph.directed:
-        if options.directed or (options.simple and (graph.edges.counts > 1).any()):
-            return build(graph.name, RawGraph(graph.vertices, *graph.edges), options)
-        return subdivided(graph, options.subdivide)
-    if not (options.takes_digraphs or options.undirected):
-        raise digraph_refused()
-    if options.undirected or options.simple:
-        raw = RawGraph(graph.vertices, *graph.arcs, direction="directed")
-        return build(graph.name, raw, replace(options, directed=not options.undirected))
-    return subdivided(graph, options.subdivide)
-
-
 def _from_spec(spec: str, options: ReadOptions) -> Graph:
     graph = from_spec(spec, options.seed)
     if not len(looped := loops(spec, graph)):
-        return _read_again(graph, options)
+        return read_again(graph, options)
     if options.weight is not None or (options.drop_loops and not options.directed and options.subdivide == 1):
         notice(f"{spec}: dropped {counted(len(looped), 'loop')}")
-        return _read_again(graph, options)
+        return read_again(graph, options)
     tails, heads, counts = map(np.concatenate, zip(graph.edges, (looped, looped, np.ones_like(looped))))
     return build(spec, RawGraph(graph.vertices, tails, heads, counts), options)
+
+
+def _on_lattice(source: Any, lattice: str) -> Graph:
+    """The region of a mask; or the cells of a region, with the neighbours of another lattice."""
+    graph = from_spec(source) if isinstance(source, str) else source
+    if isinstance(graph, Graph) and (own := graph.region):
+        if own.stencil == stencil_named(lattice):
+            return graph
+        mask = np.ones(own.shape, bool) if own.mask is None else own.mask
+        return from_given_mask(mask, lattice, f"{graph.name} on the {lattice} lattice")
+    if isinstance(graph, np.ndarray | list | tuple):
+        return from_given_mask(graph, lattice)
+    what = graph.name if isinstance(graph, Graph) else "this graph"
+    raise InputError(f"{flag('lattice')} is for a mask, a box or a region, and {what} is none")
 
 
 def options_for_each(sources: Sequence[Any], options: ReadOptions) -> list[ReadOptions]:
@@ -209,10 +216,12 @@ def load(source: Any, options: ReadOptions) -> Graph:
         return read_graph(source, options)
     if not isinstance(source, str) or is_spec(source):  # any other text has a better message below
         check_applicable(source, options)
+    if options.lattice is not None:
+        return read_again(_on_lattice(source, options.lattice), options)
     if isinstance(source, str):
         return _from_spec(source, options)
     if isinstance(source, Graph):
-        return _read_again(source, options)
+        return read_again(source, options)
     if hasattr(source, "is_multigraph"):
         name = str(source.name or "the graph")
         return build(name, from_networkx(name, source, options.weight), options)
@@ -235,6 +244,33 @@ def load(source: Any, options: ReadOptions) -> Graph:
         f"cannot use an object of type {type(source).__name__} as a graph; pass a spec, a path, a list of "
         "edges, a dict of neighbours, an adjacency matrix, or a graph of networkx or Sage"
     )
+
+
+@public
+def region(mask: Integers | PathLike, lattice: str = "square") -> Graph:
+    """The cells of a mask as a graph. It may have holes, and several pieces.
+
+    Vertex 0 is the sink, and the true cells follow in row-major order. Each neighbour that a cell lacks is an
+    edge to the sink. Heights may be given and had in the mask's shape, as for a box.
+
+    Parameters
+    ----------
+    mask : array, or the path of an array or a picture
+        All but 0 is inside. In a picture that is what is opaque or, if all is, what is light.
+    lattice : "square", "moore", "triangular", "honeycomb" or "cubic"
+        A square cell has 4 neighbours, and a Moore cell 8. The triangular lattice adds (1, 1) and (−1, −1) to
+        the 4. In the honeycomb a cell meets those beside it; and from an odd column (1, −1), or from an even
+        one (−1, 1). A cubic mask has three dimensions.
+
+    Examples
+    --------
+    >>> ring = region([[1, 1, 1], [1, 0, 1], [1, 1, 1]])
+    >>> ring, ring.index((1, 2))
+    (<Graph a 3x3 region of the square lattice: 9 vertices, 24 edges>, 5)
+    """
+    if isinstance(mask, str | os.PathLike) and not is_spec(str(mask)):
+        return load(Path(mask), ReadOptions(lattice=lattice))
+    return _on_lattice(mask, lattice) if isinstance(mask, str) else from_given_mask(mask, lattice)
 
 
 @public

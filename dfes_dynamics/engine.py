@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dfes_algebra import Graph, InputError
+from dfes_algebra.laplacian.toppling.parallel import ParallelSteps
 from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.graphs.digraphs import incoming, require_reached
 from dfes_core.graphs.graph import require_room
@@ -61,7 +62,7 @@ class Engine:
         self._fastest = cache(self._make_fastest)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Engine, (self.graph,)
+        return type(self), (self.graph,)
 
     def _make_fastest(self, dtype: type) -> tuple[rules.Rule, Array | slice]:
         """The best rule for long runs, and the order in which it stores the sites."""
@@ -159,51 +160,42 @@ class Engine:
             narrow[left], results[left] = states, found
 
 
-class OneWayEngine(Engine):
-    """For a graph with sinks, or a digraph. Grains may gather without limit, so heights are whole words."""
+class DirectedEngine(Engine):
+    """For a digraph with no sink. Grains may gather without limit, so heights are whole words."""
 
-    def __init__(self, graph: Graph, sinks: Array) -> None:
+    def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
-        if graph.directed:
-            received = incoming(graph) @ np.ones(len(graph), np.int64)
-            self.top_degree = max(self.top_degree, magnitude(received))
-            if len(sinks):
-                require_reached(graph, sinks)
-        self._sinks = sinks
+        self.top_degree = max(self.top_degree, magnitude(incoming(graph) @ np.ones(len(graph), np.int64)))
         self.rule = cache(self._make_rule)
-        self.neighbours = cache(lambda dtype: neighbours(graph, dtype)._replace(degrees=self._thresholds()))
         self._fastest = cache(lambda dtype: (self.rule(dtype), slice(None)))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return OneWayEngine, (self.graph, self._sinks)
-
-    def _thresholds(self) -> Array:
-        thresholds = np.where(self.graph.degrees == 0, _OUT_OF_REACH, self.graph.degrees).astype(np.int64)
-        thresholds[self._sinks] = _OUT_OF_REACH
-        return thresholds
-
     def _make_rule(self, dtype: type) -> rules.Rule:
-        made = (rules.directed_rule if self.graph.directed else rules.rule)(self.graph, dtype)
-        return made._replace(degrees=self._thresholds(), height=0, width=0)
+        made = rules.directed_rule(self.graph, dtype)
+        return made._replace(degrees=np.where(made.degrees == 0, _OUT_OF_REACH, made.degrees))
 
     def _dtype(self, extent: int, reach: int) -> type:
         highest = min(extent + reach, extent * len(self.graph))
-        narrowest(2 * max(highest, self.top_degree) + 1)  # refuses heights that could make a sink topple
+        narrowest(2 * max(highest, self.top_degree) + 1)  # refuses heights that could come within reach
         return np.int64
-
-    def evolve(self, states: Array, steps: int) -> Array:
-        if not len(self._sinks):
-            return super().evolve(states, steps)
-        narrow, cut = self._narrowed(states, steps)
-        self._halting(narrow, steps)  # it follows the few sites that an avalanche topples
-        return narrow if cut is None else narrow + cut
 
     def cycles(self, states: Array, budget: int) -> Cycles:
         narrow, cut = self._narrowed(states, budget)
-        results = np.zeros((len(narrow), 3), np.int64)
-        if len(self._sinks):  # every pile freezes
-            results[:, 0] = times = self._halting(narrow, budget)
-            results[:, 1] = np.where(times < 0, -1, 1)
-        else:
-            self._one_by_one(narrow, budget, results)
+        self._one_by_one(narrow, budget, results := np.zeros((len(narrow), 3), np.int64))
         return Cycles.within(budget, results, narrow if cut is None else narrow + cut)
+
+
+class SinkEngine:
+    """For a graph or a digraph with sinks, on which every pile comes to rest."""
+
+    def __init__(self, graph: Graph, sinks: Array) -> None:
+        if graph.directed:
+            require_reached(graph, sinks)
+        self._rule = ParallelSteps(graph, sinks)
+
+    def evolve(self, states: Array, steps: int) -> Array:
+        return np.array([self._rule.run(state, steps)[0] for state in states]).reshape(states.shape)
+
+    def cycles(self, states: Array, budget: int) -> Cycles:
+        ends = [self._rule.run(state, budget) for state in states]
+        results = np.array([(taken, 1, 0) for _, taken in ends], np.int64).reshape(-1, 3)
+        return Cycles.within(budget, results, np.array([state for state, _ in ends]).reshape(states.shape))

@@ -27,7 +27,7 @@ from dfes_core.interface import (
 from dfes_core.loading import load_graph
 from dfes_core.notation import decimal
 
-from .engine import MAX_STEPS, Engine, OneWayEngine
+from .engine import MAX_STEPS, DirectedEngine, Engine, SinkEngine
 
 P = ParamSpec("P")
 
@@ -177,8 +177,8 @@ class Sandpile:
         is_closed = sink is None or not listed_vertices(self.graph, sink)
         self._sinks = np.zeros(0, np.int64) if is_closed else sink_positions(self.graph, sink)
         self._sink_was_given = sink is not None
-        is_conservative = is_closed and not self.graph.directed
-        self._engine = Engine(self.graph) if is_conservative else OneWayEngine(self.graph, self._sinks)
+        closed = DirectedEngine if self.graph.directed else Engine
+        self._engine = closed(self.graph) if is_closed else SinkEngine(self.graph, self._sinks)
         self.thresholds: Array = self.graph.degrees
         self._shift: Array | None = None
         if thresholds is not None:

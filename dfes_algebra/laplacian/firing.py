@@ -2,12 +2,22 @@
 
 import numpy as np
 
-from dfes_core.exact.arrays import Array, holding, magnitude, narrowed
+from dfes_core.exact.arrays import Array, exact_sum, holding, magnitude, narrowed, narrowest, total
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.regions import Region
+
+
+def _fired_on_lattice(region: Region, heights: Array, script: Array) -> Array:
+    """To fire the sink is to let all the sites borrow."""
+    times: Array = script.astype(narrowest(4 * region.stencil.degree * magnitude(script)))
+    gained = region.stencil.inflow(region.layered(times - times[0])) * region.inside
+    return exact_sum(heights, region.listed(gained, -total(gained.ravel())))
 
 
 def fired(graph: Graph, heights: Array, script: Array) -> Array:
-    """The heights after each vertex has fired as often as the script says. Only their edges are visited."""
+    """The heights after each vertex has fired as often as the script says."""
+    if region := graph.region:
+        return _fired_on_lattice(region, heights, script)
     firing, rows = np.flatnonzero(script), graph.outgoing
     starts, lengths = rows.indptr[firing], rows.indptr[firing + 1] - rows.indptr[firing]
     entries = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())

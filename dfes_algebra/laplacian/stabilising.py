@@ -1,51 +1,25 @@
 """Toppling towards sinks, which are given by their positions. The method is chosen here.
 
-Few topplings are simply done. A box has a method of its own, and so has a digraph. All else is left to
-`Search`.
+Few topplings are simply done. A part of a lattice has a method of its own, and so has a digraph. All else is
+left to `Search`.
 """
 
 import numpy as np
 
-from dfes_core.exact.arrays import Array, exact_sum, holding, magnitude, narrowed, total
+from dfes_core.exact.arrays import Array, exact_sum, magnitude, narrowed, total
 from dfes_core.graphs.graph import Graph, require_room
 
 from .directed_pile import DirectedPile
-from .toppling.boxes import settle_box
+from .lattice_piles import open_region, region_burns, settle_region
 from .toppling.floats import MOST_EXACT
-from .toppling.folding import BoxPile, mirrors_of
 from .toppling.least_action import WORD, Pile, arcs_of
-from .toppling.poisson import Poisson, is_open_box
 from .toppling.search import PLAIN_SWEEPS, Search, Settled, Toppled, zeroed
 
 Sinks = int | Array
 
 _TALL = 1000  # times the degree: a mean height at which plain toppling is not even tried
 _TALL_IF_SMALL = 4
-_DEEP = 1000  # grains: a hole that a box of half the side would smear over its neighbours
 _FLOOD = 15  # times as long: a guess must also find how far grains spread, if they cannot cover the graph
-
-
-def _by_halving(graph: Graph, heights: Array, legal: bool) -> Settled:
-    sites = heights[1:].astype(np.int64, copy=False).reshape(graph.shape or ())
-    final, script, _ = settle_box(sites, mirrors_of(sites), legal=legal)
-    lost = holding(heights[:1], magnitude(heights[:1]) + WORD) + int(sites.sum() - final.sum())
-    return Settled(np.append(lost, final), np.append(0, script))
-
-
-def _in_box(graph: Graph, heights: Array, sinks: Array, legal: bool) -> Settled | None:
-    """By the box's own method. None where holes, which spoil its guess, may keep sites from toppling."""
-    room = total(graph.degrees)
-    if legal and heights[1:].min() < -_DEEP and total(np.maximum(heights[1:], 0)) > room:
-        return None
-    if total(np.abs(heights[1:])) <= _TALL * room:
-        return _by_halving(graph, heights, legal)
-    require_room(graph, "a tall pile", edge=300, vertex=300)
-    poisson = Poisson(graph, sinks)
-    jump = poisson.script(exact_sum(heights, 1 - graph.degrees))
-    final, rest = _by_halving(graph, poisson.rest(heights, jump), False)
-    script = exact_sum(jump, rest)
-    # The least script of all is the odometer too, if it is nowhere negative.
-    return None if legal and script.min() < 0 else Settled(final, script)
 
 
 def _by_plain_toppling(graph: Graph, heights: Array, sinks: Array) -> Settled | None:
@@ -72,12 +46,14 @@ def _by_plain_toppling(graph: Graph, heights: Array, sinks: Array) -> Settled | 
 def _settle(graph: Graph, heights: Array, sink: Sinks, *, legal: bool) -> Settled:
     """The stable state if `legal`, or else the recurrent one, and the script that leads to it."""
     sinks = np.atleast_1d(sink)
-    is_box = is_open_box(graph, sinks) and len(graph) > MOST_EXACT
-    require_room(graph, "a pile", edge=0 if is_box else 190, vertex=64, kernels=True)
-    if len(sinks) == len(graph):
-        return Settled(narrowed(heights), np.zeros(len(graph), np.int64))
-    if is_box and (settled := _in_box(graph, heights, sinks, legal)):
+    if (region := open_region(graph, sinks)) and (
+        settled := settle_region(graph, region, heights, legal=legal)
+    ):
         return settled
+    require_room(graph, "a pile", edge=190, vertex=64, kernels=True)
+    heights = narrowed(heights)
+    if len(sinks) == len(graph):
+        return Settled(heights, np.zeros(len(graph), np.int64))
     if legal and (settled := _by_plain_toppling(graph, heights, sinks)):
         return settled
     return Search(graph, heights, sinks, legal).run()
@@ -111,16 +87,15 @@ def burns(graph: Graph, heights: Array, sinks: Array) -> bool:
 
     It is the toppling kernel that burns here, since graphs of millions of sites come this way.
     """
-    heights = zeroed(heights, sinks)
+    if region := open_region(graph, sinks):
+        return region_burns(graph, region, heights)
+    heights = zeroed(narrowed(heights), sinks)
     if heights.min() < 0 or zeroed(heights >= graph.degrees, sinks).any():
         return False
     if graph.directed:
         return DirectedPile(graph, sinks).burns(heights)
     heights = heights.astype(np.int64 if total(graph.degrees) < WORD else object, copy=False)
-    if is_open_box(graph, sinks):
-        sites = heights[1:].reshape(graph.shape or ())
-        return BoxPile(sites, mirrors_of(sites), legal=False).take_back(1)
-    return Pile(arcs_of(graph), heights, sinks, legal=False).take_back(1)
+    return Pile(arcs_of(graph), heights, sinks, legal=False).burns()
 
 
 def is_superstable(graph: Graph, heights: Array, sinks: Array) -> bool:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex
 import numpy as np
 
 from dfes_core.errors import InputError, shown
-from dfes_core.exact.arrays import Array, holding, magnitude, total
+from dfes_core.exact.arrays import Array, holding, magnitude, narrowest, total
 from dfes_core.exact.integers import exact_integer
 from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.on_graph import OnGraph, are_alike, named
@@ -19,15 +19,9 @@ from dfes_core.notation import abridged
 
 from ..laplacian.firing import fired
 
-# Each type with the size below which it is used. Narrow ones add several times faster.
-_TYPES = ((np.int8, 2**7), (np.int16, 2**15), (np.int32, 2**31), (np.int64, 2**62))
 _MOST_SHOWN, _MOST_IN_ROWS = 16, 64  # heights in a `repr`: by vertex, and as the rows of a lattice
 
 Firing = Hashable | Set[Any] | list[Any] | Mapping[Any, SupportsIndex] | OnGraph
-
-
-def _type_for(bound: int) -> type:
-    return next((dtype for dtype, limit in _TYPES if bound < limit), object)
 
 
 def notebook_picture(value: object) -> bytes:
@@ -59,7 +53,7 @@ class VertexValues(OnGraph):
         values[sinks] = 0
         if bound is None or values.dtype == object:
             bound = magnitude(values)
-            values = values.astype(_type_for(bound), copy=False)
+            values = values.astype(narrowest(bound), copy=False)
         values.flags.writeable = False
         vars(self).update(graph=graph, _sinks=sinks, _stored=values, _bound=bound)
 
@@ -93,7 +87,7 @@ class VertexValues(OnGraph):
         if (operand := self._operand(other)) is None:
             return NotImplemented  # type: ignore[no-any-return]
         bound = self._bound + operand._bound
-        return self._holding(operation(self._stored, operand._stored, dtype=_type_for(bound)), bound)
+        return self._holding(operation(self._stored, operand._stored, dtype=narrowest(bound)), bound)
 
     def __add__(self, other: HeightsLike) -> Self:
         return self._combined(other, np.add)
@@ -119,7 +113,7 @@ class VertexValues(OnGraph):
             return NotImplemented
         times = exact_integer(factor, "a factor")
         bound = max(self._bound, 1) * max(abs(times), 1)
-        return self._holding(self._stored.astype(_type_for(bound), copy=False) * times, bound)
+        return self._holding(self._stored.astype(narrowest(bound), copy=False) * times, bound)
 
     __rmul__ = __mul__
 

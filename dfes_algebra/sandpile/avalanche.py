@@ -6,6 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
+from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, total
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.graphs.sinks import Sink
@@ -18,8 +19,11 @@ from dfes_core.interface import (
 from dfes_core.notation import abridged
 
 from ..laplacian.stabilising import to_stable
+from ..laplacian.toppling.parallel import ParallelSteps
 from ..laplacian.toppling.search import Settled
 from .stable_forms import read_pile
+
+_MOST_FOLLOWED = 10**13  # topplings, which would take about a day
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +32,7 @@ class Avalanche:
 
     graph: Graph
     _sinks: Array
+    _start: Array
     _settled: Settled
     _shaped: bool
 
@@ -51,6 +56,18 @@ class Avalanche:
         """The number of sites that toppled."""
         return int(np.count_nonzero(self._settled.script))
 
+    @cached_property
+    def duration(self) -> int:
+        """The number of parallel steps, in each of which every unstable site topples once.
+
+        It is found by taking them, so its time grows with the `size`.
+        """
+        if self.size > _MOST_FOLLOWED:
+            raise InputError(
+                f"the duration is out of reach: it takes following {abridged(self.size)} topplings"
+            )
+        return ParallelSteps(self.graph, self._sinks).run(self._start, self.size)[1]
+
     def __repr__(self) -> str:
         return f"<Avalanche on {self.graph.name}: size {abridged(self.size)}, area {self.area}>"
 
@@ -64,7 +81,7 @@ def avalanche(
     shaped: bool = False,
     **options: Unpack[GraphOptions],
 ) -> Avalanche:
-    """Stabilise, and count the topplings. The result has `final`, `odometer`, `size` and `area`.
+    """Stabilise, and count the topplings. The result has `final`, `odometer`, `size`, `area` and `duration`.
 
     Examples
     --------
@@ -78,4 +95,4 @@ def avalanche(
        (2010).
     """
     loaded, heights, sinks = read_pile(graph, configuration, sink, options)
-    return Avalanche(loaded, sinks, to_stable(loaded, heights, sinks), shaped)
+    return Avalanche(loaded, sinks, heights, to_stable(loaded, heights, sinks), shaped)

@@ -25,6 +25,14 @@ from dfes_core.loading import load_graph, load_undirected
 from ..laplacian.stabilising import burns, to_recurrent, to_stable, to_superstable
 
 
+def identity_heights(graph: Graph, sink: Sink) -> Array:
+    require_room(graph, "the identity", vertex=32)
+    sinks = sink_positions(graph, sink)
+    if graph.directed:
+        require_reached(graph, sinks)
+    return to_recurrent(graph, np.zeros(len(graph), np.int8), sinks)
+
+
 def read_pile(
     graph: GraphLike, configuration: Any, sink: Sink, options: GraphOptions
 ) -> tuple[Graph, Array, Array]:
@@ -215,8 +223,7 @@ def identity(
        (1990).
     """
     loaded = load_graph(graph, **options)
-    require_room(loaded, "the identity", vertex=32)
-    return recurrent(loaded, np.zeros(len(loaded), np.int64), sink, shaped=shaped)
+    return loaded.heights(identity_heights(loaded, sink), shaped)
 
 
 @public

@@ -163,7 +163,7 @@ class Work:
         match task:
             case Draws(_, spec, first, count):
                 plain = self.options.weight is None and self.options.subdivide == 1 and not self.gonality
-                known = drawn_groups(task) if plain else [None] * count
+                known = drawn_groups(task) if plain and self.options.lattice is None else [None] * count
                 return [
                     Finding(*found) if found else self._draw(spec, seed)
                     for seed, found in enumerate(known, first)

@@ -9,6 +9,7 @@ from ..errors import InputError
 from .integers import exact_integer
 
 Array = np.ndarray[Any, Any]
+_TYPES = ((np.int8, 2**7), (np.int16, 2**15), (np.int32, 2**31), (np.int64, 2**62))
 
 
 def integer_array(values: Any, what: str) -> Array:
@@ -28,6 +29,11 @@ def integer_array(values: Any, what: str) -> Array:
 def narrowed(array: Array, *, copy: bool = False) -> Array:
     """Integers as int64 if all are below 2⁶² in size, so that any two can be added; else as Python ints."""
     return array.astype(np.int64 if magnitude(array) < 2**62 else object, copy=copy)
+
+
+def narrowest(bound: int) -> type:
+    """The smallest type for integers of at most this size. As in `narrowed`, words end at 2⁶²."""
+    return next((dtype for dtype, limit in _TYPES if bound < limit), object)
 
 
 def integer_matrix(matrix: Any) -> Array:
@@ -78,7 +84,7 @@ def holding(array: Array, bound: int) -> Array:
 
 
 def total(values: Array) -> int:
-    return int(holding(values, magnitude(values) * len(values)).sum())
+    return int(values.sum(dtype=np.int64 if magnitude(values) * len(values) < 2**63 else object))
 
 
 def exact_sum(first: Array, second: Array) -> Array:

@@ -180,6 +180,12 @@ def _digits(source: Source, graph: Graph, found: list[Row]) -> list[int] | None:
 def _from_table(source: Source, graph: Graph, found: list[Row]) -> Any:
     if (sites := _by_coordinates(source, graph, found)) is not None:
         return sites
+    if (
+        graph.mask is not None
+        and (len(found), len(found[0].cells)) == graph.shape
+        and len(found[0].cells) > 2
+    ):
+        return grid(found, header=False).values(source, "a height")
     if digits := _digits(source, graph, found):
         return digits
     if (len(found) - 1, len(found[0].cells)) == graph.grid_shape and are_numbered(found[0].cells):
@@ -191,13 +197,15 @@ def _from_table(source: Source, graph: Graph, found: list[Row]) -> Any:
 
 def _from_picture(source: Source, graph: Graph) -> Array:
     rows, columns = pictures.shape(source)
-    if rows * columns not in (len(graph), len(graph) - graph.first_site):
+    if (rows, columns) != graph.shape and rows * columns not in (len(graph), len(graph) - graph.first_site):
         raise source.error(
             None,
             f"the picture has {rows:,}×{columns:,} pixels, and needs one for each of the "
             f"{len(graph) - graph.first_site:,} sites of {graph.name}",
         )
     heights = pictures.values(source)
+    if graph.mask is not None and heights.shape == graph.shape:
+        heights = heights * graph.mask  # the outside has a colour, and no height
     if heights.max() >= 2 * graph.degrees[graph.first_site :].max():
         notice(
             f"{source.name}: its levels, which reach {heights.max()}, were taken as heights without scaling"

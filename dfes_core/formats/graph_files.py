@@ -1,11 +1,14 @@
 """A graph file, from its bytes to its text, its format and its graph."""
 
 from ..files import PathLike
-from ..graphs.admission import RawGraph, ReadOptions, build
+from ..graphs.admission import RawGraph, ReadOptions, build, read_again
+from ..graphs.families import from_given_mask
 from ..graphs.graph import Graph
 from ..progress import stage
 from .detection import ARRAYS, BINARY, check_honoured, marked_format
+from .masks import read_mask
 from .names import in_file_order
+from .readers import pictures
 from .readers.konect import check_whole, says_undirected
 from .registry import BY_NAME, PLAIN, TABLES, Format, check_format
 from .tables.claims import read_table
@@ -44,6 +47,11 @@ def _unmarked(source: Source, options: ReadOptions) -> RawGraph:
 
 def parse_graph(source: Source, options: ReadOptions) -> Graph:
     """The format must have passed `check_format`, which callers do before they read anything."""
+    if options.lattice is not None or pictures.recognises(source):
+        lattice = options.lattice or "square"
+        return read_again(
+            from_given_mask(read_mask(source, options), lattice, source.name, f"{lattice} mask"), options
+        )
     format = marked_format(source, options.format)
     raw = _marked(source, format, options) if format else _unmarked(source, options)
     check_honoured(source, options, format, raw.tabular)

@@ -4,10 +4,15 @@ import re
 
 from flint import fmpz
 
-from ..errors import shown
+from ..errors import InputError, shown
 from .text import Source
 
 _NUMBER = re.compile(r"([-+−]?)(?=[.,]?\d)(\d*)(?:([.,])(\d*))?(?:[eE]([-+]?\d{1,4}))?", re.ASCII)
+_POWER = re.compile(
+    r"(?:(?P<factor>\d{1,30}) ?[*x×] ?)?(?P<base>\d+) ?(?:\^|\*\*) ?(?P<exponent>\d{1,6})", re.ASCII
+)
+_SCIENTIFIC = re.compile(r"(\d+)[eE]\+?(\d{1,4})", re.ASCII)
+_MOST_DIGITS = 10**6  # of a power
 
 
 def is_number(text: str) -> bool:
@@ -32,6 +37,22 @@ def as_integer(text: str) -> int | None:
     if rest or (exponent and value > 2**53):  # a float that large has lost digits
         return None
     return -int(value) if sign in ("-", "−") else int(value)
+
+
+def as_count(text: str, what: str) -> int:
+    """An integer that may be written as a power, or with a factor before one.
+
+    >>> [as_count(text, "it") for text in ("10^3", "2**10", "1e3", "3*10^2", "1_000")]
+    [1000, 1024, 1000, 300, 1000]
+    """
+    bare = re.sub(r"(?<=\d)_(?=\d)", "", text.strip())
+    if (power := _POWER.fullmatch(bare)) and len(power["base"]) * int(power["exponent"]) <= _MOST_DIGITS:
+        return int(power["factor"] or 1) * int(fmpz(power["base"]) ** int(power["exponent"]))
+    if scientific := _SCIENTIFIC.fullmatch(bare):  # typed, and so exact however large
+        bare = scientific[1] + "0" * int(scientific[2])
+    if (value := as_integer(bare)) is None:
+        raise InputError(f"{what} must be an integer, such as 1000000, 10^6, 2^20 or 1e6; not {shown(text)}")
+    return value
 
 
 def integer(source: Source, line: int | None, text: str, what: str) -> int:

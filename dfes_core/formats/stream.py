@@ -42,6 +42,9 @@ def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Block | So
     with open_bytes(path) as raw:
         head, stream = peek(raw, 4096)
         encoding = marked_encoding(head) or "utf-8"
+        if options.lattice is not None:
+            yield Source.from_stream(name, stream)
+            return
         if not _is_stream(name, head.decode(encoding, "replace").replace("\r", "\n"), options):
             source, found = Source.from_stream(name, stream), []
             with suppress(InputError), collecting_notices():  # reading it whole reports these

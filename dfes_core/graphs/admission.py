@@ -15,6 +15,7 @@ from ..notation import counted
 from .connectivity import components_of
 from .edges import Edges, check_size, merged_arcs, merged_edges
 from .graph import Graph, links_of
+from .stencils import stencil_named
 from .subdivision import subdivided
 
 _FREELY_DECLARED = 100_000  # vertices
@@ -55,9 +56,12 @@ class ReadOptions:
     columns: Columns | None = None  # two names or numbers as text, once this is made
     sheet: str | None = None
     subdivide: int = 1
+    lattice: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "subdivide", at_least(self.subdivide, 1, "the number of parts of an edge"))
+        if self.lattice is not None:
+            stencil_named(self.lattice)
         if self.columns is not None:
             object.__setattr__(self, "columns", _two_columns(self.columns))
             if self.format not in (None, "edgelist", "xlsx"):
@@ -240,4 +244,20 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
         notice(f"{name}: counted {repeated} as parallel; --simple merges them")
     vertices = raw.vertices if isinstance(raw.vertices, range) else tuple(raw.vertices)
     graph = _connected(Graph(name, vertices, links, format, options.directed), options, raw)
+    return subdivided(graph, options.subdivide)
+
+
+def read_again(graph: Graph, options: ReadOptions) -> Graph:
+    """A graph that is ready, under the options that can still change it."""
+    if options.weight is not None:
+        raise InputError(f"{graph.name} has no edge attributes to use as weights")
+    if not graph.directed:
+        if options.directed or (options.simple and (graph.edges.counts > 1).any()):
+            return build(graph.name, RawGraph(graph.vertices, *graph.edges), options)
+        return subdivided(graph, options.subdivide)
+    if not (options.takes_digraphs or options.undirected):
+        raise digraph_refused()
+    if options.undirected or options.simple:
+        raw = RawGraph(graph.vertices, *graph.arcs, direction="directed")
+        return build(graph.name, raw, replace(options, directed=not options.undirected))
     return subdivided(graph, options.subdivide)

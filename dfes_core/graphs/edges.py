@@ -11,19 +11,37 @@ from ..memory import require_memory
 
 MAX_VERTICES = 20_000_000
 MAX_EDGES = 50_000_000
+_MOST_SITES = 2**31 - 1  # of a lattice, which has a rule in place of a list, and so neither limit
+_MOST_LISTED = 2**31  # edges, whose two ends the kernels count in 32 bits
 _LISTING_BYTES = 110  # for an edge
 
 
+def _check_count(name: str, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        size = f"{count:,}" if count < 10**24 else "over 10^24"
+        raise InputError(f"{name} is too large: it has {size} {what}, and the limit is {limit:,}")
+
+
 def check_size(name: str, vertices: int, edges: int = 0) -> None:
-    for count, limit, what in ((vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges")):
-        if count > limit:
-            size = f"{count:,}" if count < 10**24 else "over 10^24"
-            raise InputError(f"{name} is too large: it has {size} {what}, and the limit is {limit:,}")
+    _check_count(name, vertices, MAX_VERTICES, "vertices")
+    _check_count(name, edges, MAX_EDGES, "edges")
+
+
+def check_sites(name: str, sites: int) -> None:
+    _check_count(name, sites, _MOST_SITES, "sites")
 
 
 def check_listing(name: str, vertices: int, edges: int, edge_bytes: int = _LISTING_BYTES) -> None:
     """Refuse a graph beyond the limits, or whose edges there is no room to list and sort."""
     check_size(name, vertices, edges)
+    require_listing(name, vertices, edges, edge_bytes)
+
+
+def require_listing(name: str, vertices: int, edges: int, edge_bytes: int = _LISTING_BYTES) -> None:
+    if edges >= _MOST_LISTED:
+        raise InputError(
+            f"{name} is too large for this: it has {edges:,} edges, and under 2^31 can be listed"
+        )
     require_memory(edge_bytes * edges + 16 * vertices, f"listing the edges of {name}")
 
 

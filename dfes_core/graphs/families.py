@@ -4,17 +4,21 @@ import math
 import re
 from collections.abc import Iterable
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from flint import fq_default_ctx
 
 from ..errors import InputError
-from ..exact.arrays import Array
+from ..exact.arrays import Array, integer_array
 from ..exact.integers import valuation
 from ..exact.primes import prime_divisors
-from .edges import MAX_VERTICES, check_listing, check_size, merged_edges
+from ..memory import require_memory
+from .edges import MAX_VERTICES, check_listing, check_sites, check_size, merged_edges
 from .graph import Graph
 from .lattices import Box, Cayley, Honeycomb, Lattice, Pattern
+from .regions import Region
+from .stencils import STENCILS, Stencil, stencil_named
 
 Pairs = tuple[Array, Array]
 
@@ -37,7 +41,7 @@ def _sides(name: str, text: str) -> tuple[int, ...]:
 
 def _patterned(name: str, pattern: Pattern) -> Graph:
     size = math.prod(pattern.shape) + isinstance(pattern, Box)
-    check_size(name, size, pattern.edge_count)
+    check_sites(name, size)
     return Graph(name, range(size), pattern)
 
 
@@ -64,6 +68,54 @@ def path(name: str, text: str) -> Graph:
 
 def box(name: str, text: str) -> Graph:
     return _patterned(name, Box(_sides(name, text)))
+
+
+def from_mask(name: str, mask: Array, stencil: Stencil, format: str | None = None) -> Graph:
+    """It takes the mask over. A full one on the square lattice is a box, whose group has a formula."""
+    if not mask.any():
+        raise InputError(f"{name} is empty: its mask has no true cell")
+    check_sites(name, mask.size)
+    mask.flags.writeable = False
+    region = Region(stencil, mask.shape, None if mask.all() else mask)
+    return Graph(name, range(1 + region.size), Box(mask.shape) if region.is_box else region, format)
+
+
+def from_given_mask(given: Any, lattice: str, name: str | None = None, format: str | None = None) -> Graph:
+    stencil = stencil_named(lattice)
+    try:
+        values = np.asarray(given)
+    except ValueError:
+        raise InputError("a mask is an array, and the rows of this one differ in length") from None
+    if values.ndim != stencil.dimension:
+        raise InputError(
+            f"a mask of the {stencil.name} lattice has {stencil.dimension} dimensions, and "
+            f"{name or 'this one'} has {values.ndim}"
+        )
+    if values.dtype != bool:
+        values = integer_array(values, "each cell of a mask")
+    shape = "x".join(map(str, values.shape))
+    return from_mask(name or f"a {shape} region of the {stencil.name} lattice", values != 0, stencil, format)
+
+
+def _square_of_cells(name: str, side: int) -> tuple[Array, Array]:
+    """Twice the distance of each row from the centre, as a column; and of each column, as a row."""
+    check_sites(name, side**2)
+    require_memory(4 * side**2, f"the mask of {name}")
+    doubled = 2 * np.arange(side) - (side - 1)
+    return doubled[:, None], doubled[None]
+
+
+def disc(name: str, text: str) -> Graph:
+    (diameter,) = sizes(name, text)
+    rows, columns = _square_of_cells(name, diameter)
+    return from_mask(name, rows**2 <= diameter**2 - columns**2, STENCILS["square"])
+
+
+def hexagon(name: str, text: str) -> Graph:
+    radius = int(text)
+    rows, columns = _square_of_cells(name, 2 * radius + 1)
+    mask = (rows <= columns + 2 * radius) & (columns <= rows + 2 * radius)
+    return from_mask(name, mask, STENCILS["triangular"])
 
 
 def triangular(name: str, text: str) -> Graph:

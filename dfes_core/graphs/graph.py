@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +13,10 @@ from ..errors import InputError, digraph_refused, notice, shown
 from ..exact.arrays import Array, integer_array, narrowed
 from ..exact.sparse import SparseMatrix
 from ..memory import require_memory
-from .edges import Edges, check_listing, laplacian, merged_edges
+from .edges import Edges, check_listing, laplacian, merged_edges, require_listing
 from .lattices import Box, Lattice, Pattern
+from .regions import Region
+from .stencils import square
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -43,7 +45,7 @@ class Graph:
 
     name: str
     vertices: Sequence[Hashable]
-    _structure: Edges | Pattern
+    _structure: Edges | Pattern | Region
     format: str | None = None
     directed: bool = False
     _sink_place: int = 0  # where Sage has the sink of its sandpile, which is the first vertex here
@@ -66,17 +68,29 @@ class Graph:
     @property
     def pattern(self) -> Pattern | None:
         """The rule that gives the edges, if the graph came from a spec that has one."""
-        return None if isinstance(self._structure, Edges) else self._structure
+        return None if isinstance(self._structure, Edges | Region) else self._structure
+
+    @cached_property
+    def region(self) -> Region | None:
+        """The part of a lattice that the sites fill, if vertex 0 is the sink all round them."""
+        if isinstance(box := self._structure, Box):
+            return Region(square(len(box.shape)), box.shape)
+        return self._structure if isinstance(self._structure, Region) else None
+
+    @property
+    def mask(self) -> Array | None:
+        """Which cells of the `shape` are sites; None unless this is a region that lacks some."""
+        return self.region.mask if self.region else None
 
     @property
     def shape(self) -> tuple[int, ...] | None:
         """The shape of the array that a lattice's sites fill. The sink of a box is not a site."""
-        return self.pattern.shape if self.pattern else None
+        return None if isinstance(self._structure, Edges) else self._structure.shape
 
     @property
     def first_site(self) -> int:
-        """The position of the first vertex that has a place in `shape`: 1 in a box, and otherwise 0."""
-        return int(isinstance(self._structure, Box))
+        """The position of the first vertex that has a place in `shape`: 1 in a box or a region, else 0."""
+        return int(isinstance(self._structure, Box | Region))
 
     @property
     def grid_shape(self) -> tuple[int, ...] | None:
@@ -89,7 +103,7 @@ class Graph:
             raise digraph_refused()
         if isinstance(self._structure, Edges):
             return self._structure
-        check_listing(self.name, len(self), self.edge_count)
+        require_listing(self.name, len(self), self.edge_count)
         return self._structure.edges()
 
     @property
@@ -109,8 +123,8 @@ class Graph:
     @cached_property
     def edge_count(self) -> int:
         """Of a digraph, the number of arcs."""
-        if self.pattern:
-            return self.pattern.edge_count
+        if not isinstance(self._structure, Edges):
+            return self._structure.edge_count
         return int(links_of(self).counts.sum())
 
     @property
@@ -134,9 +148,9 @@ class Graph:
     @cached_property
     def degrees(self) -> Array:
         require_room(self, "the degrees", vertex=24)  # and what is made of them at once
-        if isinstance(box := self._structure, Box):  # without listing its edges
-            degrees = np.full(len(self), 2 * len(box.shape))
-            degrees[0] = 2 * box.edge_count - degrees[1:].sum()
+        if self.region:  # without listing its edges
+            degrees = np.full(len(self), self.region.stencil.degree)
+            degrees[0] = self.region.sink_degree
         elif self.pattern and (not self.lattice or self.lattice.periodic):  # all vertices are alike
             degrees = np.full(len(self), 2 * self.edge_count // len(self))
         else:
@@ -158,7 +172,8 @@ class Graph:
         """The position of a vertex. Its name as text will do, and so will a lattice site's coordinates."""
         if isinstance(vertex, tuple) and self.shape and len(vertex) == len(self.shape):
             inside = all(x in range(side) for x, side in zip(vertex, self.shape))
-            found = self.first_site + int(np.ravel_multi_index(vertex, self.shape)) if inside else None
+            place = self.region.position if self.region else partial(np.ravel_multi_index, dims=self.shape)
+            found = place(tuple(map(int, vertex))) if inside else None
         elif isinstance(self.vertices, range) and type(vertex) is int:
             found = self.vertices.index(vertex) if vertex in self.vertices else None
         elif isinstance(self.vertices, range) and isinstance(vertex, str):
@@ -170,7 +185,7 @@ class Graph:
             found = self._positions.get(vertex)
         if found is None:
             raise InputError(f"{self.name} has no vertex {shown(vertex)}")
-        return found
+        return int(found)
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
@@ -210,6 +225,10 @@ class Graph:
             values, is_listed = [self.vector(row, what, complete=complete) for row in values], False
         require_room(self, f"a {what}", vertex=24)
         array = integer_array(values, f"each value of a {what}")
+        if self.region and self.mask is not None and array.shape[batch:] == self.shape:
+            if array[..., ~self.mask].any():
+                notice(f"the {what} has values outside {self.name}, which were left out")
+            array = self.region.gathered(array)
         shape = array.shape[1:] if batch else array.shape
         count = math.prod(shape)
         if not shape:
@@ -238,11 +257,13 @@ class Graph:
             )
 
     def shaped(self, values: Any) -> Array:
-        """Values in vertex order, or rows of them, as an array in the lattice's `shape`."""
+        """Values in vertex order, or rows of them, as an array in the lattice's `shape`, with 0 outside."""
         array = self.vector(values) if _knows_its_vertices(values) else integer_array(values, "each value")
         if array.shape[-1:] != (len(self),):
             raise InputError(f"expected a value for each of the {len(self):,} vertices of {self.name}")
-        return array[..., self.first_site :].reshape(*array.shape[:-1], *self.shape or [len(self)])
+        if self.region:
+            return self.region.spread(array[..., 1:])
+        return array.reshape(*array.shape[:-1], *self.shape or [len(self)])
 
     def heights(self, values: Array, shaped: bool) -> Heights:
         """A result in the form that the caller asked for."""
@@ -267,11 +288,17 @@ def links_of(graph: Graph) -> Edges:
     return graph.arcs if graph.directed else graph.edges
 
 
-def require_room(graph: Graph, what: str, *, edge: int = 0, vertex: int = 0, kernels: bool = False) -> None:
-    """Refuse a step that takes so many bytes for each vertex and each edge. Parallel edges count once."""
+def require_room(
+    graph: Graph, what: str, *, edge: int = 0, vertex: int = 0, cell: int = 0, kernels: bool = False
+) -> None:
+    """Refuse a step that takes so many bytes for each vertex, each edge, and each cell of a lattice's shape.
+
+    Parallel edges count once.
+    """
     structure = graph._structure
     links = len(structure.tails) if isinstance(structure, Edges) else structure.edge_count if edge else 0
-    require_memory(edge * links + vertex * len(graph), f"{what} of {graph.name}", kernels=kernels)
+    size = edge * links + vertex * len(graph) + cell * math.prod(graph.shape or ())
+    require_memory(size, f"{what} of {graph.name}", kernels=kernels)
 
 
 def require_undirected(graph: Graph, what: str) -> None:

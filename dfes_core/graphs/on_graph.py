@@ -21,6 +21,8 @@ def are_alike(first: Graph, second: Graph) -> bool:
         return False
     if first.pattern and type(first.pattern) is type(second.pattern) and first.pattern == second.pattern:
         return True
+    if first.region and second.region and first.region.is_like(second.region):
+        return True
     return all(map(np.array_equal, links_of(first), links_of(second)))
 
 

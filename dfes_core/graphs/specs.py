@@ -37,6 +37,8 @@ _FAMILIES = {
         _Family("torus:8", _SIDES, families.torus),
         _Family("grid:6x6", _SIDES, families.grid),
         _Family("box:8", _SIDES, families.box),
+        _Family("disc:64", _COUNT, families.disc),
+        _Family("hexagon:8", _COUNT, families.hexagon),
         _Family("triangular:8", _TWO_SIDES, families.triangular),
         _Family("honeycomb:8", _TWO_SIDES, families.honeycomb),
         _Family("cycle:12", _COUNT, families.cycle),

@@ -21,7 +21,7 @@ class Chains:
 
     def __init__(self, graph: Graph, sinks: list[int]) -> None:
         graph = with_sinks_first(graph, np.array(sinks))
-        self._box = graph.grid_shape if graph.first_site else None
+        self._box = graph.grid_shape if graph.region and graph.region.is_box else None
         self._links, self._neighbours = links(graph, sink=True), neighbours(graph, np.int64)
         self._levels, self._work = int(graph.degrees[1:].max()), graph.edge_count**2
         require_memory(8 * self._levels, f"the height probabilities of {graph.name}")

@@ -10,9 +10,12 @@ import pytest
 
 import dfes_algebra as algebra
 from dfes_algebra import InputError, load_graph
-from dfes_algebra.laplacian import stabilising
-from dfes_algebra.laplacian.toppling import boxes, folding, poisson, search
+from dfes_algebra.laplacian import lattice_piles, stabilising
+from dfes_algebra.laplacian.toppling import halving, poisson, search, tiles
 from dfes_algebra.linalg import fronts
+from dfes_algebra.sandpile.growing import symmetric_part
+from dfes_core.compilation import in_form
+from dfes_core.graphs.stencils import STENCILS
 
 
 class Plain:
@@ -66,13 +69,14 @@ def guessing(monkeypatch):
     monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
     for module in (stabilising, search):
         monkeypatch.setattr(module, "PLAIN_SWEEPS", 1)
-    monkeypatch.setattr(boxes, "_PLAIN_SWEEPS", 1)
-    monkeypatch.setattr(boxes, "_SHORTEST_HALVED", 4)
-    for threshold in ("_FEWEST_SWEPT", "_NARROWEST_SWEPT", "_LEAST_SWEPT_BACK"):
-        monkeypatch.setattr(folding, threshold, 0)
+    monkeypatch.setattr(lattice_piles, "MOST_EXACT", 0)
+    monkeypatch.setattr(halving, "_PLAIN_SWEEPS", 1)
+    monkeypatch.setattr(halving, "_SHORTEST_HALVED", 4)
+    monkeypatch.setattr(tiles, "_TILE_SITES", 32)
 
 
 BOXES = ["box:1", "box:2", "box:9", "box:12", "box:7x16", "box:1x20", "box:5x5x5", "box:4x6x4", "box:4x4x4x4"]
+BOXES += ["box:3x2x3x2x4", "box:2x2x2x2x2x2x2"]
 OTHERS = ["torus:2x5", "grid:4x5", "cycle:9", "gnp:20,0.3", "box:4"]
 
 
@@ -84,6 +88,52 @@ def test_boxes(spec, guessing):
     sites = rng.integers(0, 6, graph.shape)
     for mirrored in (sites[::-1], sites.T if sites.T.shape == sites.shape else sites[:, ::-1]):
         agrees(graph, np.append(5, sites + mirrored), [0])
+
+
+LATTICES = ["square", "triangular", "honeycomb", "moore", "cubic"]
+
+
+def masks(lattice, rng):
+    """Full, ragged, in pieces, a thin ring, and with every symmetry that the lattice has about a site."""
+    stencil, shape = STENCILS[lattice], (5, 6, 7) if lattice == "cubic" else (11, 14)
+    yield np.ones(shape, bool)
+    yield rng.random(np.add(shape, 1)) < 0.85
+    yield rng.random(shape) < 0.4
+    yield np.pad(np.zeros(np.subtract(shape, 2), bool), 1, constant_values=True)
+    cells = np.ones((stencil.layers, *[7 if lattice == "cubic" else 13] * stencil.dimension), bool)
+    yield stencil.unlayered(
+        symmetric_part(stencil, cells), (*cells.shape[1:-1], len(cells) * cells.shape[-1])
+    )
+
+
+@pytest.mark.parametrize("form", ["compiled", "plain"])
+@pytest.mark.parametrize("lattice", LATTICES)
+def test_regions(lattice, form, guessing):
+    rng = np.random.default_rng(5)
+    for mask in masks(lattice, rng):
+        graph = algebra.region(mask, lattice)
+        for heights in loads(graph, rng):
+            with in_form(form):
+                agrees(graph, heights, [0])
+
+
+@pytest.mark.parametrize("lattice", LATTICES)
+def test_regions_of_many_tiles_on_the_default_path(lattice):
+    rng, side = np.random.default_rng(6), 16 if lattice == "cubic" else 101
+    squares = np.square(np.indices([side] * STENCILS[lattice].dimension) - side // 2).sum(axis=0)
+    ring = (squares < side**2 / 4) & (squares > side**2 / 200)
+    for mask in (ring, ring & (rng.random(ring.shape) < 0.995)):
+        graph = algebra.region(mask, lattice)
+        for heights in (graph.degrees + 1, rng.integers(0, 2 * graph.degrees)):
+            agrees(graph, heights, [0])
+
+
+@pytest.mark.parametrize("spec", ["box:70", "disc:70", "hexagon:30"])
+def test_a_lattice_needs_no_list_of_edges(spec):
+    graph = load_graph(spec)
+    c = algebra.Configuration.identity(graph) + {(30, 30): 9}
+    assert algebra.avalanche(c).duration and c.stabilize().is_recurrent() and c.fire(0).superstable().degree
+    assert (10**30 * c).stabilize().is_recurrent() and "edges" not in vars(graph)
 
 
 @pytest.mark.parametrize("path", ["exact", "gradients", "factors", "refined"])
@@ -101,10 +151,10 @@ def test_graphs_and_sets_of_sinks(spec, path, request, monkeypatch):
 
 
 @pytest.mark.parametrize("tall", [2, 1000])
-@pytest.mark.parametrize("spec", ["box:8", "torus:5"])
+@pytest.mark.parametrize("spec", ["box:8", "hexagon:4", "torus:5"])
 def test_a_wrong_guess_changes_nothing(spec, tall, guessing, monkeypatch):
     graph, rng = load_graph(spec), np.random.default_rng(2)
-    guess, floats = boxes.solve_box, poisson.Poisson.floats
+    guess, floats = halving.solve_region, poisson.Poisson.floats
 
     def spoilt(solve):
         def wrong(*given):
@@ -113,8 +163,9 @@ def test_a_wrong_guess_changes_nothing(spec, tall, guessing, monkeypatch):
 
         return wrong
 
-    monkeypatch.setattr(stabilising, "_TALL", tall)
-    monkeypatch.setattr(boxes, "solve_box", spoilt(guess))
+    for module in (stabilising, lattice_piles):
+        monkeypatch.setattr(module, "_TALL", tall)
+    monkeypatch.setattr(halving, "solve_region", spoilt(guess))
     monkeypatch.setattr(poisson.Poisson, "floats", spoilt(floats))
     for heights in loads(graph, rng):
         calls = count()
@@ -134,7 +185,9 @@ def test_grains_in_the_identity(side, grains):
 
 
 @pytest.mark.parametrize("size", [10**9, 2**61, 10**30, 10**400], ids=["1e9", "2^61", "1e30", "1e400"])
-@pytest.mark.parametrize(("spec", "sinks"), [("box:14", [0]), ("torus:13", [3, 70]), ("wheel:6", [1, 4])])
+@pytest.mark.parametrize(
+    ("spec", "sinks"), [("box:14", [0]), ("hexagon:8", [0]), ("torus:13", [3, 70]), ("wheel:6", [1, 4])]
+)
 def test_huge_heights(spec, sinks, size):
     """A recurrent state, moved by a huge script that is nowhere negative, topples back by that script."""
     graph = load_graph(spec)

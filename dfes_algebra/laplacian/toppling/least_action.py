@@ -53,8 +53,6 @@ class Pile:
     If `legal`, no script goes below 0, so the goal is the stable state; otherwise it is the recurrent one.
     """
 
-    growth = 1 / 3  # each step back, as a share of all those before it
-
     def __init__(self, arcs: Neighbours, heights: Array, sinks: Array, *, legal: bool) -> None:
         self.in_words = heights.dtype != object
         self.arcs, self.sinks, self.legal = arcs.astype(np.int64 if self.in_words else object), sinks, legal
@@ -109,21 +107,9 @@ class Pile:
                 advance(1)
         return True
 
-    def hurry(self, topplings: float) -> None:
-        """A chance to topple, legally, by a quicker means. Each site has about this many topplings ahead."""
-
-    def take_back(self, times: int) -> bool:
-        """Unfire a stable pile and topple it again. True if that proves its script to be the least."""
-        lowered = self.script - times
-        self.move_to(lowered)
-        self.hurry(times)
+    def burns(self) -> bool:
+        """Dhar's test of a stable pile: take a toppling back at every site, and all are done again."""
+        before = self.script
+        self.move_to(before - 1)
         self.topple()
-        return bool((self.script > lowered).all())
-
-    def correct(self) -> None:
-        """From any script to the least sufficient one."""
-        self.hurry(np.inf)
-        self.topple()
-        taken = 0
-        while not self.take_back(times := 1 + int(self.growth * taken)):
-            taken += times
+        return bool((self.script == before).all())

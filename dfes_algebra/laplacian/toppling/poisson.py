@@ -12,24 +12,11 @@ from dfes_core.graphs.sinks import with_sinks_first
 from ..potential import potential
 from .floats import MOST_EXACT, FloatSolver, as_floats, as_integers
 from .flood import flooded
+from .multigrid import solve_box
 
 _TRUSTED = 2**24  # a float solution below this is taken to be right to within 1
 _PINNED = 2.0**100  # times its degree: a leak that holds a site's script at 0
 _MOST_RETREATS = 2  # from a flood that floats misjudged, after which the toppling sites grow by layers
-
-
-def is_open_box(graph: Graph, sinks: Array) -> bool:
-    """Whether this is a box whose only sink is its own."""
-    return bool(graph.first_site) and sinks.tolist() == [0]
-
-
-def solve_box(sources: Array) -> Array:
-    from scipy.fft import dstn, idstn
-
-    waves = (2 - 2 * np.cos(np.pi * np.arange(1, side + 1) / (side + 1)) for side in sources.shape)
-    spectrum = dstn(sources.astype(float), type=1, overwrite_x=True)
-    spectrum /= sum(np.ix_(*waves))
-    return idstn(spectrum, type=1, overwrite_x=True)
 
 
 class Poisson:
@@ -52,8 +39,9 @@ class Poisson:
     def floats(self, sources: Array, among: Array) -> Array:
         """The solution on the sites in a mask, with 0 at all others."""
         solution, sites = np.zeros(len(sources)), self._is_site
-        if is_open_box(self._graph, self._sinks) and among[1:].all():
-            solution[1:] = solve_box(sources[1:].reshape(self._graph.shape or ())).ravel()
+        region = self._graph.region
+        if region and region.is_box and self._sinks.tolist() == [0] and among[1:].all():
+            solution[1:] = solve_box(region.spread(sources[1:])).ravel()
         else:
             leaks = np.where(among, 0, _PINNED * as_floats(self._graph.degrees)[0])
             solution[sites] = self._solver(np.where(among, sources, 0)[sites], leaks[sites])

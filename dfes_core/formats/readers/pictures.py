@@ -5,6 +5,7 @@ A height is the number that the file stores for a pixel: its grey level, or its 
 
 import io
 import re
+from typing import Any
 
 import numpy as np
 
@@ -41,12 +42,18 @@ def _pgm(source: Source, header: re.Match[bytes]) -> Array:
     return pixels.reshape(shape(source))
 
 
-def _png(source: Source) -> Array:
-    from PIL import Image
+def _opened(source: Source) -> Any:
+    """The caller has checked its `shape`. `Image.open` would refuse a poster, as too large to be meant."""
+    from PIL.PngImagePlugin import PngImageFile
 
-    picture, (bits, colour_type) = Image.open(io.BytesIO(source.data), formats=["PNG"]), source.data[24:26]
+    picture = PngImageFile(io.BytesIO(source.data))
     if getattr(picture, "n_frames", 1) > 1:
         raise source.error(None, "this is a film; save the one frame to read")
+    return picture
+
+
+def _png(source: Source) -> Array:
+    picture, (bits, colour_type) = _opened(source), source.data[24:26]
     pixels = np.array(picture).astype(np.int64)
     if colour_type == _GREY and bits in (2, 4):  # Pillow has stretched them to 0..255
         return pixels // (255 // (2**bits - 1))
@@ -66,3 +73,18 @@ def values(source: Source) -> Array:
     header = _PGM.match(source.data)
     pixels: Array = parsed(source, "picture", lambda: _pgm(source, header) if header else _png(source))
     return pixels
+
+
+def lightness(source: Source) -> tuple[Array, Array]:
+    """How light each pixel is, and whether it is opaque."""
+
+    def of_png() -> tuple[Array, Array]:
+        if (picture := _opened(source)).mode.startswith("I"):  # 16 bits, which a conversion would clip
+            return np.array(picture), np.ones(1, bool)
+        coloured = picture.convert("RGBA")
+        return np.array(coloured.convert("L")), np.array(coloured.getchannel("A")) > 127
+
+    if _PGM.match(source.data):
+        return values(source), np.ones(1, bool)
+    found: tuple[Array, Array] = parsed(source, "picture", of_png)
+    return found
