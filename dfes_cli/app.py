@@ -32,6 +32,7 @@ _SUBJECTS: dict[str, dict[str, tuple[str, ...]]] = {
     "Configurations and atoms": {
         "atoms": ("atom", "preflow"),
         "sink": ("sink", "identity"),
+        "growth": ("pile",),
         "divisors": ("divisor", "rank", "gonality"),
         "filling": ("filling", "crossover"),
     },

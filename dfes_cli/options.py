@@ -15,6 +15,7 @@ from dfes_core.errors import shown
 from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix, user_cache
 from dfes_core.formats.numbers import as_integer
 from dfes_core.formats.registry import BY_NAME
+from dfes_core.graphs.stencils import STENCILS
 from dfes_core.loading import load_graph, load_graphs, load_undirected
 from dfes_core.tabular import Table
 
@@ -108,6 +109,12 @@ class Reading:
         bool, Option("--largest-component", help="Keep only the largest component.")
     ] = False
     subdivide: Annotated[int, Option(metavar="K", help="Cut each edge into a path of K edges.")] = 1
+    lattice: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help=f"Read a mask as a region, or move a box or disc: {', '.join(STENCILS)}."
+        ),
+    ] = None
     undirected: Annotated[bool, Option("--undirected", help="Take each arc as an edge.")] = False
     directed: Annotated[bool, Option("--directed", help="Read a digraph, if the command takes one.")] = False
 

@@ -16,6 +16,7 @@ READINGS = {
     "simple": (True, DOUBLED, KITE),
     "largest_component": (True, KITE + "7 8\n", KITE),
     "subdivide": (2, "0 1\n0 1\n", "0 2\n2 1\n0 3\n3 1\n"),
+    "lattice": ("square", "1 1\n1 0\n", "0 1\n" * 2 + "0 2\n" * 3 + "0 3\n" * 3 + "1 2\n1 3\n"),
     "undirected": (True, KITE + "1 0\n2 1\n", KITE),
 }
 

@@ -20,6 +20,7 @@ FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction
 REQUIRED = {
     **{"graph": "g", "source": "g", "sources": "g", "matrix": "g", "path": "z", "density": 1.25, "energy": 2},
     **{"configuration": [1, 4, 0, 1], "other": [2, 0, 0, 4], "script": [1, 0, 0, 2], "z": [1, 2, 0, 1]},
+    **{"subject": "g", "mask": [[1, 1], [1, 0]], "grains": 9},
     **{"values": [0, 1, 0, 1], "modulus": 2, "tree": [(0, 1), (1, 2), (2, 3)], "certificate": "c.json"},
 }
 QUICK = {"samples": 20, "atoms": 3, "states": 3, "steps": 8, "examples": 1, "max_steps": 100}
@@ -39,6 +40,8 @@ OWN = {
     "verify": {"graph": "g"},
     "draw": {"values": [1, 4, 0, 1]},
     "load_matrix": {"path": "g"},
+    "animate": {"configurations": [[0, 1, 2, 3], [3, 2, 1, 0], [1, 1, 1, 1]]},
+    "save_image": {"graph": "grid:2", "values": [0, 1, 2, 3], "path": "bare.png"},
 }
 # Where the usual arguments give a keyword nothing to do.
 CALLING_FOR = {
@@ -52,6 +55,7 @@ OTHER = {
     **{"examples": 2, "gonality": True, "kind": "adjacency", "max_size": 10, "max_steps": 1, "memory": 1},
     **{"method": "guess", "noise": 0.5, "path": "new.json", "rank": 2, "rule": "manna", "samples": 3},
     **{"pos": [(0, 0), (1, 0), (2, 0), (3, 1)], "cmap": "Reds", "labels": "wxyz", "quantity": "topplings"},
+    **{"frames": 2, "configurations": [[0, 0, 0, 0]], "background": 1},
     **{"seed": 3, "shaped": True, "sink": [1, 2], "sparse": True, "spread": 5, "states": 1, "steps": 5},
     **{"thresholds": 10, "transforms": True, "values": [0, 0, 0, 7], "z": [1, 0, 0, 0], "graph": "cycle:5"},
     **{
@@ -70,6 +74,8 @@ def plain(value):
         stream = io.BytesIO()
         value.savefig(stream, format="rgba", dpi=20)
         return stream.getvalue()
+    if isinstance(value, dfes.Film):
+        return [frame.convert("RGB").tobytes() for frame in value.frames]
     if isinstance(value, dfes.Graph):
         return value.directed, list(value.vertices), plain(value.arcs if value.directed else value.edges)
     if isinstance(value, dfes.Sandpile):
@@ -104,7 +110,7 @@ def outcome(name, **keywords):
         found = plain(FUNCTIONS[name](**arguments | keywords))
     except dfes.InputError:
         return "refused"
-    for path in (made := set(Path().iterdir()) - before):
+    for path in (made := {path: path.read_bytes() for path in set(Path().iterdir()) - before}):
         path.unlink()
     return found, made
 
@@ -142,14 +148,20 @@ def test_each_keyword_has_an_effect_or_is_refused(name):
     assert ignored == []
 
 
-@pytest.mark.parametrize("name", [name for name in FUNCTIONS if "simple" in keywords(name)])
+@pytest.mark.parametrize(
+    "name", [name for name in FUNCTIONS if "simple" in keywords(name) and name != "save_image"]
+)
 def test_each_reading_keyword_reaches_the_graph(name, monkeypatch):
     """A result need not change with its graph, so this looks at the graphs that were read."""
     from dfes_core import loading
     from dfes_core.formats import graph_files
 
     read = []
-    for module, function in ((graph_files, "build"), (loading, "from_spec")):
+    for module, function in (
+        (graph_files, "build"),
+        (graph_files, "from_given_mask"),
+        (loading, "from_spec"),
+    ):
         original = getattr(module, function)
         monkeypatch.setattr(
             module, function, lambda *given, call=original: read.append(call(*given)) or read[-1]

@@ -1,12 +1,15 @@
 """Pictures of results and of graphs. matplotlib is loaded when the first one is made."""
 
-from collections.abc import Mapping, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from dfes_algebra import (
     Avalanche,
     Burning,
+    Configuration,
     CriticalGroup,
+    GrownPile,
     HarmonicFunction,
     HarmonicModule,
     InputError,
@@ -14,11 +17,15 @@ from dfes_algebra import (
     load_graph,
 )
 from dfes_core.exact.arrays import Array
+from dfes_core.exact.integers import at_least
 from dfes_core.files import PathLike
 from dfes_core.graphs.graph import require_room
 from dfes_core.graphs.on_graph import OnGraph
 from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
+from dfes_core.loading import load_undirected
+
+from .films import Film
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,9 +46,12 @@ if TYPE_CHECKING:
         | OnGraph
         | Burning
         | Avalanche
+        | GrownPile
     )
 
-__all__ = ["draw", "plot"]
+__all__ = ["Film", "animate", "draw", "plot", "save_image"]
+
+_FRAMES, _FRAMES_OF_GROWTH = 150, 50  # each frame of a growing pile is a pile of its own
 
 
 @public
@@ -72,7 +82,7 @@ def plot(result: "Drawable", ax: "Axes | Sequence[Axes] | Array | None" = None) 
 
     from . import group_figures, histograms, model_figures, orbits
 
-    if isinstance(result, OnGraph | Burning | Avalanche):
+    if isinstance(result, OnGraph | Burning | Avalanche | GrownPile):
         return draw(result, ax=ax)
     figures: dict[Any, Any] = {
         Sweep: model_figures.sweep_figure,
@@ -93,9 +103,15 @@ def plot(result: "Drawable", ax: "Axes | Sequence[Axes] | Array | None" = None) 
     )
 
 
+def _on_its_ground(grown: GrownPile) -> Configuration:
+    from .scenes import ground_of, on_ground
+
+    return Configuration(ground := ground_of(grown), on_ground(ground, grown.final, grown.background))
+
+
 @public
 def draw(
-    graph: GraphLike | OnGraph | Burning | Avalanche,
+    graph: GraphLike | OnGraph | Burning | Avalanche | GrownPile,
     values: HeightsLike | HarmonicFunction | Burning | Avalanche | None = None,
     ax: "Axes | Sequence[Axes] | Array | None" = None,
     *,
@@ -113,8 +129,8 @@ def draw(
 
     Parameters
     ----------
-    graph : graph, or Configuration, Divisor, Burning or Avalanche
-        Those four know their graph, and need no `values`.
+    graph : graph, or Configuration, Divisor, Burning, Avalanche or GrownPile
+        Those know their graph, and need no `values`.
     values : sequence, lattice-shaped array, dict or HarmonicFunction, optional
         A dict may omit its zeros.
     ax : matplotlib Axes, optional
@@ -143,13 +159,13 @@ def draw(
     """
     from .graphs import Style, graph_figure
 
-    if isinstance(graph, Burning | Avalanche):
+    if isinstance(graph, Burning | Avalanche | GrownPile):
         if values is not None:
             raise InputError(f"this {type(graph).__name__} has values of its own; name the Axes with ax=")
-        values = graph
+        values = _on_its_ground(graph) if isinstance(graph, GrownPile) else graph
         graph = values.graph
     loaded = load_graph(cast(GraphLike, graph), **options)
-    require_room(loaded, "a picture", vertex=80)
+    require_room(loaded, "a picture", vertex=24, cell=8)
     return graph_figure(loaded, values, ax, sink, Style(pos, cmap, labels, quantity))
 
 
@@ -162,6 +178,101 @@ def write_plot(result: Any, path: PathLike, name: str | None = None) -> None:
         legend.set_title(literal(name))
         legend.get_title().set_fontsize("small")
     save(figure, path)
+
+
+@public
+def save_image(
+    graph: GraphLike | OnGraph | GrownPile,
+    values: HeightsLike | PathLike | None = None,
+    path: PathLike | None = None,
+    *,
+    cmap: "str | Colormap | Sequence[Any] | None" = None,
+    **options: Unpack[GraphOptions],
+) -> None:
+    """Write a lattice's heights as a bare PNG, with a pixel for each cell of their array and no frame.
+
+    `load_configuration` reads the heights back. What lies outside a region is transparent.
+
+    Parameters
+    ----------
+    graph : graph, Configuration or GrownPile
+        The last two need no `values`, so the path comes next.
+    values : sequence, lattice-shaped array or dict
+        Heights from 0 to 254, which get a palette; or up to 65,535, which are grey levels.
+    path : path
+        It ends in .png.
+    cmap : matplotlib colour map, its name, or a list of colours, optional
+        A list gives the colours of 0, 1, 2, …
+
+    Examples
+    --------
+    >>> import dfes, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     dfes.save_image(grown := dfes.pile(4), name := f"{folder}/pile.png")
+    ...     dfes.load_configuration(name, grown.graph)[1:]
+    (0, 1, 0, 1, 0, 1, 0, 1, 0)
+    """
+    from .bare_images import write_bare
+
+    given: Any = values
+    if isinstance(graph, GrownPile):
+        if given is not None and path is not None:
+            raise InputError("a pile has heights of its own, so the path comes next")
+        given, path = graph.final, given if path is None else path
+        graph = graph.graph
+    loaded = load_undirected(cast(GraphLike, graph), **options)
+    if given is None or not isinstance(path, str | os.PathLike):
+        raise InputError("save_image takes a graph, its heights and a path; or a pile and a path")
+    write_bare(
+        loaded, given._vector_on(loaded) if isinstance(given, OnGraph) else loaded.vector(given), path, cmap
+    )
+
+
+@public
+def animate(
+    subject: "Avalanche | Orbit | GrownPile | Configuration | Iterable[OnGraph] | GraphLike",
+    configurations: Iterable[HeightsLike] | None = None,
+    *,
+    frames: int | None = None,
+    sink: Sink = None,
+    pos: Mapping[Any, Any] | Sequence[Sequence[float]] | Array | None = None,
+    cmap: "str | Colormap | Sequence[Any] | None" = None,
+    **options: Unpack[GraphOptions],
+) -> Film:
+    """A film, which plays in a notebook and has `save(path)`.
+
+    Each stable height has a colour, and a site that topples is red.
+
+    Parameters
+    ----------
+    subject : Avalanche, Configuration, Orbit, GrownPile, sequence of Configurations or Divisors, or graph
+        The first two give the avalanche in parallel steps. An orbit runs to its cycle and once round, and a
+        pile grows from nothing.
+    configurations : sequence, optional
+        If the subject is a graph: the heights of each frame.
+    frames : int, optional
+        A longer run is thinned evenly to so many, and keeps its ends. By default 150, or 50 for a pile.
+    sink : vertex or set of vertices, optional
+        For a graph: what never topples, and is left blank. By default only the outside of a region.
+    pos : dict by vertex, or rows in vertex order, optional
+        As for `draw`.
+    cmap : matplotlib colour map, its name, or a list of colours, optional
+        The colours of the stable heights.
+
+    Examples
+    --------
+    >>> import dfes
+    >>> dfes.animate(dfes.avalanche("box:9", {(4, 4): 64}), frames=10)
+    <Film of 10 frames, for steps 0 to 25>
+    """
+    from .filming import film_of
+    from .painter import Painter
+    from .scenes import scene_of
+
+    scene = scene_of(subject, configurations, sink, options)
+    usual = _FRAMES_OF_GROWTH if isinstance(subject, GrownPile) else _FRAMES
+    most = usual if frames is None else at_least(frames, 2, "the number of frames")
+    return film_of(scene, most, Painter(scene.graph, scene.sinks or None, pos=pos, squares=True), cmap)
 
 
 def write_drawing(path: PathLike | None, *subject: Any, **style: Any) -> None:

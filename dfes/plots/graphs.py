@@ -77,7 +77,8 @@ def _unnamed_sink(graph: Graph, heights: Array) -> int | None:
 
 def _heights(painter: Painter, axes: Any, values: Any, style: Style) -> Scale:
     graph, counted, beyond = painter.graph, painter.shown.copy(), None
-    heights = graph.vector(values)
+    # A value keeps its heights in a narrow type, which matters on a lattice of many millions.
+    heights = values._vector_on(graph) if isinstance(values, OnGraph) else graph.vector(values)
     may_be_a_result = counted.all() and not isinstance(values, Mapping | OnGraph)
     if may_be_a_result and style.quantity in (None, "height"):
         sink = _unnamed_sink(graph, heights)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
+from PIL import Image, ImageDraw
 
 from dfes_algebra import Graph
 from dfes_core.exact.arrays import Array
@@ -110,3 +112,17 @@ class Network:
         reach = (0.66 if beside else 0.6) * (high - low).max() or 1
         (left, bottom), (right, top) = (low + high) / 2 - reach, (low + high) / 2 + reach
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+
+    def pixels(self, side: int) -> tuple[Array, Array, float]:
+        """As for `Painter.pixels`."""
+        low, high = self._points[self.drawn].min(axis=0), self._points[self.drawn].max(axis=0)
+        reach = 0.6 * (high - low).max() or 1
+        centres = ((self._points - (low + high) / 2) * (1, -1) / reach + 1) * side / 2
+        radius, picture = max(side * self._width / 2, 1), Image.new("I", (side, side), -1)
+        pen = ImageDraw.Draw(picture)
+        for tail, head, count in islice(zip(self._tails, self._heads, self._counts.tolist()), _MOST_LINES):
+            pen.line([*centres[tail], *centres[head]], -2, min(count, 4))
+        for vertex in np.flatnonzero(self.drawn).tolist():
+            shape = pen.rectangle if self._sinks[vertex] else pen.ellipse
+            shape([*centres[vertex] - radius, *centres[vertex] + radius], vertex, -2 if radius > 3 else None)
+        return np.array(picture), centres if self.is_written else centres[:0], 2 * radius

@@ -1,24 +1,28 @@
 """A value at each vertex: a lattice as an image, and a small graph as a network."""
 
-import math
 from collections.abc import Mapping, Sequence, Sized
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from matplotlib.patches import Rectangle
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Polygon, Rectangle
 
 from dfes_algebra import Graph, InputError
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.sinks import sink_positions
 
 from . import layouts
+from .cells import Cells, slanted_stencil
 from .networks import MOST_WRITTEN, Network
 from .scales import Scale
+from .sheets import Sheet, sheet_of
 from .style import TOPPLING, literal, room_in, short, write_within
 
 _MOST_LAID_OUT, _WIDEST_WRITTEN = 400, 16
-_MOST_SLICES = 16
+_MOST_SHOWN = 4096  # sites along a side, beyond which no figure could show them all
+_MOST_POLYGONS, _PIXELS_PER_POLYGON = 4096, 4  # more cells are drawn as pixels, so many across each
+_LEAST_ROOM = 14  # pixels, for a number
 _LONGEST = 8  # the ratio of sides beyond which an image is stretched
 
 Labels = Mapping[Any, object] | Sequence[object] | bool | None
@@ -119,49 +123,96 @@ class Painter:
         texts = self._texts(values, small=network.is_written, named=network.drawn)
         network.draw(axes, shades, scale, toppling(), *texts)
 
-    def _sheet(self, axes: Any, shades: Array) -> Array:
-        """The sites as one two-dimensional array."""
-        graph, shape = self.graph, self.graph.shape
-        if shape is None:
-            if (ring := layouts.ring_order(graph.underlying)) is not None:
-                return shades[None, ring]
-            width = math.isqrt(len(graph) - 1) + 1
-            axes.set_xlabel(f"the vertices in order, {width:,} to a row")
-            return np.concatenate([shades, np.full(-len(graph) % width, np.nan)]).reshape(-1, width)
-        sites = shades[graph.first_site :].reshape(shape)
-        if len(shape) <= 2:
-            return np.atleast_2d(sites)
-        slices = sites.reshape(-1, *shape[-2:])
-        # An odd number of slices from a long stack includes the middle one.
-        few = len(slices) <= _MOST_SLICES
-        chosen = np.linspace(0, len(slices) - 1, len(slices) if few else 9).round().astype(int)
-        sheet, corners = layouts.tiled(slices[chosen])
-        for index, (top, left) in zip(chosen, corners):
-            where = ", ".join(map(str, np.unravel_index(index, shape[:-2])))
-            axes.text(left - 0.5, top - 0.5, f"slice {where}", va="bottom", fontsize="x-small")
-        return sheet
+    def _cell(self, vertices: Any) -> tuple[Array, Array]:
+        """The rows and columns of some sites of a plane lattice."""
+        flat, mask = np.subtract(vertices, self.graph.first_site).astype(np.int64), self.graph.mask
+        return np.divmod(flat if mask is None else np.flatnonzero(mask)[flat], (self.graph.shape or ())[1])
+
+    @cached_property
+    def _cells(self) -> Cells | None:
+        """None if the cells are squares."""
+        stencil, mask = slanted_stencil(self.graph), self.graph.mask
+        return stencil and Cells(stencil, np.ones(self.graph.shape or (), bool) if mask is None else mask)
+
+    def _centres(self, vertices: Any) -> Array:
+        rows, columns = self._cell(vertices)
+        return self._cells.centres(rows, columns) if self._cells else np.stack([columns, rows], axis=-1)
+
+    def _show_squares(self, axes: Any, sheet: Sheet, scale: Scale, small: bool) -> float:
+        """Returns the width of a cell in points, as `_show_polygons` does."""
+        height, width = sheet.values.shape
+        aspect = 1 if small else np.clip(height / width, 1 / _LONGEST, _LONGEST) * width / height
+        down, along = (-(-side // _MOST_SHOWN) | 1 for side in (height, width))
+        # The strides are odd, because the patterns of a pile have even periods.
+        extent = (-0.5, width - 0.5, height - 0.5, -0.5)
+        show(axes, sheet.values[::down, ::along], scale, aspect, extent=extent)
+        axes.set_xlabel(sheet.note)
+        for top, left, title in sheet.titles:
+            axes.text(left - 0.5, top - 0.5, title, va="bottom", fontsize="x-small")
+        return room_in(axes) / self.side
+
+    def _show_polygons(self, axes: Any, cells: Cells, sheet: Array, scale: Scale) -> float:
+        (left, top), (right, bottom) = cells.low, cells.high
+        if sheet.size <= _MOST_POLYGONS:
+            rows, columns = np.nonzero(~np.isnan(sheet))
+            look: dict[str, Any] = {"edgecolors": "white" if self.side <= 2 * _WIDEST_WRITTEN else "face"}
+            look |= {"array": sheet[rows, columns], "cmap": scale.cmap, "norm": scale.norm, "linewidths": 0.3}
+            axes.add_collection(PolyCollection(list(cells.outlines(rows, columns)), gid="cells", **look))
+        else:
+            self.side *= _PIXELS_PER_POLYGON
+            pixels = cells.pixels(min(self.side, _MOST_SHOWN // 2))
+            picture = np.where(pixels < 0, np.float32(np.nan), sheet.ravel()[pixels])
+            show(axes, picture, scale, "equal", extent=(left, right, bottom, top))
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+        return room_in(axes) * cells.room / max(right - left, bottom - top)
 
     def _as_image(self, axes: Any, shades: Array, scale: Scale, values: Array | None, toppling: Any) -> None:
-        sheet = self._sheet(axes, shades)
-        (height, width), self.side = sheet.shape, max(sheet.shape)
+        sheet, cells = sheet_of(self.graph, shades), self._cells
+        self.side = max(sheet.values.shape)
         small = bool(self.graph.grid_shape) and self.side <= _WIDEST_WRITTEN
-        aspect = 1 if small else np.clip(height / width, 1 / _LONGEST, _LONGEST) * width / height
-        show(axes, sheet, scale, aspect)
+        if cells:
+            room = self._show_polygons(axes, cells, sheet.values, scale)
+        else:
+            room = self._show_squares(axes, sheet, scale, small)
         within, beside = self._texts(values, small=small, named=np.zeros(len(self.graph), bool))
-        room = room_in(axes) / self.side
-
-        def cell(vertex: int) -> Array:
-            return np.array(divmod(vertex - self.graph.first_site, width)[::-1], float)
-
         for vertex, text in within.items():
-            write_within(axes, cell(vertex), text, room, scale.ink(shades[vertex]))
+            write_within(axes, self._centres(vertex), text, room, scale.ink(shades[vertex]))
         for vertex, text in beside.items():
             corner = {"ha": "left", "va": "top", "fontsize": "x-small", "gid": "name"}
-            axes.text(*cell(vertex) - 0.38, literal(text), color=scale.ink(shades[vertex]), **corner)
+            axes.text(*self._centres(vertex) - 0.38, literal(text), color=scale.ink(shades[vertex]), **corner)
+        outline: dict[str, Any] = {
+            "fill": False,
+            "edgecolor": TOPPLING,
+            "linewidth": min(2.2, room / 9),
+            "gid": "toppling",
+        }
         for vertex in np.flatnonzero(toppling()).tolist() if small else ():
-            outline = {"fill": False, "edgecolor": TOPPLING, "linewidth": min(2.2, room / 9)}
-            x, y = cell(vertex) - 0.44
-            axes.add_patch(Rectangle((x, y), 0.88, 0.88, gid="toppling", **outline))
+            if cells:
+                axes.add_patch(Polygon(cells.outlines(*self._cell([vertex]), 0.86)[0], **outline))
+            else:
+                axes.add_patch(Rectangle(tuple(self._centres(vertex) - 0.44), 0.88, 0.88, **outline))
+
+    def pixels(self, longest: int) -> tuple[Array, Array, float]:
+        """A picture of vertex numbers, with −1 for nothing and −2 for an edge.
+
+        Also the pixel at the centre of each vertex, if there is room to write there; and that room.
+        """
+        if self.is_network:
+            return self._network.pixels(longest)
+        numbers = np.nan_to_num(sheet_of(self.graph, np.arange(len(self.graph), dtype=float)).values, nan=-1)
+        if cells := self._cells:
+            flat, zoom, origin = cells.pixels(longest), longest / (cells.high - cells.low).max(), cells.low
+            picture, room = np.where(flat < 0, -1, numbers.ravel()[flat]), zoom * cells.room
+        else:
+            side, origin = max(numbers.shape), np.full(2, -0.5)
+            room = zoom = longest // side or longest / side
+            counts = (max(round(zoom * each), longest // _LONGEST) for each in numbers.shape)
+            lines = [np.arange(count) * each // count for count, each in zip(counts, numbers.shape)]
+            picture, zoom = numbers[np.ix_(*lines)], np.divide(list(map(len, lines)), numbers.shape)[::-1]
+        if not self.graph.grid_shape or room < _LEAST_ROOM:
+            return picture.astype(np.int64), np.zeros((0, 2)), room
+        sites = np.maximum(np.arange(len(self.graph)), self.graph.first_site)
+        return picture.astype(np.int64), (self._centres(sites) - origin) * zoom, room
 
 
 def show(axes: Any, sheet: Array, scale: Scale, aspect: Any, **placement: Any) -> None:

@@ -133,7 +133,11 @@ def invariants(
 
 def _per_site(logarithm: float, group: algebra.CriticalGroup) -> tuple[str, str]:
     graph = group.graph
-    square = graph.grid_shape and (graph.lattice or graph.first_site) and not isinstance(group.sink, list)
+    square = (
+        graph.grid_shape
+        and (graph.lattice or (graph.region and graph.region.is_box))
+        and not isinstance(group.sink, list)
+    )
     limit = f" (tends to c_th = {algebra.C_TH:.6f})" if square else ""
     return "log per site", f"{logarithm / len(graph):.6f}{limit}"
 

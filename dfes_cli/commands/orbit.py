@@ -13,7 +13,6 @@ from dfes_dynamics.ranges import energies_at
 
 from ..given import only_with
 from ..options import (
-    PLOT_SUFFIXES,
     Ensemble,
     GraphArgument,
     MaxSteps,
@@ -24,6 +23,7 @@ from ..options import (
     vertices,
 )
 from ..output.facts import Facts
+from ..pictures import Drawing, Frames
 from ..typed_values import read_heights
 
 
@@ -50,6 +50,7 @@ def orbit(
     draw: Annotated[
         str | None, Option(metavar="FILE", help="Draw the states: panels (.png, .pdf, .svg) or a .gif.")
     ] = None,
+    frames: Frames = None,
     reading: Reading,
     out: Output,
 ) -> None:
@@ -57,7 +58,7 @@ def orbit(
 
     Examples:
       dfes orbit cycle:4 2,1,0,1
-      dfes orbit box:9 4,4=64 --sink 0 --draw avalanche.png
+      dfes orbit box:9 4,4=64 --sink 0 --draw avalanche.gif
       dfes orbit torus:16 --density 2.25 --draw states.png --plot activity.png
     """
     if (config is None) == (density is None):
@@ -65,7 +66,7 @@ def orbit(
     if config is not None:
         only_with("--density", "ensemble")
     check_picture(plot)
-    check_picture(draw, (*PLOT_SUFFIXES, ".gif"))
+    drawing = Drawing(draw, frames)
     loaded = reading.load(graph) if config is None else reading.load_any(graph)
     heights_to_topple: int | tuple[int, ...] | None = None
     if thresholds is not None:
@@ -99,7 +100,10 @@ def orbit(
     facts.emit("orbit")
     if plot:
         write_plot(found, plot)
-    if draw:
-        from dfes.plots.orbits import write_states
+    if drawing.is_film:
+        drawing.write(None, found)
+    elif draw:
+        from dfes.plots.orbits import states_figure
+        from dfes.plots.style import save
 
-        write_states(found, draw)
+        save(states_figure(found), draw)

@@ -1,15 +1,17 @@
 """sink and identity."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from typing import Annotated
 
 import numpy as np
 from typer import Option
 
 import dfes_algebra as algebra
-from dfes.plots import write_drawing
-from dfes_algebra import Graph, InputError
+from dfes_algebra import Avalanche, Configuration, Graph, InputError
+from dfes_algebra.sandpile.stable_forms import identity_heights
 from dfes_core.errors import shown
+from dfes_core.formats.numbers import as_count
 from dfes_core.graphs.digraphs import incoming, require_reached
 from dfes_core.graphs.graph import Heights, json_name
 from dfes_core.graphs.sinks import sink_positions
@@ -20,12 +22,11 @@ from ..options import (
     Output,
     Reading,
     Sinks,
-    check_picture,
-    integer,
     vertex,
     vertices,
 )
 from ..output.facts import Facts
+from ..pictures import Bare, Drawing, Frames
 from ..typed_values import read_heights
 
 
@@ -41,22 +42,21 @@ def _farthest(graph: Graph, sinks: list[int]) -> int:
 
 
 def _centre(graph: Graph, sinks: list[int]) -> int:
-    if graph.shape:
-        middle = graph.index(tuple(side // 2 for side in graph.shape))
-        if middle not in sinks:
+    with suppress(InputError):  # the centre of a region may be a hole
+        if graph.shape and (middle := graph.index(tuple(side // 2 for side in graph.shape))) not in sinks:
             return middle
     return _farthest(graph, sinks)
 
 
-def _avalanche(facts: Facts, found: algebra.Avalanche) -> Heights:
-    facts.heights("stable", found.final)
-    facts.heights("odometer", found.odometer)
+def _avalanche(facts: Facts, found: Avalanche) -> Avalanche:
+    facts.heights("stable", found._settled.heights)  # arrays, since a tuple of millions is slow to make
+    facts.heights("odometer", found._settled.script)
     facts.integer("size", found.size)
     facts.add("area", found.area)
-    return found.final
+    return found
 
 
-def _pile(facts: Facts, graph: Graph, sinks: list[Hashable], grains: int, at: str | None) -> Heights:
+def _pile(facts: Facts, graph: Graph, sinks: list[Hashable], grains: int, at: str | None) -> Avalanche:
     positions = sink_positions(graph, sinks).tolist()
     if graph.directed:
         require_reached(graph, np.array(positions))
@@ -71,7 +71,7 @@ def _pile(facts: Facts, graph: Graph, sinks: list[Hashable], grains: int, at: st
     return _avalanche(facts, algebra.avalanche(graph, heights, sinks))
 
 
-def _forms(facts: Facts, graph: Graph, sinks: list[Hashable], heights: Heights) -> Heights:
+def _forms(facts: Facts, graph: Graph, sinks: list[Hashable], heights: Heights) -> Avalanche:
     reduced = algebra.superstable(graph, heights, sinks)
     facts.add("is_recurrent", algebra.is_recurrent(graph, heights, sinks))
     if not graph.directed:
@@ -82,6 +82,13 @@ def _forms(facts: Facts, graph: Graph, sinks: list[Hashable], heights: Heights) 
     facts.heights("recurrent", algebra.recurrent(graph, heights, sinks))
     facts.heights("superstable", reduced)
     return stable
+
+
+def _identity(facts: Facts, graph: Graph, sinks: list[Hashable], drawing: Drawing) -> None:
+    facts.heights("identity", heights := identity_heights(graph, sinks))
+    neutral = Configuration(graph, heights, sinks)
+    del heights  # eight times the size
+    drawing.write(neutral)
 
 
 def _opening(graph: Graph, named: list[str] | None, out: Output) -> tuple[Facts, list[Hashable]]:
@@ -108,8 +115,13 @@ def sink(
     ] = None,
     draw: Annotated[
         str | None,
-        Option(metavar="FILE", help="Draw the identity or the stable state to a .png, .pdf or .svg file."),
+        Option(
+            metavar="FILE",
+            help="Draw the identity or the stable state (.png, .pdf, .svg), or film the avalanche (.gif).",
+        ),
     ] = None,
+    bare: Bare = False,
+    frames: Frames = None,
     reading: Reading,
     out: Output,
 ) -> None:
@@ -120,24 +132,26 @@ def sink(
     Examples:
       dfes sink box:64 --draw identity.png
       dfes sink box:9 --pile 100
+      dfes sink disc:24 --pile 10^3 --draw avalanche.gif
       dfes sink cycle:4 0,3,0,1 --sink 0 --sink 2
     """
     if pile is not None and config is not None:
         raise InputError("give a CONFIG or --pile, but not both")
     if at is not None and pile is None:
         raise InputError("--at says where a pile stands, so it needs --pile")
-    if (grains := 0 if pile is None else integer(pile, "--pile")) < 0:
+    if (grains := 0 if pile is None else as_count(pile, "--pile")) < 0:
         raise InputError("--pile must not be negative")
-    check_picture(draw)
+    drawing = Drawing(draw, frames, bare, may_be_a_film=pile is not None or config is not None)
     loaded = reading.load_any(graph)
     facts, sinks = _opening(loaded, sink, out)
-    if pile is not None:
-        heights = _pile(facts, loaded, sinks, grains, at)
-    elif config is not None:
-        heights = _forms(facts, loaded, sinks, read_heights(config, loaded))
+    if pile is None and config is None:
+        _identity(facts, loaded, sinks, drawing)
     else:
-        facts.heights("identity", heights := algebra.identity(loaded, sinks))
-    write_drawing(draw, loaded, heights, sink=sinks, quantity="height")
+        if config is None:
+            found = _pile(facts, loaded, sinks, grains, at)
+        else:
+            found = _forms(facts, loaded, sinks, read_heights(config, loaded))
+        drawing.write(Configuration(loaded, found._settled.heights, sinks), found)
     facts.emit("sink")
 
 
@@ -146,6 +160,7 @@ def identity(
     *,
     sink: Sinks = None,
     draw: Annotated[str | None, Option(metavar="FILE", help="Draw it to a .png, .pdf or .svg file.")] = None,
+    bare: Bare = False,
     reading: Reading,
     out: Output,
 ) -> None:
@@ -155,12 +170,11 @@ def identity(
 
     Examples:
       dfes identity box:5
-      dfes identity box:64 --draw identity.png
+      dfes identity disc:256 --draw identity.png
+      dfes identity hexagon:40 --draw poster.png --bare
       dfes identity petersen --sink 3
     """
-    check_picture(draw)
-    loaded = reading.load_any(graph)
+    drawing, loaded = Drawing(draw, bare=bare, may_be_a_film=False), reading.load_any(graph)
     facts, sinks = _opening(loaded, sink, out)
-    facts.heights("identity", heights := algebra.identity(loaded, sinks))
-    write_drawing(draw, loaded, heights, sink=sinks, quantity="height")
+    _identity(facts, loaded, sinks, drawing)
     facts.emit("identity")

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from dfes_algebra import Graph, HarmonicFunction
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, counted, decimal
@@ -15,7 +17,7 @@ _SEE_ALL = "--full or --json shows all"
 
 
 def number(value: int, full: bool = False) -> str:
-    return decimal(value) if full else abridged(value)
+    return decimal(int(value)) if full else abridged(int(value))
 
 
 def strings(values: Any) -> list[str]:
@@ -52,28 +54,32 @@ def words(values: Sequence[Any], full: bool, written: Callable[[Any], str] = str
     return text if full or len(values) <= _MOST_VALUES else f"{text} … ({len(values):,} values; {_SEE_ALL})"
 
 
-def matrix(rows: Sequence[Sequence[int]], full: bool) -> str:
-    """Aligned rows; of a large matrix, only the top left corner."""
+def matrix(rows: Sequence[Sequence[int | None]], full: bool, shape: tuple[int, ...] | None = None) -> str:
+    """Aligned rows, in which None is a dot. Of a large matrix only the corner is shown, or need be given."""
     cells = [
-        [number(value, full) for value in (row if full else row[:64])]
+        ["." if value is None else number(value, full) for value in (row if full else row[:64])]
         for row in (rows if full else rows[:64])
     ]
     widest = max((len(cell) for row in cells for cell in row), default=1)
-    size, fitting = len(rows[0]) if rows else 0, min((width() - 1) // (widest + 1), 64)
+    height, size = shape or (len(rows), len(rows[0]) if rows else 0)
+    fitting = min((width() - 1) // (widest + 1), 64)
     note = []
-    if not full and (len(rows) > 64 or size > fitting):
+    if not full and (height > 64 or size > fitting):
         cells = [[*row[: max(1, fitting - 1)], "…"] for row in cells[:6]]
-        note = [f"  (the corner of {len(rows):,}×{size:,}; {_SEE_ALL})"]
+        note = [f"  (the corner of {height:,}×{size:,}; {_SEE_ALL})"]
     return "\n".join(["  " + " ".join(cell.rjust(widest) for cell in row) for row in cells] + note)
 
 
 def on_vertices(graph: Graph, values: Any, full: bool) -> str:
     """A grid on a two-dimensional lattice, and otherwise a list in vertex order."""
-    if not graph.grid_shape or graph.grid_shape[0] == 1:
+    if not (shape := graph.grid_shape) or shape[0] == 1:
         return sequence(values, full)
-    columns = graph.grid_shape[1]
-    starts = range(graph.first_site, len(values), columns)
-    grid = matrix([values[start : start + columns] for start in starts], full)
+    rows, start = [], graph.first_site
+    for row in range(shape[0] if full else min(shape[0], 64)):
+        inside = np.ones(shape[1], bool) if graph.mask is None else graph.mask[row]
+        own = iter(values[start : (start := start + int(inside.sum()))])
+        rows.append([next(own) if is_site else None for is_site in inside[: None if full else 64]])
+    grid = matrix(rows, full, shape)
     return f"{grid}\n  sink: {number(values[0], full)}" if graph.first_site else grid
 
 

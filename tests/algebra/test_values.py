@@ -238,7 +238,7 @@ TAKING_HEIGHTS = [
     for name in dfes.__all__
     if inspect.isfunction(function := getattr(dfes, name))
     and {"configuration", "values"} & inspect.signature(function).parameters.keys()
-    and name != "draw"
+    and name not in ("draw", "save_image")
 ]
 
 

@@ -52,7 +52,9 @@ def peak_of(dfes, monkeypatch):
 
 
 def test_every_command_is_walked():
-    assert {*ARGUMENTS, "check", "reproduce", "compile"} == typer.main.get_command(build()).commands.keys()
+    assert {*ARGUMENTS, "check", "reproduce", "compile", "pile"} == typer.main.get_command(
+        build()
+    ).commands.keys()
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,8 @@ MODES = {
     "atom": ["g z", "g z other", "g --energy 3 --label 1", "g --energy 3 --samples 2"],
     "preflow": ["g"],
     "sink": ["g", "g z", "g --pile 9"],
-    "identity": ["g"],
+    "identity": ["g", "g --draw e.png"],
+    "pile": ["30", "30 --draw p.png", "30 --draw p.gif"],
     "divisor": ["g", "g z", "g z --no-rank"],
     "rank": ["g z"],
     "gonality": ["g"],
@@ -42,7 +43,7 @@ MODES = {
     "reproduce": ["basins --quick", "ranks --redraw -o stored"],
 }
 VALUES = {
-    **{"burn": 1},
+    **{"burn": 1, "frames": 2, "background": 1},
     **{"at": 3, "atoms": 4, "budget": 0, "cap": 1, "checkpoint": "kept", "density": 0.75, "draw": "d.png"},
     **{"effective": 2, "energy": 4, "ensemble": "deposition", "examples": 2, "function": "z", "gaps": 0},
     **{"given": "constant", "label": 2, "matrix": "other", "max_size": 10, "max_steps": 1, "memory": 1},
@@ -124,6 +125,8 @@ def options(command):
 
 def typed(command, name):
     option = options(command)[name]
+    if (command, name) == ("pile", "lattice"):
+        return "--lattice moore"
     value = "" if option.is_flag else TABLES[command] if name == "table" else VALUES[name]
     return f"{option.opts[0]} {value}"
 

@@ -31,6 +31,7 @@ ENDLESS = {  # each would run for minutes or more
     "atom": ["regular:3,100000 --energy 1 --samples 1"],
     "preflow": ["torus:40"],
     "sink": ["torus:700"],
+    "pile": ["2^25"],
     "identity": ["torus:700"],
     "rank": ["torus:30 0=900"],
     "divisor": ["torus:30"],

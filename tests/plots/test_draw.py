@@ -47,9 +47,7 @@ def test_importing_loads_no_matplotlib():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
-@pytest.mark.parametrize(
-    "spec", ["torus:3x4", "grid:3x4", "box:3x4", "triangular:3x4", "honeycomb:3x2", "rook:3x4"]
-)
+@pytest.mark.parametrize("spec", ["torus:3x4", "grid:3x4", "box:3x4", "rook:3x4"])
 def test_a_lattice_is_an_image_with_its_toppling_sites_marked(spec):
     graph, heights = load_graph(spec), np.arange(12).reshape(3, 4) % 7
     degree = graph.to_networkx().degree
@@ -198,3 +196,15 @@ def test_burning_is_coloured_by_step_and_values_have_a_notebook_picture():
     assert texts(figure) == ["−2", "0", "0", "1"] and figure.axes[0].get_title() == "not reduced"
     for value in (fire, chips, Configuration.identity("box:5")):
         assert Image.open(io.BytesIO(value._repr_png_())).format == "PNG"
+
+
+@pytest.mark.parametrize(("spec", "corners", "degree"), [("triangular:3x4", 6, 6), ("honeycomb:3x2", 3, 3)])
+def test_periodic_lattices_have_their_true_cells(spec, corners, degree):
+    heights = np.arange(12) % 7
+    axes = (figure := draw(spec, heights)).axes[0]
+    (cells,) = axes.collections
+    assert cells.get_array().tolist() == heights.tolist() and texts(figure) == list(map(str, heights))
+    centres = np.array([path.vertices[:corners].mean(axis=0) for path in cells.get_paths()])
+    assert np.allclose(
+        [patch.get_xy()[:corners].mean(axis=0) for patch in axes.patches], centres[heights >= degree]
+    )
