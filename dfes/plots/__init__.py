@@ -171,7 +171,8 @@ def draw(
 
 def write_plot(result: Any, path: PathLike, name: str | None = None) -> None:
     """What `--plot` does. `name` heads the legend, for a result that does not know its graph."""
-    from .style import literal, save
+    from .marks import literal
+    from .style import save
 
     figure = plot(result)
     if name and (legend := figure.axes[0].get_legend()):

@@ -12,7 +12,8 @@ from dfes_algebra import InputError
 from dfes_core.errors import shown
 from dfes_dynamics.statistics import all_agree
 
-from .style import GUIDE, legend, literal, panels, series
+from .marks import literal
+from .style import GUIDE, legend, panels, series
 
 Rows = Sequence[Mapping[str, Any]]
 

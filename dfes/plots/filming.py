@@ -12,10 +12,10 @@ from dfes_core.notation import abridged
 from dfes_core.progress import listening, stage
 
 from .films import Film
+from .marks import short
 from .painter import Painter
 from .scales import ToppleScale
 from .scenes import Scene
-from .style import short
 
 _SIDE, _LARGEST_SIDE = 480, 1024  # of the picture in pixels; a larger lattice gets more, up to the second
 _MARGIN, _CAPTION, _KEY = 12, 26, 104  # pixels

@@ -14,9 +14,10 @@ from dfes_core.graphs.graph import links_of
 from dfes_core.graphs.on_graph import OnGraph, are_alike, has_sinks, named, sink_for
 from dfes_core.graphs.sinks import listed_vertices
 
+from .marks import literal
 from .painter import Labels, Painter
 from .scales import Scale
-from .style import Picture, frames, literal
+from .style import Picture, frames
 
 _MOST_PIXELS = 2048  # up to this side, a saved image has a pixel for each site
 _SIZE = (5.6, 4.3)

@@ -10,9 +10,10 @@ from dfes_core.notation import runs, superscript
 from dfes_dynamics import SurveySummary
 
 from .graphs import function_values
+from .marks import short
 from .painter import Painter
 from .scales import Scale
-from .style import COLOURS, frames, legend, panels, series, short
+from .style import COLOURS, frames, legend, panels, series
 
 _MOST_GENERATORS, _COLUMNS = 12, 4
 _MOST_GROUPS, _MOST_FACTORS, _MOST_POWERS = 10, 4, 40

@@ -15,8 +15,8 @@ from dfes_core.graphs.graph import links_of
 
 from . import layouts
 from .arcs import BEND, draw_arcs
+from .marks import TOPPLING, literal, room_in, short, write_within
 from .scales import Scale
-from .style import TOPPLING, literal, room_in, short, write_within
 
 MOST_WRITTEN = 50  # vertices, on which values, names and the numbers of parallel edges can be read
 _MOST_LINES = 100_000  # more would only be a grey ground, and slow to draw

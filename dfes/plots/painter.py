@@ -14,10 +14,10 @@ from dfes_core.graphs.sinks import sink_positions
 
 from . import layouts
 from .cells import Cells, slanted_stencil
+from .marks import TOPPLING, literal, room_in, short, write_within
 from .networks import MOST_WRITTEN, Network
 from .scales import Scale
 from .sheets import Sheet, sheet_of
-from .style import TOPPLING, literal, room_in, short, write_within
 
 _MOST_LAID_OUT, _WIDEST_WRITTEN = 400, 16
 _MOST_SHOWN = 4096  # sites along a side, beyond which no figure could show them all

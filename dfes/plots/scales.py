@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from dfes_core.errors import InputError, shown
 from dfes_core.exact.arrays import Array
 
-from .style import TOPPLING, short
+from .marks import TOPPLING, short
 
 _SHADES = 256
 _MOST_TICKS = 10  # heights, up to which each is named on the bar

@@ -14,7 +14,7 @@ from PIL import Image
 import dfes
 from dfes import Configuration, InputError
 from dfes.plots.cells import Cells, slanted_stencil
-from dfes.plots.style import TOPPLING
+from dfes.plots.marks import TOPPLING
 
 RED = [round(255 * part) for part in to_rgb(TOPPLING)]
 MASK = np.random.default_rng(0).random((7, 9)) < 0.8
