@@ -57,6 +57,8 @@ def settle_region(graph: Graph, region: Region, heights: Array, *, legal: bool) 
         layers, jump = found
     mirrors = Mirrors.of(stencil, inside, layers)
     final, script = settle_layers(stencil, inside, layers, mirrors, legal=legal and jump is None)[:2]
+    if final.max() >= stencil.degree:  # worked out afresh from the script, with no tiles and no mirrors
+        raise ArithmeticError(f"the toppling of {graph.name} has left a site unstable")
     if jump is not None:
         script = exact_sum(jump, script)
         if legal and script.min() < 0:  # the least script of all is the odometer only if it is not

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..errors import InputError, digraph_refused, notice, shown
 from ..exact.arrays import Array, integer_array, narrowed
+from ..exact.integers import exact_integer
 from ..exact.sparse import SparseMatrix
 from ..memory import require_memory
 from .edges import Edges, check_listing, laplacian, merged_edges, require_listing
@@ -174,11 +176,13 @@ class Graph:
             inside = all(x in range(side) for x, side in zip(vertex, self.shape))
             place = self.region.position if self.region else partial(np.ravel_multi_index, dims=self.shape)
             found = place(tuple(map(int, vertex))) if inside else None
-        elif isinstance(self.vertices, range) and type(vertex) is int:
-            found = self.vertices.index(vertex) if vertex in self.vertices else None
         elif isinstance(self.vertices, range) and isinstance(vertex, str):
             numeral = re.fullmatch("0|-?[1-9][0-9]{0,17}", vertex)
             found = self.vertices.index(int(vertex)) if numeral and int(vertex) in self.vertices else None
+        elif isinstance(self.vertices, range):  # a table of them all might not fit in memory
+            found = None
+            with suppress(ValueError):
+                found = self.vertices.index(exact_integer(vertex, "a vertex"))
         elif isinstance(vertex, str) and vertex not in self._positions:
             found = self._positions_by_text.get(vertex)
         else:

@@ -109,7 +109,7 @@ def _topple(wiring: Wiring, rooms: Array, fired: Array) -> int:
 def _relax_in_numpy(
     wiring: Wiring, base: Array, live: Array, script: Array, awake: Array, sweeps: int, *rest: Array
 ) -> int:
-    """All tiles at once, and each site as often as it can."""
+    """All tiles at once, with no bytes."""
     degree, control, sweeps = wiring.shifts.shape[1], rest[-1], sweeps // len(script) + 1
     awake[:] = True
     for sweep in range(1, sweeps + 1):
@@ -119,7 +119,7 @@ def _relax_in_numpy(
             heights = base[:, own] - degree * script[:, own]
             for shift in shifts:
                 heights += script[:, own.start + shift : own.stop + shift]
-            times = np.maximum(heights // degree, 0) * live[:, own]
+            times = (heights >= degree) & live[:, own]
             script[:, own] += times
             busy = busy or times.any()
         if control[0] or not busy:

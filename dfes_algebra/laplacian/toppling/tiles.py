@@ -55,7 +55,7 @@ class _Layout:
         colours, strides = self._colouring(steps)
         flat = np.tensordot(strides, np.indices([side + 2 for side in sides]), 1)
         first = int(strides.sum())  # the first site within the rim, and the longest step
-        margin = _whole_lanes(first // colours + 1)
+        margin = _whole_lanes(first // colours + 2)  # so the last place of a row is never used
         # The compiled loops take two registers at a time.
         length = 2 * _whole_lanes((int(flat.max()) - 2 * first) // colours // 2 + 1)
         stretch, layers = length + 2 * margin, np.arange(stencil.layers).reshape(-1, *[1] * len(sides))
@@ -149,7 +149,7 @@ class TiledPile:
         dropped = tile_at[tuple(sites[1:] // sides)] < 0
         sites[:, dropped] = self._mirrors.chosen(sites[:, dropped], shape)
         tiles = tile_at[tuple(sites[1:] // sides)]
-        sources = np.full(len(own) * layout.rim.shape[1], layout.size - 1)  # a place that stays 0
+        sources = np.full(len(own) * layout.rim.shape[1], layout.size - 1)  # that place stays 0
         sources[real] = tiles * layout.size + layout.inner[(sites[0], *sites[1:] % sides)]
         read, readers = np.divmod(np.unique(tiles * len(own) + real // layout.rim.shape[1]), len(own))
         return Wiring(
