@@ -8,7 +8,7 @@ import numpy as np
 from dfes_algebra import Avalanche, Configuration, Graph, GraphOptions, GrownPile, InputError, avalanche, pile
 from dfes_algebra.laplacian.toppling.parallel import ParallelSteps
 from dfes_algebra.sandpile.growing import symmetric_part
-from dfes_core.exact.arrays import Array, narrowed
+from dfes_core.exact.arrays import Array, narrowed, padded
 from dfes_core.graphs.families import from_mask
 from dfes_core.graphs.on_graph import OnGraph, named, sink_for
 from dfes_core.graphs.sinks import Sink, listed_vertices
@@ -81,8 +81,10 @@ def ground_of(grown: GrownPile) -> Graph:
 def on_ground(graph: Graph, sites: Array, around: int) -> Array:
     """An array of a pile that is no larger, centred on the region and in vertex order."""
     assert graph.region is not None
-    margins = [((whole - part) // 2,) * 2 for whole, part in zip(graph.region.shape, sites.shape)]
-    return np.append(0, graph.region.gathered(np.pad(sites, margins, constant_values=around)))
+    margins = [
+        ((whole - part) // 2, (whole - part) // 2) for whole, part in zip(graph.region.shape, sites.shape)
+    ]
+    return np.append(0, graph.region.gathered(padded(sites, margins, around)))
 
 
 def of_growth(grown: GrownPile) -> Scene:

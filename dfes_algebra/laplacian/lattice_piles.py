@@ -28,15 +28,15 @@ def open_region(graph: Graph, sinks: Array) -> Region | None:
 
 def _lowered(region: Region, inside: Array, heights: Array) -> tuple[Array, Array] | None:
     """Modest heights, and the script that leads to them. None if floats make no headway."""
-    stencil, script, size = region.stencil, np.zeros(heights.shape, np.int64), total(np.abs(heights).ravel())
-    while size > _TALL * stencil.degree * region.size:
+    stencil, script, peak = region.stencil, np.zeros(heights.shape, np.int64), magnitude(heights)
+    while total(np.abs(heights).ravel()) > _TALL * stencil.degree * region.size:
         scaled, shift = as_floats(heights)
-        peak = float(np.abs(scaled).max())
-        step = as_integers((peak * solve_region(stencil, inside, scaled / peak, _ROUGH)).ravel(), shift)
+        unit = float(np.abs(scaled).max())
+        step = as_integers((unit * solve_region(stencil, inside, scaled / unit, _ROUGH)).ravel(), shift)
         step = holding(step, 2 * stencil.degree * magnitude(step)).reshape(heights.shape)
         heights, script = exact_sum(heights, stencil.inflow(step) * inside), exact_sum(script, step)
-        size, before = total(np.abs(heights).ravel()), size
-        if 2 * size > before:
+        peak, before = magnitude(heights), peak
+        if 2 * peak > before:
             return None
     return heights, script
 
@@ -74,5 +74,6 @@ def region_burns(graph: Graph, region: Region, heights: Array) -> bool:
     if heights[1:].min() < 0 or heights[1:].max() >= region.stencil.degree:
         return False
     require_room(graph, "the burning test", cell=_BOX_BYTES, kernels=True)
-    stencil, inside, layers = region.stencil, region.inside, region.layered(heights.astype(np.int8))
+    stencil, inside = region.stencil, region.inside
+    layers = stencil.layered(region.spread(heights[1:].astype(np.int8)))
     return TiledPile(stencil, inside, layers, Mirrors.of(stencil, inside, layers), legal=False).take_back(1)

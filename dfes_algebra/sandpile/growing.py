@@ -16,7 +16,7 @@ from typing import SupportsIndex
 import numpy as np
 
 from dfes_core.errors import InputError
-from dfes_core.exact.arrays import Array, holding, magnitude, narrowed, total
+from dfes_core.exact.arrays import Array, holding, magnitude, narrowed, padded, total
 from dfes_core.exact.integers import at_least, exact_integer
 from dfes_core.formats.numbers import as_count
 from dfes_core.graphs.edges import check_sites
@@ -52,7 +52,7 @@ def _in_window(stencil: Stencil, grains: int, background: int, radius: int) -> t
     heights = holding(np.zeros(len(graph), np.int64), 2 * (abs(background) + grains)) + background
     heights[graph.index((*[radius] * (stencil.dimension - 1), stencil.layers * radius))] += grains
     script = graph.region.layered(to_stable(graph, heights, 0).script)
-    script = np.pad(script, [(0, 0), *[(1, 1)] * stencil.dimension])
+    script = padded(script, [(0, 0), *[(1, 1)] * stencil.dimension])
     final = stencil.inflow(
         holding(script, 4 * (stencil.degree * magnitude(script) + grains + abs(background)))
     )

@@ -1,5 +1,6 @@
 """Arrays of integers of any size: int64 where that is exact, and Python ints where it is not."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -34,6 +35,13 @@ def narrowed(array: Array, *, copy: bool = False) -> Array:
 def narrowest(bound: int) -> type:
     """The smallest type for integers of at most this size. As in `narrowed`, words end at 2⁶²."""
     return next((dtype for dtype, limit in _TYPES if bound < limit), object)
+
+
+def padded(array: Array, margins: Sequence[tuple[int, int]], value: int = 0) -> Array:
+    """`np.pad` would put machine words among Python's integers, and sums with those overflow."""
+    whole = np.full([side + sum(margin) for side, margin in zip(array.shape, margins)], value, array.dtype)
+    whole[tuple(slice(before, before + side) for side, (before, _) in zip(array.shape, margins))] = array
+    return whole
 
 
 def integer_matrix(matrix: Any) -> Array:

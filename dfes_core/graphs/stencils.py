@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError, shown
-from ..exact.arrays import Array
+from ..exact.arrays import Array, padded
 
 Step = tuple[int, ...]
 Window = tuple[slice, ...]
@@ -38,7 +38,7 @@ class Stencil(NamedTuple):
         """A half-filled last cell is completed with 0."""
         if self.layers == 1:
             return sites[None]
-        whole = np.pad(sites, ((0, 0), (0, -sites.shape[1] % self.layers)))
+        whole = padded(sites, ((0, 0), (0, -sites.shape[1] % self.layers)))
         return np.stack([whole[:, layer :: self.layers] for layer in range(self.layers)])
 
     def unlayered(self, sites: Array, shape: tuple[int, ...]) -> Array:

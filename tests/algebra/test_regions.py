@@ -171,7 +171,7 @@ def test_piles(lattice):
         (2500, 0),
         (700, HIGHEST[lattice]),
         (9000, -7),
-        (10**15, -(10**13)),
+        (10**40, -(10**38)),
     ]
     for grains, background in cases:
         grown, (gained, toppled) = (
@@ -226,3 +226,9 @@ def test_durations():
     assert dfes.avalanche("box:3", {(1, 1): 16}).duration == 6 and dfes.avalanche("box:3", {}).duration == 0
     with pytest.raises(InputError, match="out of reach"):
         _ = dfes.avalanche("cycle:3", {1: 10**30}).duration
+
+
+def test_huge_heights_on_a_honeycomb_whose_last_cells_are_halves():
+    mask, heights = np.ones((13, 15), bool), [0, *[10**30] * 195]
+    plain = plain_region(mask, "honeycomb")
+    assert dfes.stabilize(dfes.region(mask, "honeycomb"), heights) == dfes.stabilize(plain, heights)

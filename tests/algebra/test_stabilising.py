@@ -198,6 +198,7 @@ def test_huge_heights(spec, sinks, size):
     found = algebra.avalanche(graph, recurrent + moved, sinks)
     assert (found.final, found.odometer) == (recurrent, tuple(script))
     assert algebra.recurrent(graph, recurrent - moved, sinks) == recurrent
+    assert algebra.is_recurrent(graph, algebra.stabilize(graph, np.abs(moved) + 9, sinks), sinks)
 
 
 def test_a_bottomless_hole_is_a_sink():
