@@ -19,7 +19,7 @@ from .scenes import Scene
 
 _SIDE, _LARGEST_SIDE = 480, 1024  # of the picture in pixels; a larger lattice gets more, up to the second
 _MARGIN, _CAPTION, _KEY = 12, 26, 104  # pixels
-_MOST_WRITTEN = 300  # sites that show their heights as numbers
+_MOST_WRITTEN = 150  # sites that show their heights as numbers; more could not be read as they pass
 _MOST_SWATCHES = 12  # heights that each have a line in the key
 _FIXED = {"white": (255, 255, 255), "black": (0, 0, 0), "grey": (165, 165, 165)}
 _WHITE, _BLACK, _GREY = range(256 - len(_FIXED), 256)  # their places in the palette
