@@ -15,11 +15,10 @@ from dfes_core.graphs.on_graph import OnGraph, are_alike, has_sinks, named, sink
 from dfes_core.graphs.sinks import listed_vertices
 
 from .marks import literal
-from .painter import Labels, Painter
+from .painter import MOST_PIXELS, Labels, Painter
 from .scales import Scale
 from .style import Picture, frames
 
-_MOST_PIXELS = 2048  # up to this side, a saved image has a pixel for each site
 _SIZE = (5.6, 4.3)
 _IMAGE_INCHES = 3.5  # the least that a figure of that size leaves to an image's longer side
 
@@ -142,5 +141,5 @@ def graph_figure(graph: Graph, values: Any, ax: Any, sink: Any, style: Style) ->
     if ax is None and isinstance(figure, Picture):
         # Constrained layout can misjudge the colour bar of Axes with a fixed aspect, so leave it a margin.
         figure.set_layout_engine("constrained", rect=(0, 0, 0.96, 1))
-        figure.least_dpi = math.ceil(min(painter.side, _MOST_PIXELS) / _IMAGE_INCHES)
+        figure.least_dpi = math.ceil(min(painter.side, MOST_PIXELS) / _IMAGE_INCHES)
     return figure

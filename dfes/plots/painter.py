@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Polygon, Rectangle
+from PIL import Image
 
 from dfes_algebra import Graph, InputError
 from dfes_core.exact.arrays import Array
@@ -20,7 +21,8 @@ from .scales import Scale
 from .sheets import Sheet, sheet_of
 
 _MOST_LAID_OUT, _WIDEST_WRITTEN = 400, 16
-_MOST_SHOWN = 4096  # sites along a side, beyond which no figure could show them all
+MOST_PIXELS = 2048  # up to this side, a saved image has a pixel for each site
+_BLOCKS_AT_ONCE = 64  # rows of them, which bounds the memory of blending
 _MOST_POLYGONS, _PIXELS_PER_POLYGON = 4096, 4  # more cells are drawn as pixels, so many across each
 _LEAST_ROOM = 14  # pixels, for a number
 _LONGEST = 8  # the ratio of sides beyond which an image is stretched
@@ -41,6 +43,14 @@ def _names(graph: Graph, labels: Labels) -> dict[int, str] | None:
             f"labels is a dict by vertex, a text for each of the {len(graph):,} vertices, or a bool"
         )
     return dict(enumerate(map(str, labels)))
+
+
+def _blended(shades: Array, scale: Scale) -> Array:
+    """The mean colours of blocks of sites. To pick one site from each would turn patterns into stripes."""
+    down, along = (-(-side // MOST_PIXELS) for side in shades.shape)
+    bands = np.split(shades, range(_BLOCKS_AT_ONCE * down, len(shades), _BLOCKS_AT_ONCE * down))
+    colours = (Image.fromarray(scale.cmap(scale.norm(band), bytes=True)) for band in bands)
+    return np.vstack([band.reduce((along, down)) for band in colours])
 
 
 class Painter:
@@ -142,10 +152,9 @@ class Painter:
         """Returns the width of a cell in points, as `_show_polygons` does."""
         height, width = sheet.values.shape
         aspect = 1 if small else np.clip(height / width, 1 / _LONGEST, _LONGEST) * width / height
-        down, along = (-(-side // _MOST_SHOWN) | 1 for side in (height, width))
-        # The strides are odd, because the patterns of a pile have even periods.
         extent = (-0.5, width - 0.5, height - 0.5, -0.5)
-        show(axes, sheet.values[::down, ::along], scale, aspect, extent=extent)
+        picture = sheet.values if self.side <= MOST_PIXELS else _blended(sheet.values, scale)
+        show(axes, picture, scale, aspect, extent=extent)
         axes.set_xlabel(sheet.note)
         for top, left, title in sheet.titles:
             axes.text(left - 0.5, top - 0.5, title, va="bottom", fontsize="x-small")
@@ -160,7 +169,7 @@ class Painter:
             axes.add_collection(PolyCollection(list(cells.outlines(rows, columns)), gid="cells", **look))
         else:
             self.side *= _PIXELS_PER_POLYGON
-            pixels = cells.pixels(min(self.side, _MOST_SHOWN // 2))
+            pixels = cells.pixels(min(self.side, MOST_PIXELS))
             picture = np.where(pixels < 0, np.float32(np.nan), sheet.ravel()[pixels])
             show(axes, picture, scale, "equal", extent=(left, right, bottom, top))
         axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")

@@ -90,6 +90,6 @@ def save(figure: Figure, path: PathLike) -> None:
         figure.savefig(
             stream,
             format=form,
-            dpi=_FILE_DPI,
+            dpi=max(_FILE_DPI, getattr(figure, "least_dpi", 0)),
             metadata={"Title": figure.get_suptitle() or Path(path).stem, **undated},
         )

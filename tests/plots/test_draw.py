@@ -208,3 +208,14 @@ def test_periodic_lattices_have_their_true_cells(spec, corners, degree):
     assert np.allclose(
         [patch.get_xy()[:corners].mean(axis=0) for patch in axes.patches], centres[heights >= degree]
     )
+
+
+def test_more_sites_than_pixels_are_blended():
+    stripes = np.indices((3, 4096))[1] % 2
+    picture = draw("box:3x4096", stripes, cmap=["black", "white"]).axes[0].images[0].get_array()
+    assert picture.shape == (3, 2048, 4) and set(picture[..., :3].flat) <= {127, 128}
+
+
+def test_the_command_keeps_every_site_too(dfes):
+    assert dfes("sink", "box:1000", "--pile", 1, "--draw", "box.png").code == 0
+    assert min(Image.open("box.png").size) > 1000
