@@ -50,7 +50,7 @@ def _blended(shades: Array, scale: Scale) -> Array:
     down, along = (-(-side // MOST_PIXELS) for side in shades.shape)
     bands = np.split(shades, range(_BLOCKS_AT_ONCE * down, len(shades), _BLOCKS_AT_ONCE * down))
     colours = (Image.fromarray(scale.cmap(scale.norm(band), bytes=True)) for band in bands)
-    return np.vstack([band.reduce((along, down)) for band in colours])
+    return np.vstack([np.asarray(band.reduce((along, down))) for band in colours])
 
 
 class Painter:
