@@ -9,7 +9,7 @@ import numpy as np
 
 from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.digraphs import require_reached
+from dfes_core.graphs.digraphs import reached_sinks
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.on_graph import OnGraph, named
 from dfes_core.graphs.sinks import Sink, sink_positions
@@ -87,10 +87,7 @@ class Divisor(VertexValues):
         return f"<Divisor of degree {abridged(self.degree)} on {self.graph.name}: {self._listed()}>"
 
     def _base(self, q: Sink) -> Array:
-        positions = sink_positions(self.graph, q)
-        if self.graph.directed:
-            require_reached(self.graph, positions)
-        return positions
+        return reached_sinks(self.graph, q)
 
     def reduced(self, q: Sink = None) -> "Divisor":
         """The q-reduced equivalent: nobody but q is in debt, and no set without q can fire.

@@ -14,7 +14,7 @@ from dfes_core.errors import InputError, shown
 from dfes_core.exact.arrays import Array, as_sympy, magnitude, narrowed
 from dfes_core.exact.integers import at_least, exact_integer
 from dfes_core.exact.primes import checked_prime
-from dfes_core.graphs.digraphs import require_reached
+from dfes_core.graphs.digraphs import reached_sinks
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.on_graph import as_element, has_sinks, named, sink_for
 from dfes_core.graphs.sinks import Contraction, Sink, contracted, sink_positions
@@ -317,9 +317,7 @@ def invariants(graph: GraphLike, *, sink: Sink = None, **options: Unpack[GraphOp
     .. [2] N. Biggs, "Chip-firing and the critical group of a graph", J. Algebraic Combin. 9 (1999).
     """
     loaded = load_graph(graph, **options)
-    sinks = sink_positions(loaded, sink)
-    if loaded.directed:
-        require_reached(loaded, sinks)
+    sinks = reached_sinks(loaded, sink)
     names = named(loaded, sinks)
     return CriticalGroup(loaded, names if len(names) > 1 else names[0] if loaded.directed else None)
 

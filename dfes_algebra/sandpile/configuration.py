@@ -9,10 +9,10 @@ import numpy as np
 
 from dfes_core.errors import InputError, shown
 from dfes_core.exact.arrays import Array, integer_array
-from dfes_core.graphs.digraphs import require_reached
+from dfes_core.graphs.digraphs import reached_sinks
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.on_graph import OnGraph, named, sink_for, sinks_text
-from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
 from dfes_core.loading import load_graph
 
@@ -89,9 +89,7 @@ class Configuration(VertexValues):
         **options: Unpack[GraphOptions],
     ) -> None:
         loaded = load_graph(graph, **options)
-        sinks = sink_positions(loaded, sink_for(loaded, heights, None) if sink is None else sink)
-        if loaded.directed:
-            require_reached(loaded, sinks)
+        sinks = reached_sinks(loaded, sink_for(loaded, heights, None) if sink is None else sink)
         require_room(loaded, "a configuration", vertex=8)
         values = np.zeros(len(loaded), np.int64) if heights is None else site_heights(loaded, heights, sinks)
         self._hold(loaded, sinks, values)

@@ -10,10 +10,10 @@ from typing import Any, Literal, Unpack, overload
 import numpy as np
 
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.digraphs import require_reached
+from dfes_core.graphs.digraphs import reached_sinks
 from dfes_core.graphs.graph import Graph, Heights, require_room
 from dfes_core.graphs.on_graph import sink_for
-from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import (
     GraphLike,
     GraphOptions,
@@ -27,19 +27,14 @@ from ..laplacian.stabilising import burns, to_recurrent, to_stable, to_superstab
 
 def identity_heights(graph: Graph, sink: Sink) -> Array:
     require_room(graph, "the identity", vertex=32)
-    sinks = sink_positions(graph, sink)
-    if graph.directed:
-        require_reached(graph, sinks)
-    return to_recurrent(graph, np.zeros(len(graph), np.int8), sinks)
+    return to_recurrent(graph, np.zeros(len(graph), np.int8), reached_sinks(graph, sink))
 
 
 def read_pile(
     graph: GraphLike, configuration: Any, sink: Sink, options: GraphOptions
 ) -> tuple[Graph, Array, Array]:
     loaded = load_graph(graph, **options)
-    sinks = sink_positions(loaded, sink_for(loaded, configuration, sink))
-    if loaded.directed:
-        require_reached(loaded, sinks)
+    sinks = reached_sinks(loaded, sink_for(loaded, configuration, sink))
     return loaded, loaded.vector(configuration), sinks
 
 

@@ -12,9 +12,8 @@ from dfes_algebra import Avalanche, Configuration, Graph, InputError
 from dfes_algebra.sandpile.stable_forms import identity_heights
 from dfes_core.errors import shown
 from dfes_core.formats.numbers import as_count
-from dfes_core.graphs.digraphs import incoming, require_reached
+from dfes_core.graphs.digraphs import incoming, reached_sinks
 from dfes_core.graphs.graph import Heights, json_name
-from dfes_core.graphs.sinks import sink_positions
 
 from ..options import (
     GraphArgument,
@@ -57,9 +56,7 @@ def _avalanche(facts: Facts, found: Avalanche) -> Avalanche:
 
 
 def _pile(facts: Facts, graph: Graph, sinks: list[Hashable], grains: int, at: str | None) -> Avalanche:
-    positions = sink_positions(graph, sinks).tolist()
-    if graph.directed:
-        require_reached(graph, np.array(positions))
+    positions = reached_sinks(graph, sinks).tolist()
     site = _centre(graph, positions) if at is None else graph.index(vertex(graph, at))
     name = json_name(graph.vertices[site])
     if site in positions:

@@ -7,6 +7,7 @@ from ..errors import InputError, shown
 from ..exact.arrays import Array
 from ..exact.sparse import SparseMatrix
 from .graph import Graph
+from .sinks import Sink, sink_positions
 
 
 @kernel(lambda indptr, indices, _: 4 * (len(indptr) + len(indices)), allocates=True)
@@ -54,3 +55,11 @@ def require_reached(graph: Graph, sinks: Array) -> None:
     raise InputError(
         f"{graph.name} has no path from {shown(graph.vertices[stranded[0]])} to {target}. {advice}"
     )
+
+
+def reached_sinks(graph: Graph, sink: Sink) -> Array:
+    """The positions of sinks at which all toppling ends. On an undirected graph any will do."""
+    sinks = sink_positions(graph, sink)
+    if graph.directed:
+        require_reached(graph, sinks)
+    return sinks
