@@ -4,13 +4,14 @@ Taking a grain away keeps a configuration superstable, on a digraph too. So coun
 with a carry wherever the burning test fails, meets them all in lexicographic order.
 """
 
-from collections.abc import Callable, Generator, Iterator
-from typing import Any, Unpack
+from collections.abc import Callable, Iterator
+from typing import Unpack
 
 import numpy as np
 
 from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, integer_array
+from dfes_core.generators import ExtendedGenerator
 from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.graphs.on_graph import named, sink_for
@@ -47,7 +48,7 @@ def _counted_up(graph: Graph, sinks: Array, passes: Callable[[Chips], bool]) -> 
             return
 
 
-class Listing(Generator[Heights, None, None]):
+class Listing(ExtendedGenerator[Heights]):
     """A generator for which `in` is one burning test. That ignores the sinks, and uses nothing up."""
 
     def __init__(self, graph: Graph, sink: Sink, shaped: bool, *, recurrent: bool) -> None:
@@ -55,16 +56,7 @@ class Listing(Generator[Heights, None, None]):
         found = _counted_up(graph, self._sinks, _superstability_test(graph, self._sinks))
         fullest = graph.degrees - 1
         fullest[self._sinks] = 0
-        self._members = (graph.heights(fullest - each if recurrent else each, shaped) for each in found)
-
-    def __iter__(self) -> Generator[Heights, None, None]:
-        return self._members
-
-    def send(self, value: None) -> Heights:
-        return self._members.send(value)
-
-    def throw(self, *failure: Any) -> Heights:  # type: ignore[override]
-        return self._members.throw(*failure)
+        super().__init__(graph.heights(fullest - each if recurrent else each, shaped) for each in found)
 
     def __contains__(self, configuration: object) -> bool:
         try:

@@ -10,6 +10,7 @@ from dfes_core.errors import InputError, notice, shown
 from dfes_core.exact.integers import at_least
 from dfes_core.formats.containers import check_readable, display_name
 from dfes_core.formats.registry import check_format
+from dfes_core.generators import ExtendedGenerator
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.specs import is_random_spec, members, parsed
 from dfes_core.interface import (
@@ -74,25 +75,16 @@ class _GonalityRow(SurveyRow):
         return f"{repr(SurveyRow(*self))[:-1]}, gonality={self.gonality}{stopped})"
 
 
-class Survey(Generator[SurveyRow, None, None]):
+class Survey(ExtendedGenerator[SurveyRow]):
     """The rows of a survey. They are computed as they are read, and can be read once."""
 
     def __init__(self, rows: Generator[SurveyRow, None, None], work: Work) -> None:
-        self._rows = rows
+        super().__init__(rows)
         self._attributes = [
             "order",
             *["gonality"] * work.gonality,
             *["gonality_bounds"] * (work.budget is not None),
         ]
-
-    def __iter__(self) -> Generator[SurveyRow, None, None]:
-        return self._rows
-
-    def send(self, value: None) -> SurveyRow:
-        return self._rows.send(value)
-
-    def throw(self, *failure: Any) -> SurveyRow:  # type: ignore[override]
-        return self._rows.throw(*failure)
 
     def to_pandas(self) -> Any:
         """The rows that have not been read yet, with their orders, as a pandas `DataFrame`."""
