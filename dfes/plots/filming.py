@@ -9,7 +9,6 @@ from PIL import Image, ImageDraw, ImageFont
 
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged
-from dfes_core.progress import listening, stage
 
 from .films import Film
 from .marks import short
@@ -74,30 +73,21 @@ def film_of(scene: Scene, most: int, painter: Painter, colours: Any) -> Film:
     inks = np.where(palette @ [0.3, 0.59, 0.11] > 128, _BLACK, _WHITE).tolist()
     written = np.flatnonzero(shown).tolist() if len(centres) and shown.sum() <= _MOST_WRITTEN else []
     frames, can_topple, debts = [], scene.can_topple, False
-    with stage("drawing", len(times)) as advance:
-        states = scene.states(times)
-        for time in times:
-            with listening(None):
-                state = next(states)
-            places = scale.places(state, can_topple & (state >= scene.thresholds))
-            debts = debts or not places[shown].all()
-            canvas = np.full((height, width), _WHITE, np.uint8)
-            window = canvas[_CAPTION : _CAPTION + len(vertices), _MARGIN : _MARGIN + vertices.shape[1]]
-            window[...] = np.append(np.where(shown, places, _WHITE), [_GREY, _WHITE]).astype(np.uint8)[
-                vertices
-            ]
-            frames.append(picture := Image.fromarray(canvas))
-            picture.putpalette(palette.tobytes())
-            for vertex in written:
-                text, (x, y) = short(int(state[vertex])), centres[vertex]
-                size = int(min(16, 0.55 * room, 1.3 * room / len(text)))
-                left = _MARGIN + x - _stamp(text, max(size, 1)).width / 2
-                _write(picture, text, left, _CAPTION + y, max(size, 1), inks[places[vertex]])
-            caption = (
-                f"{abridged(time)} grains" if scene.unit == "grain" else f"step {time:,} of {scene.span:,}"
-            )
-            _write(picture, caption, _MARGIN, _CAPTION / 2, 14)
-            advance(1)
+    for time, state in scene.at(times):
+        places = scale.places(state, can_topple & (state >= scene.thresholds))
+        debts = debts or not places[shown].all()
+        canvas = np.full((height, width), _WHITE, np.uint8)
+        window = canvas[_CAPTION : _CAPTION + len(vertices), _MARGIN : _MARGIN + vertices.shape[1]]
+        window[...] = np.append(np.where(shown, places, _WHITE), [_GREY, _WHITE]).astype(np.uint8)[vertices]
+        frames.append(picture := Image.fromarray(canvas))
+        picture.putpalette(palette.tobytes())
+        for vertex in written:
+            text, (x, y) = short(int(state[vertex])), centres[vertex]
+            size = int(min(16, 0.55 * room, 1.3 * room / len(text)))
+            left = _MARGIN + x - _stamp(text, max(size, 1)).width / 2
+            _write(picture, text, left, _CAPTION + y, max(size, 1), inks[places[vertex]])
+        caption = f"{abridged(time)} grains" if scene.unit == "grain" else f"step {time:,} of {scene.span:,}"
+        _write(picture, caption, _MARGIN, _CAPTION / 2, 14)
     for picture in frames:  # only now is it known whether any frame has a debt
         _draw_key(picture, scale, width - _KEY, topples=scene.unit == "step", debts=debts)
     return Film(tuple(frames), tuple(times), scene.unit)

@@ -1,6 +1,5 @@
 """The states of an orbit, and its activity over time."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,6 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from dfes_core.exact.arrays import Array
-from dfes_core.progress import listening, stage
 from dfes_dynamics import Orbit
 
 from .layouts import ring_order
@@ -22,21 +20,10 @@ _MOST_CELLS = 2**23  # of a space-time diagram
 _FEW_STEPS = 60
 
 
-def _sampled(scene: Scene, span: int, most: int) -> Iterator[tuple[int, Array]]:
-    times = scene.times(most, span)
-    states = scene.states(times)
-    with stage("drawing", len(times)) as advance:
-        for time in times:
-            with listening(None):
-                state = next(states)
-            yield time, state
-            advance(1)
-
-
 def _activity(axes: Any, scene: Scene, orbit: Orbit, span: int) -> None:
     thresholds, topples = scene.thresholds, scene.can_topple
     times, shares = zip(
-        *((t, (topples & (state >= thresholds)).mean()) for t, state in _sampled(scene, span, _POINTS))
+        *((t, (topples & (state >= thresholds)).mean()) for t, state in scene.at(scene.times(_POINTS, span)))
     )
     axes.plot(times, shares, color=COLOURS[0], linewidth=1, marker="." if span < _FEW_STEPS else "")
     if orbit.activity is not None:
@@ -51,7 +38,7 @@ def _activity(axes: Any, scene: Scene, orbit: Orbit, span: int) -> None:
 
 def _space_time(axes: Any, scene: Scene, ring: Array, span: int) -> None:
     most = int(np.clip(_MOST_CELLS // len(ring), 2, _POINTS))
-    history = np.array([state[ring] for _, state in _sampled(scene, span, most)])
+    history = np.array([state[ring] for _, state in scene.at(scene.times(most, span))])
     sites = scene.can_topple[ring]
     scale = Scale.of(history[:, sites] if sites.any() else history)
     show(
@@ -85,7 +72,7 @@ def states_figure(orbit: Orbit) -> Figure:
     scene = of_orbit(orbit)
     painter, topples = Painter(scene.graph, scene.sinks or None), scene.can_topple
     scale = ToppleScale(scene.graph.degrees[painter.shown], scene.thresholds[painter.shown])
-    states = list(_sampled(scene, scene.span, _PANELS))
+    states = list(scene.at(scene.times(_PANELS)))
     columns = min(len(states), 4)
     figure, every = frames(len(states), None, (2.2 * columns + 1, 2.3 * -(-len(states) // columns)), columns)
     for axes, (time, state) in zip(every, states):

@@ -14,6 +14,7 @@ from dfes_core.graphs.on_graph import OnGraph, named, sink_for
 from dfes_core.graphs.sinks import Sink, listed_vertices
 from dfes_core.graphs.stencils import stencil_named
 from dfes_core.loading import check_no_graph_options, load_graph
+from dfes_core.progress import listening, stage
 from dfes_dynamics import Orbit, Sandpile
 
 _UNRESOLVED_STEPS = 2000
@@ -34,6 +35,16 @@ class Scene(NamedTuple):
         last = self.span if span is None else span
         count = min(most, last + 1)
         return [last * index // (count - 1) if count > 1 else last for index in range(count)]
+
+    def at(self, times: Sequence[int]) -> Iterator[tuple[int, Array]]:
+        """Each time with its state, under one progress bar that also spans the drawing of them."""
+        states = self.states(times)
+        with stage("drawing", len(times)) as advance:
+            for time in times:
+                with listening(None):
+                    state = next(states)
+                yield time, state
+                advance(1)
 
     @property
     def can_topple(self) -> Array:
@@ -92,8 +103,8 @@ def of_growth(grown: GrownPile) -> Scene:
 
     def states(times: Sequence[int]) -> Iterator[Array]:
         for grains in times:
-            stage = grown if grains == grown.grains else pile(grains, grown.background, grown.lattice)
-            yield on_ground(graph, stage.final, grown.background)
+            so_far = grown if grains == grown.grains else pile(grains, grown.background, grown.lattice)
+            yield on_ground(graph, so_far.final, grown.background)
 
     return Scene(graph, [0], graph.degrees, grown.grains, states, "grain")
 
