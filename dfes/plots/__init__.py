@@ -20,7 +20,7 @@ from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.files import PathLike
 from dfes_core.graphs.graph import require_room
-from dfes_core.graphs.on_graph import OnGraph
+from dfes_core.graphs.on_graph import OnGraph, unwidened_vector
 from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
 from dfes_core.loading import load_undirected
@@ -224,9 +224,7 @@ def save_image(
     loaded = load_undirected(cast(GraphLike, graph), **options)
     if given is None or not isinstance(path, str | os.PathLike):
         raise InputError("save_image takes a graph, its heights and a path; or a pile and a path")
-    write_bare(
-        loaded, given._vector_on(loaded) if isinstance(given, OnGraph) else loaded.vector(given), path, cmap
-    )
+    write_bare(loaded, unwidened_vector(loaded, given), path, cmap)
 
 
 @public
@@ -276,9 +274,9 @@ def animate(
     return film_of(scene, most, Painter(scene.graph, scene.sinks or None, pos=pos, squares=True), cmap)
 
 
-def write_drawing(path: PathLike | None, *subject: Any, **style: Any) -> None:
+def write_drawing(path: PathLike | None, subject: Any) -> None:
     """What `--draw` does, if it was given."""
     if path is not None:
         from .style import save
 
-        save(draw(*subject, **style), path)
+        save(draw(subject), path)

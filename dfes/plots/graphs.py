@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from dfes_algebra import Avalanche, Burning, Configuration, Divisor, Graph, HarmonicFunction, InputError
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import links_of
-from dfes_core.graphs.on_graph import OnGraph, are_alike, has_sinks, named, sink_for
+from dfes_core.graphs.on_graph import OnGraph, are_alike, has_sinks, named, sink_for, unwidened_vector
 from dfes_core.graphs.sinks import listed_vertices
 
 from .marks import literal
@@ -78,7 +78,7 @@ def _unnamed_sink(graph: Graph, heights: Array) -> int | None:
 def _heights(painter: Painter, axes: Any, values: Any, style: Style) -> Scale:
     graph, counted, beyond = painter.graph, painter.shown.copy(), None
     # A value keeps its heights in a narrow type, which matters on a lattice of many millions.
-    heights = values._vector_on(graph) if isinstance(values, OnGraph) else graph.vector(values)
+    heights = unwidened_vector(graph, values)
     may_be_a_result = counted.all() and not isinstance(values, Mapping | OnGraph)
     if may_be_a_result and style.quantity in (None, "height"):
         sink = _unnamed_sink(graph, heights)

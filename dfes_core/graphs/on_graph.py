@@ -49,6 +49,11 @@ class OnGraph:
         return self._stored
 
 
+def unwidened_vector(graph: Graph, values: Any) -> Array:
+    """As `Graph.vector`, but a value lends its own narrow array. It is for reading, not for arithmetic."""
+    return values._vector_on(graph) if isinstance(values, OnGraph) else graph.vector(values)
+
+
 def has_sinks(values: Any) -> bool:
     return isinstance(values, OnGraph) and len(values._sinks) > 0
 
