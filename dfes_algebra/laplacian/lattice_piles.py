@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dfes_core.exact.arrays import Array, exact_sum, holding, magnitude, narrowed, narrowest, total
+from dfes_core.exact.arrays import Array, exact_sum, holding, magnitude, narrowest, total
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.regions import Region
 
@@ -64,9 +64,7 @@ def settle_region(graph: Graph, region: Region, heights: Array, *, legal: bool) 
         if legal and script.min() < 0:  # the least script of all is the odometer only if it is not
             return None
     lost = total(heights) - total(final.ravel())
-    return Settled(
-        region.listed(final, lost), region.listed(narrowed(script) if jump is not None else script)
-    )
+    return Settled(region.listed(final, lost), region.listed(script))
 
 
 def region_burns(graph: Graph, region: Region, heights: Array) -> bool:

@@ -50,7 +50,7 @@ class ParallelSteps:
     """The rule on a graph or a digraph whose every vertex reaches one of the sinks."""
 
     def __init__(self, graph: Graph, sinks: Array) -> None:
-        self._graph, self._sinks = graph, sinks
+        self._sinks = sinks
         self._region = region = graph.region if sinks.tolist() == [0] and graph.grid_shape else None
         if region is None:
             require_room(graph, "the toppling rule", edge=220, vertex=100, kernels=True)
