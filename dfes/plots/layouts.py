@@ -13,6 +13,7 @@ from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array
 
 _MOST_BY_DISTANCES = 100  # Kamada and Kawai's layout is the tidier, but too slow for more vertices
+_MOST_PAIRED = 1000  # points whose distances are all found in less time than importing a k-d tree takes
 
 
 def ring_order(graph: Graph) -> Array | None:
@@ -90,11 +91,15 @@ def given(graph: Graph, pos: Any, needed: Array) -> Array:
 
 def spacing(points: Array) -> float:
     """The least distance between two points, as a share of the picture's width."""
-    from scipy.spatial import KDTree
-
     if not (width := np.ptp(points, axis=0).max()):
         return 1.0
-    return float(KDTree(points).query(points, 2)[0][:, 1].min() / width)
+    if len(points) <= _MOST_PAIRED:
+        distances = np.linalg.norm(points[:, None] - points, axis=2)[np.triu_indices(len(points), 1)]
+    else:
+        from scipy.spatial import KDTree
+
+        distances = KDTree(points).query(points, 2)[0][:, 1]
+    return float(distances.min() / width)
 
 
 def unit(vector: Array) -> Array:
