@@ -103,7 +103,7 @@ def test_masks_from_files(dfes):
     Image.fromarray(np.dstack([0 * mask, 255 * mask])).save("opaque.png")
     Image.fromarray(200 * mask + 20).save("m.pgm")
     write("bits.txt", "0110\n1101\n0111\n")
-    for name in ("m.npy", "m.csv", "light.png", "levels.png", "opaque.png", "m.pgm"):
+    for name in ("m.npy", "m.csv", "bits.txt", "light.png", "levels.png", "opaque.png", "m.pgm"):
         for lattice in ("square", "triangular"):
             wanted = np.prod(flint_factors(laplacian(plain_region(mask, lattice))))
             told = [] if lattice == "square" and name.endswith(("png", "pgm")) else ["--lattice", lattice]
