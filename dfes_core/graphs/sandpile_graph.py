@@ -1,0 +1,91 @@
+"""A graph with its sinks resolved, which is what everything that topples is given.
+
+A user may name sinks in many ways: by a vertex, by coordinates, by a set, by leaving them out, or by passing
+a `Configuration` that has sinks of its own. `SandpileGraph.resolve` reads all of those, once, in the public
+function that was called. The code below that function takes the `SandpileGraph`, and never a `sink` argument.
+
+A *site* is a vertex that is no sink. Its *excess* is its height less its threshold, so it is unstable when
+its excess is 0 or more. Kernels store the excess, and they need no test for a sink, because a sink starts
+at an excess so low that it never becomes unstable. `sink_excess` gives that value.
+"""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..exact.arrays import Array
+from .digraphs import reached_sinks
+from .graph import Graph
+from .neighbours import Neighbours, neighbours
+from .on_graph import named, sink_for
+from .sinks import Sink, with_sinks_first
+
+
+def sink_excess(dtype: type) -> int:
+    """Return the excess at which a sink starts, in a kernel that stores integers of this type.
+
+    It is half of the lowest value of the type, so that a sink can lose grains as well as gain them. The
+    caller must see to it that a sink gains fewer grains than this before its excess is set again.
+    """
+    return int(np.iinfo(dtype).min) // 2
+
+
+@dataclass(frozen=True, eq=False)
+class SandpileGraph:
+    """A graph or a digraph, and the positions of its sinks in ascending order. A closed pile has no sinks."""
+
+    graph: Graph
+    sinks: Array
+
+    @classmethod
+    def resolve(cls, graph: Graph, sink: Sink = None, heights: Any = None) -> "SandpileGraph":
+        """Find the sinks that a user means, and refuse them if some vertex has no path to any.
+
+        If `heights` is a `Configuration`, they are its sinks, and `sink` must agree with them or be None.
+        Otherwise they are those that `sink` names, and None names the first vertex.
+        """
+        return cls(graph, reached_sinks(graph, sink_for(graph, heights, sink)))
+
+    @classmethod
+    def closed(cls, graph: Graph) -> "SandpileGraph":
+        """Return the graph with no sink, on which grains are conserved."""
+        return cls(graph, np.zeros(0, np.int64))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SandpileGraph, (self.graph, self.sinks)  # The cached arrays are left out.
+
+    def __len__(self) -> int:
+        """Return the number of vertices, sinks included."""
+        return len(self.graph)
+
+    @property
+    def sink_names(self) -> list[Hashable]:
+        """The sinks as the user knows them."""
+        return named(self.graph, self.sinks)
+
+    @property
+    def thresholds(self) -> Array:
+        """The height at which each vertex topples under the deterministic rule, which is its degree."""
+        return self.graph.degrees
+
+    @cached_property
+    def is_site(self) -> Array:
+        """A read-only mask of the vertices that are no sinks."""
+        mask = np.ones(len(self.graph), bool)
+        mask[self.sinks] = False
+        mask.flags.writeable = False
+        return mask
+
+    @cached_property
+    def neighbours(self) -> Neighbours:
+        """The adjacency that kernels read. It lists the edges of the sinks too."""
+        return neighbours(self.graph)
+
+    def with_one_sink(self) -> "SandpileGraph":
+        """Return the same pile with all its sinks merged into vertex 0, and the sites after it in order."""
+        if self.sinks.tolist() == [0]:
+            return self
+        return SandpileGraph(with_sinks_first(self.graph, self.sinks), np.zeros(1, np.int64))
