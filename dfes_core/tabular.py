@@ -79,6 +79,9 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
+    def __hash__(self) -> int:
+        return hash((tuple(self.columns), len(self.rows)))
+
     @classmethod
     def of(cls, records: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> "Table":
         """A table from a dict for each row."""

@@ -26,6 +26,7 @@ from dfes_core.interface import (
 )
 from dfes_core.loading import load_graph
 from dfes_core.notation import decimal
+from dfes_core.results import Result
 
 from .engine import MAX_STEPS, DirectedEngine, Engine, SinkEngine
 
@@ -127,7 +128,7 @@ def _read_thresholds(graph: Graph, given: Any) -> Array:
         raise
 
 
-class Sandpile:
+class Sandpile(Result):
     """At each step, every site at or above its threshold sends a grain along each of its edges.
 
     Nothing is a sink unless one is named, so the energy is fixed. On a digraph grains follow the arcs, and
@@ -186,6 +187,9 @@ class Sandpile:
         if thresholds is not None:
             self.thresholds = _read_thresholds(self.graph, thresholds)
             self._shift = self.thresholds - self.graph.degrees
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.graph, self._sinks, self.thresholds
 
     def __repr__(self) -> str:
         sinks = f", {sinks_text(self.graph, self._sinks)}" if len(self._sinks) else ""

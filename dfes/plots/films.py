@@ -5,11 +5,12 @@ import io
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dfes_core.errors import InputError
 from dfes_core.files import PathLike, atomic_open
 from dfes_core.notation import abridged
+from dfes_core.results import Result
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -18,7 +19,7 @@ _SECONDS, _QUICKEST, _SLOWEST, _LAST = 8, 0.05, 0.5, 1.5  # of a film; of a fram
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Film:
+class Film(Result):
     """What `animate` returns. A notebook plays it.
 
     `frames` are Pillow's images. `times` has the step of each, or for a growing pile its grains.
@@ -27,6 +28,10 @@ class Film:
     frames: tuple["Image", ...]
     times: tuple[int, ...]
     _unit: str
+
+    def _key(self) -> tuple[Any, ...]:
+        pictures = ((frame.size, frame.tobytes(), bytes(frame.getpalette() or ())) for frame in self.frames)
+        return self.times, self._unit, tuple(pictures)
 
     def __len__(self) -> int:
         return len(self.frames)

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from dfes_algebra import Avalanche, Burning, Configuration, Divisor, Graph, HarmonicFunction, InputError
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.graph import links_of
-from dfes_core.graphs.on_graph import OnGraph, are_alike, has_sinks, named, sink_for, unwidened_vector
+from dfes_core.graphs.graph import are_alike, links_of
+from dfes_core.graphs.on_graph import OnGraph, has_sinks, named, sink_for, unwidened_vector
 from dfes_core.graphs.sinks import listed_vertices
 
 from .marks import literal

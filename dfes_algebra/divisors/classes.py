@@ -60,6 +60,7 @@ class Divisor(VertexValues):
     graph: Graph
     heights: tuple[int, ...]
 
+    _COSTLY = ("winning_moves", "order", "rank", "witness", "effective", "weierstrass_points")
     _KNOWN_AS: ClassVar[Mapping[str, str]] = {
         **VertexValues._KNOWN_AS,
         "q_reduced": "reduced(q)",

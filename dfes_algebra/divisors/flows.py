@@ -21,6 +21,7 @@ from dfes_core.interface import (
 from dfes_core.loading import load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
+from dfes_core.results import Result
 
 from ..laplacian.potential import potential
 from ..linalg.conversions import to_fmpz_mat
@@ -29,10 +30,18 @@ Values = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Preflows:
+class Preflows(Result):
     """The preflows of `graph`. A preflow is a sequence with an integer for each of `edges`."""
 
     graph: Graph
+
+    _COSTLY = ("edges", "cycle_basis", "dual_index")
+
+    def _key(self) -> tuple[Any, ...]:
+        return (self.graph,)
+
+    def _is_small(self) -> bool:
+        return self.graph._is_small()
 
     @cached_property
     def _ends(self) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from math import gcd, lcm, log2
 from random import Random
 from typing import Any, Unpack
@@ -30,6 +30,7 @@ from dfes_core.interface import (
 from dfes_core.loading import load_graph, load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, group_name
+from dfes_core.results import Result
 
 from ..laplacian.potential import potential
 from ..laplacian.stabilising import to_superstable
@@ -46,18 +47,27 @@ from .solutions import Solutions, orders_modulo
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CriticalGroup:
+class CriticalGroup(Result):
     """The critical group of `graph`, with coordinates. Each part is computed when first read.
 
     An *atom* is the set of configurations that share an energy and a *label*, the tuple of values of
     the generators. The dynamics never leaves an atom, and every energy has `order` of them.
 
     The group of a digraph depends on its `sink`, whose own firing may change a label. With a list of
-    sinks it is the group of the graph in which they are one vertex.
+    sinks it is the group of the graph in which they are one vertex. Two groups are equal if their graphs
+    and their sinks are.
     """
 
     graph: Graph
     sink: Hashable | list[Hashable] = None
+
+    _COSTLY = ("invariant_factors", "order", "generators", "duals")
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.graph, self._sinks
+
+    def _is_small(self) -> bool:
+        return self.graph._is_small()
 
     def __getstate__(self) -> dict[str, Any]:
         """What another process receives: the results so far, without the solver's working state."""
@@ -150,7 +160,7 @@ class CriticalGroup:
         (PrimePower(prime=2, exponent=1, count=4), PrimePower(prime=5, exponent=1, count=3))
         """
         hints = self._lattice.norms if self._lattice else torus_hints(self._merged)
-        return decompose(self.invariant_factors, hints, lambda: self.generators, budget)
+        return decompose(self.invariant_factors, hints, partial(getattr, self, "generators"), budget)
 
     def _orders_modulo(self, prime: int, power: int) -> Sequence[int]:
         """The greatest common divisors, above 1, of prime^power with the invariant factors."""

@@ -16,6 +16,7 @@ from dfes_core.interface import (
 )
 from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged, group_name
+from dfes_core.results import Result
 
 from ..linalg.exact.modulo import null_space
 from .harmonic_functions import HarmonicFunction, as_matrix
@@ -23,11 +24,19 @@ from .solutions import Solutions
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HarmonicModule:
+class HarmonicModule(Result):
     """The null space of the Laplacian of `graph` modulo `modulus`, as a direct sum of cyclic modules."""
 
     graph: Graph
     modulus: int
+
+    _COSTLY = ("periods", "size", "generators")
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.graph, self.modulus
+
+    def _is_small(self) -> bool:
+        return self.graph._is_small()
 
     @cached_property
     def _solutions(self) -> Solutions:

@@ -11,6 +11,7 @@ from dfes_core.exact.integers import valuation
 from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.lattices import Lattice
 from dfes_core.notation import group_name, runs
+from dfes_core.results import Result
 from dfes_core.tabular import Table, Tabular
 
 from .factoring import split
@@ -29,7 +30,7 @@ class PrimePower(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PrimaryDecomposition(Tabular):
+class PrimaryDecomposition(Tabular, Result):
     """The group as the sum of `prime_powers` and of cyclic groups of the `unfactored` orders.
 
     An unfactored order may be composite, or a prime that was not proven in time.
@@ -39,6 +40,11 @@ class PrimaryDecomposition(Tabular):
     unfactored: tuple[int, ...]
     _pieces: Sequence[tuple[int, int]]  # an order, and the invariant factor that it is part of
     _whole: Callable[[], Sequence[HarmonicFunction]]
+
+    _COSTLY = ("generators",)
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.prime_powers, self.unfactored
 
     @cached_property
     def generators(self) -> tuple[HarmonicFunction, ...]:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property, partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -24,6 +24,7 @@ from dfes_core.interface import (
 )
 from dfes_core.loading import is_network, load
 from dfes_core.notation import abridged, runs
+from dfes_core.results import Result
 
 from ..linalg.conversions import to_array
 from ..linalg.smith.diagonal import smith_factors
@@ -34,12 +35,20 @@ _KINDS = ("laplacian", "adjacency", "signless")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SmithForm:
-    """`left · M · right` is the diagonal matrix of `shape`, and both transforms have determinant ±1."""
+class SmithForm(Result):
+    """`left · M · right` is the diagonal matrix of `shape`, and both transforms have determinant ±1.
+
+    Two forms are equal if their diagonal matrices are, whichever matrices they came from.
+    """
 
     diagonal: tuple[int, ...]
     shape: tuple[int, int]
     _make_transforms: Callable[[], tuple[fmpz_mat, fmpz_mat]]
+
+    _COSTLY = ("left", "right")
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.diagonal, self.shape
 
     @cached_property
     def _transforms(self) -> tuple[fmpz_mat, fmpz_mat]:
@@ -86,14 +95,18 @@ def _glued(graph: Graph) -> Graph:
     return contracted(graph, np.unique(components_of(graph))).graph
 
 
-def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
-    @cache
-    def whole() -> Smith:
-        return Smith(entries.dense())
+def _transforms_of_matrix(entries: Entries) -> tuple[fmpz_mat, fmpz_mat]:
+    return Smith(entries.dense()).transforms
 
-    found = whole().diagonal if transforms else tuple(smith_factors(entries))
+
+def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
+    whole = Smith(entries.dense()) if transforms else None
+    found = whole.diagonal if whole else tuple(smith_factors(entries))
     diagonal = found + (0,) * (min(entries.shape) - len(found))
-    return SmithForm(diagonal, entries.shape, lambda: whole().transforms)
+    form = SmithForm(diagonal, entries.shape, partial(_transforms_of_matrix, entries))
+    if whole:
+        vars(form)["_transforms"] = whole.transforms
+    return form
 
 
 def _entries(graph: Graph, kind: str, sinks: Array) -> Entries:
@@ -112,17 +125,18 @@ def _entries(graph: Graph, kind: str, sinks: Array) -> Entries:
     return Entries.summed((size, size), position[tails[kept]], position[heads[kept]], counts[kept])
 
 
-def _of_graph(graph: Graph, kind: str, sinks: Array, transforms: bool) -> SmithForm:
-    def as_any_matrix(transforms: bool) -> SmithForm:
-        return _of_matrix(_entries(graph, kind, sinks), transforms)
+def _transforms_of_graph(graph: Graph, kind: str, sinks: Array) -> tuple[fmpz_mat, fmpz_mat]:
+    return _transforms_of_matrix(_entries(graph, kind, sinks))
 
+
+def _of_graph(graph: Graph, kind: str, sinks: Array, transforms: bool) -> SmithForm:
     if transforms or kind != "laplacian" or graph.directed:
-        return as_any_matrix(transforms)
+        return _of_matrix(_entries(graph, kind, sinks), transforms)
     size, merged = len(graph) - len(sinks), contracted(graph, sinks).graph
     connected = merged if merged.pattern else _glued(merged)
     factors, rank = invariants(connected).invariant_factors, len(connected) - 1
     diagonal = (1,) * (rank - len(factors)) + factors + (0,) * (size - rank)
-    return SmithForm(diagonal, (size, size), lambda: as_any_matrix(True)._transforms)
+    return SmithForm(diagonal, (size, size), partial(_transforms_of_graph, graph, kind, sinks))
 
 
 def load_for_smith(source: object, kind: str, **options: Any) -> Graph:

@@ -11,11 +11,12 @@ import numpy as np
 from dfes_core.errors import InputError, shown
 from dfes_core.exact.arrays import Array, holding, magnitude, narrowest, total
 from dfes_core.exact.integers import exact_integer
-from dfes_core.graphs.graph import Graph
-from dfes_core.graphs.on_graph import OnGraph, are_alike, named
+from dfes_core.graphs.graph import Graph, are_alike
+from dfes_core.graphs.on_graph import OnGraph, named
 from dfes_core.graphs.sinks import listed_vertices
 from dfes_core.interface import HeightsLike
 from dfes_core.notation import abridged
+from dfes_core.results import Result
 
 from ..laplacian.firing import fired
 
@@ -30,7 +31,7 @@ def notebook_picture(value: object) -> bytes:
     return picture
 
 
-class VertexValues(OnGraph):
+class VertexValues(OnGraph, Result):
     """An immutable integer at each vertex that is no sink."""
 
     _bound: int  # no value is larger, so a sum need not look for overflow
@@ -47,6 +48,9 @@ class VertexValues(OnGraph):
         "fire_script": "fire({v: times})",
     }
     __array_ufunc__ = None  # so that NumPy leaves `array + value` to us
+
+    def _is_small(self) -> bool:
+        return self.graph._is_small()
 
     def _hold(self, graph: Graph, sinks: Array, values: Array, bound: int | None = None) -> None:
         """Take over an array that nothing else holds."""
@@ -153,6 +157,9 @@ class VertexValues(OnGraph):
 
     def __iter__(self) -> Iterator[int]:
         return iter(self.heights)
+
+    def __reversed__(self) -> Iterator[int]:
+        return reversed(self.heights)
 
     def __len__(self) -> int:
         return len(self.graph)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from dfes_core.interface import (
     public,
 )
 from dfes_core.notation import abridged
+from dfes_core.results import Result
 
 from ..laplacian.stabilising import to_stable
 from ..laplacian.toppling.parallel import ParallelSteps
@@ -24,10 +25,11 @@ from ..laplacian.toppling.search import Settled
 from .stable_forms import read_pile
 
 _MOST_FOLLOWED = 10**13  # topplings, which would take about a day
+_FEW_TOPPLINGS = 10_000  # which are followed in a moment
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Avalanche:
+class Avalanche(Result):
     """What `avalanche` returns. `draw` shows its final heights beside its odometer."""
 
     graph: Graph
@@ -35,6 +37,14 @@ class Avalanche:
     _start: Array
     _settled: Settled
     _shaped: bool
+
+    _COSTLY = ("duration",)
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.graph, self._sinks, self._start, self._shaped
+
+    def _is_small(self) -> bool:
+        return self.graph._is_small() and self.size <= _FEW_TOPPLINGS
 
     @cached_property
     def final(self) -> Heights:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from dfes_core.errors import InputError, shown
 from dfes_core.exact.arrays import Array, exact_sum
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.on_graph import OnGraph, named
+from dfes_core.results import Result
 from dfes_core.tabular import Table, Tabular
 
 from .arithmetic import notebook_picture
@@ -24,7 +26,7 @@ def _names(vertices: list[Hashable]) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Burning(Tabular):
+class Burning(Tabular, Result):
     """A fire that spreads from the sinks of a `Configuration`, or from one vertex of a `Divisor`.
 
     It is true if all burns, which shows that the heights are what `test` says: "recurrent", "superstable"
@@ -36,6 +38,9 @@ class Burning(Tabular):
     test: str
     _heights: Array
     _step: Array  # at which each vertex burns; −1 if it never does
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.graph, self.test, self._heights, self._step
 
     @cached_property
     def steps(self) -> tuple[list[Hashable], ...]:

@@ -69,6 +69,7 @@ class Configuration(VertexValues):
     True
     """
 
+    _COSTLY = ("order",)
     _KNOWN_AS: ClassVar[Mapping[str, str]] = {
         **VertexValues._KNOWN_AS,
         "stabilise": "stabilize()",

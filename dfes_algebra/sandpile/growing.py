@@ -11,7 +11,7 @@ in. If they can, a front that has once formed never stops (Fey, Levine and Peres
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from dfes_core.graphs.stencils import Stencil, stencil_named
 from dfes_core.interface import public
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, counted
+from dfes_core.results import Result
 
 from ..laplacian.stabilising import to_stable
 from ..laplacian.toppling.mirrors import Mirrors
@@ -80,7 +81,7 @@ def _settled(stencil: Stencil, grains: int, background: int) -> tuple[Array, Arr
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GrownPile:
+class GrownPile(Result):
     """What `pile` returns. The arrays are centred on the source, and hold every site that a grain reached."""
 
     grains: int
@@ -88,6 +89,16 @@ class GrownPile:
     lattice: str
     final: Array  # the stable heights, with the background
     odometer: Array  # how often each site toppled
+
+    def __post_init__(self) -> None:
+        self.final.flags.writeable = False
+        self.odometer.flags.writeable = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return GrownPile, (self.grains, self.background, self.lattice, self.final, self.odometer)
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.grains, self.background, self.lattice
 
     @property
     def size(self) -> int:
@@ -157,5 +168,4 @@ def pile(grains: SupportsIndex | float | str, background: int = 0, lattice: str 
     reaches[-1] += -reaches[-1] % stencil.layers  # the source stays in an even column of the honeycomb
     window = tuple(slice(middle - reach, middle + reach + 1) for middle, reach in zip(centre, reaches))
     final, odometer = (narrowed(each[window], copy=True) for each in (final, odometer))
-    final.flags.writeable = odometer.flags.writeable = False
     return GrownPile(count, ground, stencil.name, final, odometer)

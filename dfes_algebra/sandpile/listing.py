@@ -4,8 +4,9 @@ Taking a grain away keeps a configuration superstable, on a digraph too. So coun
 with a carry wherever the burning test fails, meets them all in lexicographic order.
 """
 
-from collections.abc import Callable, Iterator
-from typing import Unpack
+from collections.abc import Callable, Generator, Iterator
+from inspect import GEN_CLOSED, getgeneratorstate
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from dfes_core.graphs.on_graph import named, sink_for
 from dfes_core.graphs.sinks import Sink, sink_positions
 from dfes_core.interface import GraphLike, GraphOptions, public
 from dfes_core.loading import load_graph
+from dfes_core.results import Result
 
 from ..laplacian.directed_pile import DirectedPile
 from ..laplacian.stabilising import burns, is_superstable
@@ -34,11 +36,16 @@ def _superstability_test(graph: Graph, sinks: Array) -> Callable[[Chips], bool]:
     return lambda heights: pile.burns(full - heights)
 
 
-def _counted_up(graph: Graph, sinks: Array, passes: Callable[[Chips], bool]) -> Iterator[Array]:
-    heights, degrees = [0] * len(graph), graph.degrees.tolist()
+def _counted_up(
+    graph: Graph, sinks: Array, passes: Callable[[Chips], bool], after: tuple[int, ...] | None
+) -> Iterator[tuple[int, ...]]:
+    """Yield the superstable configurations that come after a given one, or all if that is None."""
+    heights = [0] * len(graph) if after is None else list(after)
+    degrees = graph.degrees.tolist()
     sites = np.delete(np.arange(len(graph)), sinks).tolist()
+    if after is None:
+        yield tuple(heights)
     while True:
-        yield integer_array(heights, "each height")
         for site in reversed(sites):
             heights[site] += 1
             if heights[site] < degrees[site] and passes(heights):
@@ -46,17 +53,49 @@ def _counted_up(graph: Graph, sinks: Array, passes: Callable[[Chips], bool]) -> 
             heights[site] = 0
         else:
             return
+        yield tuple(heights)
 
 
-class Listing(ExtendedGenerator[Heights]):
-    """A generator for which `in` is one burning test. That ignores the sinks, and uses nothing up."""
+class Listing(ExtendedGenerator[Heights], Result):
+    """A generator for which `in` is one burning test. That ignores the sinks, and uses nothing up.
 
-    def __init__(self, graph: Graph, sink: Sink, shaped: bool, *, recurrent: bool) -> None:
-        self._graph, self._sinks, self._recurrent = graph, sink_positions(graph, sink), recurrent
-        found = _counted_up(graph, self._sinks, _superstability_test(graph, self._sinks))
-        fullest = graph.degrees - 1
+    A copy goes on from the same place, and two listings are equal if they are at the same place in one list.
+    """
+
+    def __init__(self, graph: Graph, sink: Sink, shaped: bool, recurrent: bool) -> None:
+        self._graph = graph
+        self._sinks = sink_positions(graph, sink)
+        self._shaped = shaped
+        self._recurrent = recurrent
+        self._last: tuple[int, ...] | None = None  # the superstable form of the latest item
+        super().__init__(self._remaining(_superstability_test(graph, self._sinks)))
+
+    def _remaining(self, passes: Callable[[Chips], bool]) -> Generator[Heights, None, None]:
+        fullest = self._graph.degrees - 1
         fullest[self._sinks] = 0
-        super().__init__(graph.heights(fullest - each if recurrent else each, shaped) for each in found)
+        for superstable in _counted_up(self._graph, self._sinks, passes, self._last):
+            self._last = superstable
+            heights = integer_array(superstable, "each height")
+            yield self._graph.heights(fullest - heights if self._recurrent else heights, self._shaped)
+
+    @property
+    def _is_closed(self) -> bool:
+        return getgeneratorstate(self._items) == GEN_CLOSED
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._graph, self._sinks, self._shaped, self._recurrent, self._last, self._is_closed
+
+    def __hash__(self) -> int:
+        return hash(self._graph)  # which, unlike the place in the list, never changes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arguments = self._graph, named(self._graph, self._sinks), self._shaped, self._recurrent
+        return Listing, arguments, (self._last, self._is_closed)
+
+    def __setstate__(self, state: tuple[tuple[int, ...] | None, bool]) -> None:
+        self._last, is_closed = state
+        if is_closed:
+            self.close()
 
     def __contains__(self, configuration: object) -> bool:
         try:

@@ -8,6 +8,7 @@ from math import prod
 
 from dfes_core.exact.primes import checked_prime
 from dfes_core.notation import group_name
+from dfes_core.results import FrozenDict
 from dfes_core.tabular import Table, Tabular
 
 from .survey_rows import SurveyRow
@@ -32,6 +33,11 @@ class SurveySummary(Tabular):
     p_ranks: dict[int, dict[int, int]]
     gonalities: dict[int, int] = field(default_factory=dict)
     stopped: int = 0
+
+    def __post_init__(self) -> None:
+        p_ranks = {prime: FrozenDict(counts) for prime, counts in self.p_ranks.items()}
+        for name, counts in (("groups", self.groups), ("p_ranks", p_ranks), ("gonalities", self.gonalities)):
+            object.__setattr__(self, name, FrozenDict(counts))
 
     def to_table(self) -> Table:
         rows = [

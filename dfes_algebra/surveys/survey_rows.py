@@ -1,5 +1,6 @@
 """The critical groups of a stream of graphs."""
 
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
@@ -76,16 +77,48 @@ class _GonalityRow(SurveyRow):
         return f"{repr(SurveyRow(*self))[:-1]}, gonality={self.gonality}{stopped})"
 
 
-class Survey(ExtendedGenerator[SurveyRow]):
-    """The rows of a survey. They are computed as they are read, and can be read once."""
+def _in_turn(
+    computed: deque[SurveyRow], uncomputed: Generator[SurveyRow, None, None]
+) -> Generator[SurveyRow, None, None]:
+    """Yield the rows of a stream. Between any two, the rest of it may have been moved to `computed`."""
+    yield from uncomputed
+    while computed:
+        yield computed.popleft()
 
-    def __init__(self, rows: Generator[SurveyRow, None, None], work: Work) -> None:
-        super().__init__(rows)
-        self._attributes = [
-            "order",
-            *["gonality"] * work.gonality,
-            *["gonality_bounds"] * (work.budget is not None),
-        ]
+
+class Survey(ExtendedGenerator[SurveyRow]):
+    """The rows of a survey. They are computed as they are read, and can be read once.
+
+    Comparing, copying or pickling it computes the rows that remain, and keeps them to be read.
+    """
+
+    def __init__(self, rows: Iterable[SurveyRow], attributes: list[str]) -> None:
+        self._uncomputed = rows if isinstance(rows, Generator) else (row for row in rows)
+        self._computed: deque[SurveyRow] = deque()
+        self._attributes = attributes  # those that a table has beside the fields of a row
+        super().__init__(_in_turn(self._computed, self._uncomputed))
+
+    def _remaining(self) -> list[SurveyRow]:
+        self._computed.extend(self._uncomputed)
+        return list(self._computed)
+
+    def close(self) -> None:
+        super().close()
+        self._uncomputed.close()
+        self._computed.clear()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Survey):
+            return NotImplemented
+        if self is other:
+            return True
+        return self._attributes == other._attributes and self._remaining() == other._remaining()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._attributes))  # which, unlike the rows that remain, never change
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Survey, (self._remaining(), self._attributes)
 
     def to_pandas(self) -> Any:
         """The rows that have not been read yet, with their orders, as a pandas `DataFrame`."""
@@ -245,4 +278,5 @@ def survey(
             _check_lone_source(names[0], read)
         if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):
             raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
-    return Survey(_stream(sources, names, samples, chosen_runner(runner, workers), work), work)
+    attributes = ["order"] + ["gonality"] * work.gonality + ["gonality_bounds"] * (budget is not None)
+    return Survey(_stream(sources, names, samples, chosen_runner(runner, workers), work), attributes)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..memory import require_memory
+from ..results import Result
 from .arrays import Array, holding, integer_array, magnitude, narrowed, occupied_rows
 from .integers import exact_integer, product
 
@@ -17,7 +18,7 @@ _ENTRY = "each matrix entry"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Entries:
+class Entries(Result):
     """The non-zero entries of a matrix, row by row. Make one with `summed` or `of`.
 
     `values` is int64 exactly when all are below 2⁶², and otherwise Python ints.
@@ -27,6 +28,9 @@ class Entries:
     rows: Array
     columns: Array
     values: Array
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.shape, self.rows, self.columns, self.values
 
     @classmethod
     def summed(cls, shape: tuple[int, int], rows: Array, columns: Array, values: Array) -> "Entries":
@@ -43,6 +47,8 @@ class Entries:
         """From rows of integers, or a matrix of NumPy, SciPy, SymPy, FLINT or Sage. A sparse one stays so."""
         if isinstance(matrix, cls):
             return matrix
+        if isinstance(matrix, SparseMatrix):
+            return cls.summed((matrix.size, matrix.size), matrix.rows, matrix.indices, matrix.data)
         if hasattr(matrix, "tocoo"):
             if len(matrix.shape) != 2:
                 raise InputError(f"a matrix has two dimensions, and this has {len(matrix.shape)}")
@@ -103,7 +109,7 @@ class Entries:
 
 
 @dataclass(frozen=True, eq=False)
-class SparseMatrix:
+class SparseMatrix(Result):
     """Compressed rows. `data` is int64 exactly when all entries are below 2⁶², and otherwise Python ints."""
 
     indptr: Array
@@ -111,8 +117,16 @@ class SparseMatrix:
     data: Array
     positive_definite: bool = False
 
+    _COSTLY = ("determinant_bound",)
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", narrowed(self.data))
+
+    def _key(self) -> tuple[Any, ...]:
+        return (Entries.of(self),)  # which puts the entries of each row in order
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(Entries.of(self).dense(), dtype)
 
     @classmethod
     def from_entries(

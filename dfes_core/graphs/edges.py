@@ -55,6 +55,12 @@ class Edges(NamedTuple):
     heads: Array
     counts: Array
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Edges) and all(map(np.array_equal, self, other))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
 
 def merged_edges(size: int, first: Array, second: Array, counts: Array | None = None) -> Edges:
     """Add up repeated pairs. There must be no loops."""

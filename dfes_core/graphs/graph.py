@@ -15,6 +15,7 @@ from ..exact.arrays import Array, integer_array, narrowed
 from ..exact.integers import exact_integer
 from ..exact.sparse import SparseMatrix
 from ..memory import require_memory
+from ..results import Result
 from .edges import Edges, check_listing, laplacian, merged_edges, require_listing
 from .lattices import Box, Lattice, Pattern
 from .regions import Region
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
     import networkx as nx
 
 Heights = tuple[int, ...] | Array  # in vertex order, or if asked for in the lattice's shape
+_MOST_HASHED_EDGES = 100_000  # a larger graph is hashed by its size alone, so that a lattice lists no edges
+_SMALL_VERTICES = 10  # with so few vertices and edges, even a search for a rank takes only a moment
+_SMALL_EDGES = 24
 
 
 def json_name(vertex: Hashable) -> int | str:
@@ -36,10 +40,11 @@ def _knows_its_vertices(values: Any) -> bool:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Graph:
+class Graph(Result):
     """A connected undirected multigraph without loops, with its vertices in a fixed order.
 
-    Make one with `load_graph`. Passing it in place of a spec or a path saves reading it again.
+    Make one with `load_graph`. Passing it in place of a spec or a path saves reading it again. Two graphs are
+    equal if they have the same vertices in the same order and the same edges, whatever their names.
 
     If `directed`, it has `arcs`, which may be loops, and its `degrees` count the outgoing ones. It has no
     `edges`, so nothing that is built on them can mistake it for a graph.
@@ -52,8 +57,34 @@ class Graph:
     directed: bool = False
     _sink_place: int = 0  # where Sage has the sink of its sandpile, which is the first vertex here
 
+    _COSTLY = (
+        "edges",
+        "arcs",
+        "underlying",
+        "genus",
+        "adjacency",
+        "outgoing",
+        "degrees",
+        "laplacian",
+        "names",
+    )
+
     def __len__(self) -> int:
         return len(self.vertices)
+
+    def __eq__(self, other: object) -> bool:
+        return are_alike(self, other) if isinstance(other, Graph) else NotImplemented
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        ends = links_of(self)[:2] if self.edge_count <= _MOST_HASHED_EDGES else ()
+        return hash((len(self), self.edge_count, *(end.astype(np.int64).tobytes() for end in ends)))
+
+    def _is_small(self) -> bool:
+        return len(self) <= _SMALL_VERTICES and self.edge_count <= _SMALL_EDGES
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = self.name, self.vertices, self._structure, self.format, self.directed, self._sink_place
@@ -296,6 +327,23 @@ class Graph:
 def links_of(graph: Graph) -> Edges:
     """The arcs of a digraph, or the edges of a graph."""
     return graph.arcs if graph.directed else graph.edges
+
+
+def are_alike(first: Graph, second: Graph) -> bool:
+    """Whether two graphs have the same vertices in the same order, and the same edges."""
+    if first is second:
+        return True
+    if len(first) != len(second) or first.directed != second.directed:
+        return False
+    if first.edge_count != second.edge_count:
+        return False
+    if first.vertices != second.vertices and list(first.vertices) != list(second.vertices):
+        return False
+    if first.pattern and type(first.pattern) is type(second.pattern) and first.pattern == second.pattern:
+        return True
+    if first.region and second.region and first.region.is_like(second.region):
+        return True
+    return all(map(np.array_equal, links_of(first), links_of(second)))
 
 
 def require_room(

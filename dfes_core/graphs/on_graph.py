@@ -7,23 +7,8 @@ import numpy as np
 
 from ..errors import InputError, shown
 from ..exact.arrays import Array, total
-from .graph import Graph, links_of
+from .graph import Graph, are_alike
 from .sinks import Sink, sink_positions
-
-
-def are_alike(first: Graph, second: Graph) -> bool:
-    """Whether two graphs have the same vertices in the same order, and the same edges."""
-    if first is second:
-        return True
-    if len(first) != len(second) or first.directed != second.directed:
-        return False
-    if first.vertices != second.vertices and list(first.vertices) != list(second.vertices):
-        return False
-    if first.pattern and type(first.pattern) is type(second.pattern) and first.pattern == second.pattern:
-        return True
-    if first.region and second.region and first.region.is_like(second.region):
-        return True
-    return all(map(np.array_equal, links_of(first), links_of(second)))
 
 
 class OnGraph:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from flint import arb, fmpq
 
 from dfes_core.exact.arrays import Array
 from dfes_core.notation import abridged
+from dfes_core.results import FrozenDict
 from dfes_core.tabular import Table, Tabular
 
 from ..statistics import central_moments, power_sums
@@ -33,7 +33,7 @@ class Filling(Tabular):
     histogram: Mapping[int, int]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "histogram", MappingProxyType(dict(sorted(self.histogram.items()))))
+        object.__setattr__(self, "histogram", FrozenDict(sorted(self.histogram.items())))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Filling, (self.energy, dict(self.histogram))

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array
 from dfes_core.files import PathLike, check_suffix, write_text
 from dfes_core.formats.text import Source
+from dfes_core.results import FrozenDict
 from dfes_core.tabular import Table, Tabular, cell_text, with_error
 
 from ..scaling.estimates import HOLDS
@@ -46,7 +46,7 @@ def check_table(kind: str, table: str) -> None:
 
 def _frozen(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return MappingProxyType({key: _frozen(item) for key, item in value.items()})
+        return FrozenDict({key: _frozen(item) for key, item in value.items()})
     return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
 
 
