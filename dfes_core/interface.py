@@ -12,6 +12,7 @@ from typing import Any, ParamSpec, Protocol, SupportsFloat, SupportsIndex, Typed
 
 from .errors import InputError, on_behalf_of
 from .exact.arrays import Array
+from .exact.sparse import Entries, SparseMatrix
 from .graphs.graph import Graph
 from .graphs.on_graph import OnGraph
 
@@ -36,13 +37,14 @@ class _ExactMatrix(Protocol):  # of FLINT or Sage
     def nrows(self) -> Any: ...
 
 
-MatrixLike = Array | _SciPyMatrix | _SymPyMatrix | _ExactMatrix
+MatrixLike = Array | SparseMatrix | Entries | _SciPyMatrix | _SymPyMatrix | _ExactMatrix
 _Row = tuple[Any, ...] | list[Any] | Set[Any]  # an edge, or a row of a matrix
 _NoList = str | os.PathLike[str] | Graph | _Network | MatrixLike | Mapping[Any, Collection[Any]] | Set[_Row]
 GraphLike = _NoList | Sequence[_Row]
 # Each has one kind of sequence, or a type checker could not tell what a list of specs and graphs is.
-Graphs = _NoList | Sequence[GraphLike | _Row]
-GraphStream = _NoList | Iterable[GraphLike | _Row]
+Family = Mapping[Any, GraphLike]
+Graphs = _NoList | Family | Sequence[GraphLike | _Row]
+GraphStream = _NoList | Family | Iterable[GraphLike | _Row]
 Integers = Sequence[SupportsIndex] | Sequence[Sequence[SupportsIndex]] | Array
 HeightsLike = Integers | Mapping[Any, SupportsIndex] | OnGraph
 Batch = Sequence[HeightsLike] | Array
@@ -75,7 +77,10 @@ class GraphOptions(ReadingOptions, total=False):
 
 # A docstring describes only the parameters that are its own, or that mean something else in it.
 _DESCRIPTIONS = {
-    "graph": ("graph", "A spec, a path, a list of edges, a dict of neighbours, a matrix, or a graph object."),
+    "graph": (
+        "graph",
+        "A spec, a path, graph6 text, a list of edges, a dict of neighbours, a matrix, or a graph object.",
+    ),
     "configuration": (
         "sequence, lattice-shaped array or dict",
         "A height for each vertex; a dict may omit zeros. A `Configuration` or `Divisor` needs no graph.",
@@ -111,7 +116,10 @@ _DESCRIPTIONS = {
     "runner": ("Runner, optional", "Where the work runs and is saved; by default on local cores, unsaved."),
     "options": ("", "As for `load_graph`."),
 }
-_SEVERAL_GRAPHS = ("a graph, or a list of graphs", 'A spec may have a range, as "torus:8..32:8" has.')
+_SEVERAL_GRAPHS = (
+    "a graph, a list of graphs, or a dict of them by label",
+    'A spec may have a range, as "torus:8..32:8" has.',
+)
 _HEIGHTS = ("configuration", "z", "heights", "values")  # the names of parameters that take them
 _PARAMETERS = re.compile(r"\n\nParameters\n-+((?:\n.+)*)")
 _NEXT_SECTION = re.compile(r"\n\n\w[\w ]*\n-{3,}\n|\n\n>>>|\Z")

@@ -1,7 +1,7 @@
 """From whatever stands for a graph, a configuration or a matrix to the thing itself."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -9,20 +9,25 @@ from typing import Any, Literal, Unpack, overload
 
 import numpy as np
 
-from .errors import InputError, digraph_refused, flag, notice
-from .exact.arrays import Array
-from .exact.sparse import Entries
+from .errors import InputError, digraph_refused, flag, notice, shown
+from .exact.arrays import Array, is_pandas
+from .exact.sparse import Entries, SparseMatrix
 from .files import PathLike
+from .formats.readers import graph6
 from .formats.registry import MATRIX_NAMES
 from .graphs.admission import Columns, RawGraph, ReadOptions, build, read_again
 from .graphs.convert import from_matrix, from_networkx
+from .graphs.edges import Edges
 from .graphs.families import from_given_mask
 from .graphs.graph import Graph
+from .graphs.labelled import frame_as_matrix, series_as_dict
 from .graphs.on_graph import OnGraph
 from .graphs.plain_data import from_plain_data, is_one_plain_graph, is_plain_data
+from .graphs.plain_families import is_plain_family
 from .graphs.sage_graphs import from_sage, is_sage_graph, sink_place
 from .graphs.specs import from_spec, is_spec, loops, members
 from .graphs.stencils import stencil_named
+from .graphs.tuples import SpanningTree
 from .interface import (
     GraphLike,
     GraphOptions,
@@ -31,27 +36,39 @@ from .interface import (
 )
 from .notation import counted
 
+_LONGEST_NAME = 40  # characters of graph6 text that name a graph
+
+
+def _graph6_line(text: str) -> str | None:
+    """Return the graph6, sparse6 or digraph6 code that a text holds, or None if it is anything else."""
+    line = graph6.without_header(text)
+    return line if not is_spec(text) and graph6.is_one_graph(line) else None
+
 
 def names_a_file(source: Any) -> bool:
-    """A spec wins over a file of the same name; `./petersen` is the file."""
+    """A spec wins over a file of the same name; `./petersen` is the file. A file wins over graph6 text."""
     if not isinstance(source, str):
         return isinstance(source, os.PathLike)
     if source == "-":
         return True
     if os.path.lexists(source):
         return not (is_spec(source) and (":" in source or source == "petersen"))
+    if _graph6_line(source):
+        return False
     return ":" not in source[2:] and not is_spec(source) and any(mark in source for mark in "./\\")
 
 
 def is_network(source: Any) -> bool:
     """Whether it is a graph object, of dfes, networkx or Sage."""
-    return isinstance(source, Graph) or hasattr(source, "is_multigraph") or is_sage_graph(source)
+    if isinstance(source, Graph | SpanningTree | Edges):
+        return True
+    return hasattr(source, "is_multigraph") or is_sage_graph(source)
 
 
 def _is_matrix(source: Any) -> bool:
-    if isinstance(source, np.ndarray):
-        return source.ndim == 2
-    return isinstance(source, Entries) or any(
+    if isinstance(source, np.ndarray) or is_pandas(source):
+        return bool(source.ndim == 2)
+    return isinstance(source, Entries | SparseMatrix) or any(
         hasattr(source, method) for method in ("tocoo", "todok", "nrows")
     )
 
@@ -59,6 +76,18 @@ def _is_matrix(source: Any) -> bool:
 def is_graph_object(source: Any) -> bool:
     """Whether it is one graph, though it may be iterable."""
     return _is_matrix(source) or is_network(source) or is_one_plain_graph(source)
+
+
+def labelled_family(sources: Any) -> Mapping[Hashable, Any] | None:
+    """Return the graphs by their labels if this maps labels to graphs, and not vertices to neighbours."""
+    if is_pandas(sources) and sources.ndim == 1 and sources.dtype.kind == "O":
+        sources = series_as_dict(sources, "family of graphs")
+    if not isinstance(sources, Mapping):
+        return None
+    for member in sources.values():
+        if isinstance(member, str | os.PathLike) or is_network(member) or _is_matrix(member):
+            return sources
+    return sources if is_plain_family(sources) else None
 
 
 @public
@@ -82,7 +111,7 @@ def load_graph(
 
     Parameters
     ----------
-    source : spec, path, list of edges, dict of neighbours, matrix, or graph of networkx or Sage
+    source : spec, path, graph6 text, list of edges, dict of neighbours, matrix, or graph of networkx or Sage
         A matrix is an adjacency matrix or a Laplacian. The path `-` is standard input.
     seed : int
         Draws a random spec.
@@ -160,7 +189,29 @@ def _from_spec(spec: str, options: ReadOptions) -> Graph:
         notice(f"{spec}: dropped {counted(len(looped), 'loop')}")
         return read_again(graph, options)
     tails, heads, counts = map(np.concatenate, zip(graph.edges, (looped, looped, np.ones_like(looped))))
-    return build(spec, RawGraph(graph.vertices, tails, heads, counts), options)
+    return build(spec, RawGraph(graph.vertices, tails, heads, counts), options)._made_from(graph)
+
+
+def _from_graph6(line: str, options: ReadOptions) -> Graph:
+    name = line if len(line) <= _LONGEST_NAME else f"{line[:_LONGEST_NAME]}…"
+    check_applicable(name, replace(options, format=None) if options.format == "graph6" else options)
+    for option in ("weight", "lattice"):
+        if getattr(options, option) is not None:
+            raise InputError(f"{flag(option)} does not apply to {name}, which is graph6 text")
+    return build(name, graph6.decode(line), options, "graph6")
+
+
+def _from_own_edges(source: SpanningTree | Edges, options: ReadOptions) -> Graph:
+    """Read back a spanning tree, or the `edges` or `arcs` of a `Graph`."""
+    if options.weight is not None:
+        raise InputError("these edges have no attributes to use as weights")
+    if isinstance(source, SpanningTree):
+        tree = source._as_graph()
+        return build(tree.name, RawGraph(tree.vertices, *tree.edges), options)
+    size = 1 + int(max(source.tails.max(initial=0), source.heads.max(initial=0)))
+    are_arcs = options.directed or bool((source.tails >= source.heads).any())
+    raw = RawGraph(range(size), *source, direction="directed" if are_arcs else "undirected")
+    return build("the edges", raw, options)
 
 
 def _on_lattice(source: Any, lattice: str) -> Graph:
@@ -171,7 +222,7 @@ def _on_lattice(source: Any, lattice: str) -> Graph:
             return graph
         mask = np.ones(own.shape, bool) if own.mask is None else own.mask
         return from_given_mask(mask, lattice, f"{graph.name} on the {lattice} lattice")
-    if isinstance(graph, np.ndarray | list | tuple):
+    if isinstance(graph, np.ndarray | list | tuple) or is_pandas(graph):
         return from_given_mask(graph, lattice)
     what = graph.name if isinstance(graph, Graph) else "this graph"
     raise InputError(f"{flag('lattice')} is for a mask, a box or a region, and {what} is none")
@@ -185,8 +236,15 @@ def options_for_each(sources: Sequence[Any], options: ReadOptions) -> list[ReadO
 
 
 def load_graphs(sources: Any, **options: Any) -> list[Graph]:
-    """One graph or a list of them, in which a spec with a range stands for all its members."""
-    listed = sources if isinstance(sources, list | tuple) and not is_one_plain_graph(sources) else [sources]
+    """One graph or a list of them, in which a spec with a range stands for all its members.
+
+    The graphs of a labelled family take their labels as their names.
+    """
+    if family := labelled_family(sources):
+        graphs = list(family.values())
+        loaded = map(load, graphs, options_for_each(graphs, ReadOptions(**options)))
+        return [replace(graph, name=str(label)) for label, graph in zip(family, loaded)]
+    listed = sources if isinstance(sources, list | tuple) and not is_graph_object(sources) else [sources]
     if not listed:
         raise InputError("no graph was given")
     every = list(chain.from_iterable(members(each) if isinstance(each, str) else [each] for each in listed))
@@ -204,7 +262,8 @@ def check_applicable(source: GraphLike, options: ReadOptions) -> None:
     """Refuse what is said about a file, for a source that is none."""
     for name in options.about_a_file:
         if not (name == "format" and options.format in _formats_of(source)):
-            what = f"{source} is a spec" if isinstance(source, str) else "this graph is no file"
+            is_a_spec = isinstance(source, str) and is_spec(source)
+            what = f"{source} is a spec" if is_a_spec else "this graph is no file"
             raise InputError(f"{flag(name)} says how to read a file, and {what}")
 
 
@@ -214,6 +273,8 @@ def load(source: Any, options: ReadOptions) -> Graph:
         from .formats.graph_files import read_graph
 
         return read_graph(source, options)
+    if isinstance(source, str) and (line := _graph6_line(source)):
+        return _from_graph6(line, options)
     if not isinstance(source, str) or is_spec(source):  # any other text has a better message below
         check_applicable(source, options)
     if options.lattice is not None:
@@ -222,6 +283,11 @@ def load(source: Any, options: ReadOptions) -> Graph:
         return _from_spec(source, options)
     if isinstance(source, Graph):
         return read_again(source, options)
+    if isinstance(source, SpanningTree | Edges):
+        return _from_own_edges(source, options)
+    if is_pandas(source):
+        cells, vertices = frame_as_matrix(source)
+        return build("the matrix", from_matrix("the matrix", cells, options, vertices), options)
     if hasattr(source, "is_multigraph"):
         name = str(source.name or "the graph")
         return build(name, from_networkx(name, source, options.weight), options)
@@ -238,6 +304,11 @@ def load(source: Any, options: ReadOptions) -> Graph:
         return build("the matrix", from_matrix("the matrix", matrix, options), options)
     if isinstance(source, OnGraph):
         raise InputError(f"this takes a graph, and was given a {type(source).__name__}; pass its `graph`")
+    if isinstance(source, Mapping) and any(map(is_network, source.values())):
+        raise InputError(
+            f"this takes one graph, and was given several, with the labels {shown(list(source))}; "
+            "a survey takes many"
+        )
     if is_plain_data(source):
         return build(*from_plain_data(source, options), options)
     raise InputError(

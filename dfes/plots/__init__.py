@@ -16,14 +16,16 @@ from dfes_algebra import (
     PrimaryDecomposition,
     load_graph,
 )
-from dfes_core.exact.arrays import Array
+from dfes_core.exact.arrays import Array, check_unmasked, is_pandas
 from dfes_core.exact.integers import at_least
 from dfes_core.files import PathLike
-from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.graph import Graph, are_alike, require_room
+from dfes_core.graphs.labelled import rows_of, series_by_vertex
 from dfes_core.graphs.on_graph import OnGraph, unwidened_vector
 from dfes_core.graphs.sinks import Sink
+from dfes_core.graphs.tuples import SpanningTree
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
-from dfes_core.loading import load_undirected
+from dfes_core.loading import check_no_graph_options, load_undirected
 
 from .films import Film
 
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
 
-    from dfes_dynamics import Filling, Orbit, SurveySummary, Sweep
+    from dfes_dynamics import Filling, Orbit, Survey, SurveySummary, Sweep
 
     Drawable = (
         CriticalGroup
@@ -40,6 +42,7 @@ if TYPE_CHECKING:
         | HarmonicModule
         | Orbit
         | Sweep
+        | Survey
         | SurveySummary
         | Filling
         | Sequence[Filling]
@@ -47,6 +50,7 @@ if TYPE_CHECKING:
         | Burning
         | Avalanche
         | GrownPile
+        | tuple[tuple[Any, Any, int], ...]
     )
 
 __all__ = ["Film", "animate", "draw", "plot", "save_image"]
@@ -61,7 +65,7 @@ def plot(result: "Drawable", ax: "Axes | Sequence[Axes] | Array | None" = None) 
     Parameters
     ----------
     result
-        A `Sweep`, a `Filling` or a sequence of them, a `SurveySummary`, an `Orbit`, a `CriticalGroup`,
+        A `Sweep`, a `Filling` or a sequence of them, a survey or its summary, an `Orbit`, a `CriticalGroup`,
         a `HarmonicModule` or a `PrimaryDecomposition`. What knows its graph is passed on to `draw`.
     ax : matplotlib Axes, or a sequence of them, optional
         Where to draw. Each receives a panel, the main one first, so one Axes gets the main panel alone.
@@ -78,12 +82,14 @@ def plot(result: "Drawable", ax: "Axes | Sequence[Axes] | Array | None" = None) 
     >>> figure.axes[0].get_title()
     'mod 5'
     """
-    from dfes_dynamics import Filling, Orbit, SurveySummary, Sweep
+    from dfes_dynamics import Filling, Orbit, Survey, SurveySummary, Sweep
 
     from . import group_figures, histograms, orbits, sweep_figures
 
-    if isinstance(result, OnGraph | Burning | Avalanche | GrownPile):
+    if isinstance(result, OnGraph | Burning | Avalanche | GrownPile | SpanningTree):
         return draw(result, ax=ax)
+    if isinstance(result, Survey):
+        result = SurveySummary.of(result)
     figures: dict[Any, Any] = {
         Sweep: sweep_figures.sweep_figure,
         Orbit: orbits.orbit_figure,
@@ -109,6 +115,16 @@ def _on_its_ground(grown: GrownPile) -> Configuration:
     return Configuration(ground := ground_of(grown), on_ground(ground, grown.final, grown.background))
 
 
+def _by_vertex(graph: Graph, given: Any, what: str) -> Any:
+    """Read points or texts by their labels if they are in a pandas object, and refuse masked ones."""
+    check_unmasked(given, f"each entry of the {what}")
+    if not is_pandas(given):
+        return given
+    series = given if given.ndim == 1 else given.astype(object).apply(tuple, axis=1)
+    found = series_by_vertex(series, graph.vertices, (), what)
+    return found if isinstance(found, Mapping) else found.tolist()
+
+
 @public
 def draw(
     graph: GraphLike | OnGraph | Burning | Avalanche | GrownPile,
@@ -129,7 +145,7 @@ def draw(
 
     Parameters
     ----------
-    graph : graph, or Configuration, Divisor, Burning, Avalanche or GrownPile
+    graph : graph, or Configuration, Divisor, Burning, Avalanche, GrownPile or spanning tree
         Those know their graph, and need no `values`.
     values : sequence, lattice-shaped array, dict or HarmonicFunction, optional
         A dict may omit its zeros.
@@ -164,8 +180,25 @@ def draw(
             raise InputError(f"this {type(graph).__name__} has values of its own; name the Axes with ax=")
         values = _on_its_ground(graph) if isinstance(graph, GrownPile) else graph
         graph = values.graph
-    loaded = load_graph(cast(GraphLike, graph), **options)
+    if isinstance(values, SpanningTree):
+        if not are_alike(load_graph(cast(GraphLike, graph), **options), values.graph):
+            raise InputError(f"this tree spans another graph, {values.graph.name}, so pass it alone")
+        return draw(values, ax=ax, sink=sink, pos=pos, cmap=cmap, labels=labels, quantity=quantity)
+    if isinstance(graph, SpanningTree):
+        from .trees import places_in
+
+        check_no_graph_options(options)
+        whole = graph.graph
+        loaded = graph._as_graph()
+        pos = places_in(whole) if pos is None else pos
+        if sink is None and whole.first_site:
+            sink = whole.vertices[0]
+        values = None if values is None else whole.vector(values)
+    else:
+        loaded = load_graph(cast(GraphLike, graph), **options)
     require_room(loaded, "a picture", vertex=24, cell=8)
+    pos = _by_vertex(loaded, pos, "points")
+    labels = _by_vertex(loaded, labels, "labels")
     return graph_figure(loaded, values, ax, sink, Style(pos, cmap, labels, quantity))
 
 
@@ -268,7 +301,10 @@ def animate(
     from .painter import Painter
     from .scenes import scene_of
 
+    if is_pandas(configurations):
+        configurations = rows_of(configurations)
     scene = scene_of(subject, configurations, sink, options)
+    pos = _by_vertex(scene.graph, pos, "points")
     usual = _FRAMES_OF_GROWTH if isinstance(subject, GrownPile) else _FRAMES
     most = usual if frames is None else at_least(frames, 2, "the number of frames")
     return film_of(scene, most, Painter(scene.graph, scene.sinks or None, pos=pos, squares=True), cmap)

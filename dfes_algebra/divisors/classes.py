@@ -13,6 +13,7 @@ from dfes_core.graphs.digraphs import reached_sinks
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.on_graph import OnGraph, named
 from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.graphs.tuples import Moves
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, either, public
 from dfes_core.loading import load_graph, load_undirected
 from dfes_core.notation import abridged
@@ -119,7 +120,7 @@ class Divisor(VertexValues):
         if (script := winning_script(self.graph, self._values)) is None:
             return None
         moving = np.flatnonzero(script)
-        return tuple(zip(named(self.graph, moving), script[moving].tolist()))
+        return Moves(zip(named(self.graph, moving), script[moving].tolist()))
 
     def is_winnable(self) -> bool:
         """Whether the dollar game can be won: some equivalent has no debt."""

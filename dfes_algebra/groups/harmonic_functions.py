@@ -49,6 +49,14 @@ class HarmonicFunction:
             raise InputError(f"the configuration has {len(heights):,} values, not {len(self.values):,}")
         return int(sum(h * z for h, z in zip(self.values, heights)) % self.modulus)
 
+    def _vector_on(self, graph: Graph) -> tuple[int, ...]:
+        """Return the values, for `Graph.vector`, so that the function is accepted wherever they are."""
+        if len(self.values) != len(graph):
+            raise InputError(
+                f"the function has {len(self.values):,} values, but {graph.name} has {len(graph):,} vertices"
+            )
+        return self.values
+
     @property
     def period(self) -> int:
         """The least P > 0 with P·h ≡ 0."""

@@ -4,16 +4,17 @@ import operator
 from collections.abc import Callable, Hashable, Iterator, Mapping, Set
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex
+from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, cast
 
 import numpy as np
 
 from dfes_core.errors import InputError, shown
-from dfes_core.exact.arrays import Array, holding, magnitude, narrowest, total
+from dfes_core.exact.arrays import Array, holding, is_pandas, magnitude, narrowed, narrowest, total
 from dfes_core.exact.integers import exact_integer
 from dfes_core.graphs.graph import Graph, are_alike
 from dfes_core.graphs.on_graph import OnGraph, named
 from dfes_core.graphs.sinks import listed_vertices
+from dfes_core.graphs.tuples import Moves
 from dfes_core.interface import HeightsLike
 from dfes_core.notation import abridged
 from dfes_core.results import Result
@@ -22,13 +23,49 @@ from ..laplacian.firing import fired
 
 _MOST_SHOWN, _MOST_IN_ROWS = 16, 64  # heights in a `repr`: by vertex, and as the rows of a lattice
 
-Firing = Hashable | Set[Any] | list[Any] | Mapping[Any, SupportsIndex] | OnGraph
+Firing = Hashable | Set[Any] | list[Any] | Mapping[Any, SupportsIndex] | OnGraph | Array
 
 
 def notebook_picture(value: object) -> bytes:
     """The one call from the mathematics up to the drawing. Only a notebook makes it."""
     picture: bytes = import_module("dfes.plots").draw(value)._repr_png_()
     return picture
+
+
+def _is_vertex(graph: Graph, given: Any) -> bool:
+    try:
+        graph.index(given)
+    except (InputError, TypeError):  # the latter if it cannot be hashed
+        return False
+    return True
+
+
+def _is_script(graph: Graph, given: Any) -> bool:
+    """Tell whether an argument of `fire` says how often each vertex fires, rather than which ones do.
+
+    A tuple with a count for each vertex does, unless it could also be one vertex or a list of them all.
+    """
+    if isinstance(given, Mapping | OnGraph | Moves) or is_pandas(given):
+        return True
+    if isinstance(given, np.ndarray):
+        return given.ndim > 1 and given.shape == graph._layout.shape
+    if not isinstance(given, tuple) or len(given) != len(graph) or _is_vertex(graph, given):
+        return False
+    if not all(isinstance(count, int | np.integer) for count in given):
+        return False
+    if set(given) == set(graph.vertices):
+        raise InputError(
+            f"{shown(given)} could name every vertex, or say how often each fires; pass a set or a dict"
+        )
+    return True
+
+
+def _are_moves(graph: Graph, given: Any) -> bool:
+    """Tell whether these are pairs (vertex, times) that cannot be taken for vertices or coordinates."""
+    if not isinstance(given, list | tuple) or graph._layout.grid_shape or _is_vertex(graph, given):
+        return False
+    are_pairs = all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in given)
+    return are_pairs and not any(_is_vertex(graph, tuple(pair)) for pair in given)
 
 
 class VertexValues(OnGraph, Result):
@@ -48,6 +85,7 @@ class VertexValues(OnGraph, Result):
         "fire_script": "fire({v: times})",
     }
     __array_ufunc__ = None  # so that NumPy leaves `array + value` to us
+    __pandas_priority__ = 5000  # above that of a DataFrame, so that pandas does the same
 
     def _is_small(self) -> bool:
         return self.graph._is_small()
@@ -72,7 +110,7 @@ class VertexValues(OnGraph, Result):
 
     def _operand(self, other: object) -> Self | None:
         """Plain heights are taken to be on this graph. None for what is no heights."""
-        if isinstance(other, list | tuple | Mapping | np.ndarray):
+        if isinstance(other, list | tuple | Mapping | np.ndarray) or is_pandas(other):
             return self._holding(self._vector(other))
         if not isinstance(other, VertexValues):
             return None
@@ -208,8 +246,13 @@ class VertexValues(OnGraph, Result):
         return bool(self._stored.min() >= 0)
 
     def _script(self, vertices: Firing) -> Array:
-        if isinstance(vertices, Mapping | OnGraph):
+        if _is_script(self.graph, vertices):
             return self.graph.vector(vertices, "script")
+        if _are_moves(self.graph, vertices):
+            script = np.zeros(len(self.graph), object)
+            for vertex, times in cast(Any, vertices):
+                script[self.graph.index(vertex)] += exact_integer(times, "the number of times")
+            return narrowed(script)
         script = np.zeros(len(self.graph), np.int64)
         positions = list(map(self.graph.index, listed_vertices(self.graph, vertices)))
         if len(set(positions)) < len(positions):
@@ -226,8 +269,9 @@ class VertexValues(OnGraph, Result):
         Parameters
         ----------
         vertices : vertex, set or list of vertices, or script
-            A tuple is one vertex. A script says how often each fires: a dict, a `Divisor` or a
-            `Configuration`.
+            A script says how often each fires: a dict, a `Divisor`, a `Configuration`, `winning_moves`, or
+            a tuple or lattice-shaped array with a count for every vertex, such as an odometer. Any other
+            tuple is one vertex.
         times : int
             How often to do all that. A negative number borrows.
         """
@@ -246,8 +290,9 @@ class VertexValues(OnGraph, Result):
         A sink's entry is 0. The outside of a box has no place in its shape, so where that vertex holds
         chips the array is flat.
         """
-        fits = not self.graph.first_site or (len(self._sinks) and self._sinks[0] == 0)
-        return self.graph.shaped(self._stored) if fits else self._values
+        layout = self.graph._layout
+        fits = not layout.first_site or (len(self._sinks) and self._sinks[0] == 0)
+        return layout.shaped(self._stored) if fits and layout.shape else self._values
 
     def to_dict(self) -> dict[Hashable, int]:
         """The height of each vertex that is no sink."""

@@ -105,4 +105,6 @@ def avalanche(
        (2010).
     """
     loaded, heights, sinks = read_pile(graph, configuration, sink, options)
+    if shaped:
+        loaded._check_shaped()
     return Avalanche(loaded, sinks, heights, to_stable(loaded, heights, sinks), shaped)

@@ -8,11 +8,13 @@ from typing import Any, ClassVar, Self, Unpack
 import numpy as np
 
 from dfes_core.errors import InputError, shown
-from dfes_core.exact.arrays import Array, integer_array
+from dfes_core.exact.arrays import Array, integer_array, is_pandas
 from dfes_core.graphs.digraphs import reached_sinks
 from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.labelled import by_labels
 from dfes_core.graphs.on_graph import OnGraph, named, sink_for, sinks_text
 from dfes_core.graphs.sinks import Sink
+from dfes_core.graphs.tuples import Moves
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
 from dfes_core.loading import load_graph
 
@@ -24,7 +26,9 @@ from .burning_steps import Burning, burning_of
 
 def site_heights(graph: Graph, heights: Any, sinks: Array) -> Array:
     """`Graph.vector`, but a sequence may also leave out the sinks, as Sage's configurations do."""
-    is_sequence = isinstance(heights, Sized) and not isinstance(heights, Mapping | OnGraph)
+    if is_pandas(heights):
+        heights = by_labels(heights, graph.vertices, graph._layout.shape, sinks.tolist(), "configuration")
+    is_sequence = isinstance(heights, Sized) and not isinstance(heights, Mapping | OnGraph | Moves)
     if not is_sequence or getattr(heights, "ndim", 1) != 1 or len(heights) != len(graph) - len(sinks):
         return graph.vector(heights)
     values = integer_array(heights, "each value of a configuration")

@@ -63,6 +63,8 @@ class Listing(ExtendedGenerator[Heights], Result):
     """
 
     def __init__(self, graph: Graph, sink: Sink, shaped: bool, recurrent: bool) -> None:
+        if shaped:
+            graph._check_shaped()
         self._graph = graph
         self._sinks = sink_positions(graph, sink)
         self._shaped = shaped

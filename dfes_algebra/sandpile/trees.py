@@ -11,6 +11,7 @@ from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph, Heights
 from dfes_core.graphs.on_graph import sink_for
 from dfes_core.graphs.sinks import Sink
+from dfes_core.graphs.tuples import SpanningTree
 from dfes_core.interface import (
     GraphLike,
     GraphOptions,
@@ -32,6 +33,7 @@ def to_spanning_tree(
 
     The key tells parallel edges apart, and counts from 0. Grains on the sink make no difference, so the
     atoms of any one energy give each tree once. Several sinks give a forest with those roots.
+    `draw` shows the tree, and any function that takes a graph takes it.
 
     Parameters
     ----------
@@ -54,12 +56,13 @@ def to_spanning_tree(
     fire = Fire(loaded, sink_for(loaded, configuration, sink))
     heights = to_superstable(fire.graph, fire.graph.vector(configuration), np.array(fire.sinks)).tolist()
     rounds, names = fire.rounds(heights), fire.graph.vertices
-    return tuple(
+    edges = (
         (names[site], names[parent], heights[site] - picking.start)
         for site in fire.sites
         for parent, picking in fire.choices(site, rounds)
         if heights[site] in picking
     )
+    return SpanningTree(edges, fire.graph)
 
 
 def _read_edge(graph: Graph, edges: list[dict[int, int]], edge: Any) -> tuple[int, int, int]:
@@ -112,6 +115,8 @@ def from_spanning_tree(
     (0, 1, 0, 0)
     """
     fire = Fire(load_undirected(graph, **options), sink)
+    if isinstance(tree, Graph):
+        tree = tree.to_networkx()
     if not isinstance(given := getattr(tree, "edges", tree), Iterable):
         raise InputError(f"a tree is a list of edges or a networkx graph, not {shown(tree)}")
     edges = [_read_edge(fire.graph, fire.edges, edge) for edge in given]

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, cycle, islice
 from math import prod
 from typing import Any, NamedTuple, Unpack, cast
 
@@ -20,7 +20,7 @@ from dfes_core.interface import (
     GraphStream,
     public,
 )
-from dfes_core.loading import check_applicable, is_graph_object, load, names_a_file
+from dfes_core.loading import check_applicable, is_graph_object, labelled_family, load, names_a_file
 from dfes_core.progress import stage
 from dfes_core.running.probes import survey_streams
 from dfes_core.running.runner import Pieces, Runner, chosen_runner, run
@@ -37,11 +37,12 @@ _SHOWN_GRAPH6 = 80
 class SurveyRow(NamedTuple):
     """One graph. If it could not be used, `error` says why and the numbers are None.
 
+    `source` is the name of its file, spec or graph object, or its label in a labelled family.
     `graph` is its graph6 text, unless that is long; `seed` is the one that drew a random spec.
     `order`, `gonality` and `gonality_bounds` are attributes, and not among the eight fields that unpack.
     """
 
-    source: str
+    source: Any
     line: int | None
     graph: str | None
     seed: int | None
@@ -180,7 +181,12 @@ def _all_tiny(task: Task, work: Work) -> bool:
 
 
 def _stream(
-    sources: Iterable[Any], names: list[Any] | None, samples: int, runner: Runner, work: Work
+    sources: Iterable[Any],
+    names: list[Any] | None,
+    labels: list[Any] | None,
+    samples: int,
+    runner: Runner,
+    work: Work,
 ) -> Generator[SurveyRow, None, None]:
     options = work.options
     listed = None if names is None else list(map(display_name, names))
@@ -191,7 +197,8 @@ def _stream(
         parameters["budget"] = work.budget
     streams = survey_streams(None if names is None else (name for name in names if not names_a_file(name)))
     with stage("graphs") as advance:
-        pending: Iterator[Task] = tasks(sources, samples, options)
+        origins: deque[list[int]] = deque()
+        pending: Iterator[Task] = tasks(sources, samples, options, origins)
         head = list(islice(pending, 1))
         compiled, pending = (
             work.has_kernels and any(_all_tiny(task, work) for task in head),
@@ -219,6 +226,9 @@ def _stream(
         ):
             findings = list(map(Finding.from_json, report["findings"]))
             rows = _rows(task, report, findings)
+            positions = origins.popleft()
+            if labels is not None:
+                rows = [row._replace(source=labels[at]) for row, at in zip(rows, cycle(positions))]
             yield from _with_gonality(rows, findings, report["which"]) if work.gonality else rows
             advance(len(rows) - shown_ahead)
             shown_ahead = 0
@@ -239,9 +249,10 @@ def survey(
 
     Parameters
     ----------
-    sources : a source, or any iterable of them
+    sources : a source, any iterable of them, or a dict of them by label
         A source is a graph, a spec with a range such as "torus:2..30", or a file of any number of
         graphs (`-` is standard input). One that cannot be used gives a row with an `error`.
+        A label becomes the `source` of its rows.
     samples : int
         How often each random spec is drawn, with consecutive seeds.
     gonality : bool
@@ -265,7 +276,11 @@ def survey(
     if budget is not None and not gonality:
         raise InputError("a budget limits the search for a gonality, so it needs --gonality (gonality=True)")
     work = Work(read, bool(gonality), None if budget is None else checked_budget(budget))
-    if is_named(sources) or is_graph_object(sources):
+    labels = None
+    if (family := labelled_family(sources)) is not None:
+        labels = list(family)
+        sources = list(family.values())
+    elif is_named(sources) or is_graph_object(sources):
         sources = [cast(GraphLike, sources)]
     elif not isinstance(sources, Iterable):
         raise InputError(f"a survey reads graphs, files and specs, not {shown(sources)}")
@@ -279,4 +294,4 @@ def survey(
         if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):
             raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
     attributes = ["order"] + ["gonality"] * work.gonality + ["gonality_bounds"] * (budget is not None)
-    return Survey(_stream(sources, names, samples, chosen_runner(runner, workers), work), attributes)
+    return Survey(_stream(sources, names, labels, samples, chosen_runner(runner, workers), work), attributes)

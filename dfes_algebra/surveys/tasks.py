@@ -4,6 +4,7 @@ A checkpoint knows a task by the digest of its fields, so their order and values
 """
 
 import base64
+from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import groupby, islice
 from typing import Any, NamedTuple
@@ -150,15 +151,25 @@ def _listed(number: int, source: Any, options: ReadOptions) -> Listed | Unreadab
         return Unreadable("error", name, str(error))
 
 
-def tasks(sources: Iterable[Any], samples: int, options: ReadOptions) -> Iterator[Task]:
-    """What `options` say about files is held against an object only if no file is known to be there."""
+def tasks(
+    sources: Iterable[Any], samples: int, options: ReadOptions, origins: deque[list[int]]
+) -> Iterator[Task]:
+    """Cut the sources into tasks.
+
+    For each task, `origins` receives the positions of the sources that it draws on: one for each graph of a
+    `Given`, and otherwise a single one. What `options` say about files is held against an object only if no
+    file is known to be there.
+    """
     has_files = isinstance(sources, list | tuple) and any(map(names_a_file, sources))
-    for named, run in groupby(enumerate(sources, 1), lambda numbered: is_named(numbered[1])):
+    for named, run in groupby(enumerate(sources), lambda numbered: is_named(numbered[1])):
         if named:
-            for _, source in run:
-                yield from _named_tasks(source, samples, options)
+            for position, source in run:
+                for task in _named_tasks(source, samples, options):
+                    origins.append([position])
+                    yield task
         else:
             own = options.without_file() if has_files else options
-            listed = (_listed(number, source, own) for number, source in run)
-            while batch := list(islice(listed, _GRAPHS_PER_TASK)):
-                yield Given("graphs", batch)
+            listed = ((position, _listed(position + 1, source, own)) for position, source in run)
+            while batch := dict(islice(listed, _GRAPHS_PER_TASK)):
+                origins.append(list(batch))
+                yield Given("graphs", list(batch.values()))

@@ -1,5 +1,6 @@
 """Arrays of integers of any size: int64 where that is exact, and Python ints where it is not."""
 
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -13,8 +14,56 @@ Array = np.ndarray[Any, Any]
 _TYPES = ((np.int8, 2**7), (np.int16, 2**15), (np.int32, 2**31), (np.int64, 2**62))
 
 
+def is_pandas(values: Any) -> bool:
+    """Tell whether this is a Series or a DataFrame, without importing pandas."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(values, pandas.Series | pandas.DataFrame)
+
+
+def is_masked_array(values: Any) -> bool:
+    """Tell whether this is a masked array, without importing NumPy's module for them."""
+    return "numpy.ma" in sys.modules and isinstance(values, np.ma.MaskedArray)
+
+
+def has_default_labels(index: Any) -> bool:
+    """Tell whether an axis has the index 0, 1, 2, … that pandas gives to data without labels."""
+    is_range = isinstance(index, sys.modules["pandas"].RangeIndex)
+    return is_range and range(index.start, index.stop, index.step) == range(len(index))
+
+
+def without_labels(values: Any) -> Array:
+    """Return the values of a pandas object. A column of floats does not round the integers of another."""
+    is_mixed = values.ndim == 2 and len(set(values.dtypes)) > 1
+    array: Array = values.to_numpy(object) if is_mixed else values.to_numpy()
+    return array
+
+
+def check_unmasked(values: Any, what: str) -> None:
+    """Refuse a masked array, or nested rows of them, if an entry is masked. NumPy would use what it hides."""
+    if is_masked_array(values) and np.ma.is_masked(values):
+        raise InputError(
+            f"{what} must be a number, and {np.ma.count_masked(values):,} of these are masked; "
+            "the array's filled(0) counts them as 0"
+        )
+    if isinstance(values, list | tuple) and values and hasattr(values[0], "__len__"):
+        for row in values:
+            check_unmasked(row, what)
+
+
 def integer_array(values: Any, what: str) -> Array:
-    """Any nested integers as an int64 array if all are below 2⁶² in size, else as Python ints."""
+    """Any nested integers as an int64 array if all are below 2⁶² in size, else as Python ints.
+
+    They are read by position, so a mask or labels, which would be lost, are refused.
+    """
+    if "numpy.ma" in sys.modules:
+        check_unmasked(values, what)
+    if is_pandas(values):
+        if not all(map(has_default_labels, values.axes)):
+            raise InputError(
+                f"{what} is read by its position, so the labels of this {type(values).__name__} would be "
+                "lost; pass its to_numpy(), in the right order"
+            )
+        values = without_labels(values)
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "iub" and not isinstance(values, np.ndarray):
@@ -45,6 +94,8 @@ def padded(array: Array, margins: Sequence[tuple[int, int]], value: int = 0) -> 
 
 
 def integer_matrix(matrix: Any) -> Array:
+    if is_pandas(matrix):  # what is said of a matrix holds for its rows and columns as they stand
+        matrix = without_labels(matrix)
     if hasattr(matrix, "tolist") and not isinstance(matrix, np.ndarray):
         matrix = matrix.tolist()
     if isinstance(matrix, list | tuple):

@@ -249,6 +249,10 @@ def build(name: str, raw: RawGraph, options: ReadOptions, format: str | None = N
 
 def read_again(graph: Graph, options: ReadOptions) -> Graph:
     """A graph that is ready, under the options that can still change it."""
+    return _with_options(graph, options)._made_from(graph)
+
+
+def _with_options(graph: Graph, options: ReadOptions) -> Graph:
     if options.weight is not None:
         raise InputError(f"{graph.name} has no edge attributes to use as weights")
     if not graph.directed:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, notice, shown
-from ..exact.arrays import Array, holding, integer_array, magnitude
+from ..exact.arrays import Array, check_unmasked, holding, integer_array, magnitude
 from ..exact.integers import at_least
 from ..exact.sparse import Entries
 from .admission import RawGraph, ReadOptions
@@ -108,6 +108,7 @@ def from_matrix(
         sparse = matrix.tocoo()
         rows, columns, values = sparse.row, sparse.col, sparse.data
     else:
+        check_unmasked(matrix, f"{name}: each matrix entry")
         dense = np.asarray(matrix)
         rows, columns = np.nonzero(dense != 0)
         values = dense[rows, columns]

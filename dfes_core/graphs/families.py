@@ -10,12 +10,13 @@ import numpy as np
 from flint import fq_default_ctx
 
 from ..errors import InputError
-from ..exact.arrays import Array, integer_array
+from ..exact.arrays import Array, check_unmasked, integer_array, is_masked_array, is_pandas
 from ..exact.integers import valuation
 from ..exact.primes import prime_divisors
 from ..memory import require_memory
 from .edges import MAX_VERTICES, check_listing, check_sites, check_size, merged_edges
 from .graph import Graph
+from .labelled import frame_as_grid
 from .lattices import Box, Cayley, Honeycomb, Lattice, Pattern
 from .regions import Region
 from .stencils import STENCILS, Stencil, stencil_named
@@ -82,6 +83,11 @@ def from_mask(name: str, mask: Array, stencil: Stencil, format: str | None = Non
 
 def from_given_mask(given: Any, lattice: str, name: str | None = None, format: str | None = None) -> Graph:
     stencil = stencil_named(lattice)
+    if is_pandas(given) and given.ndim == 2:
+        given = frame_as_grid(given, "mask")
+    elif is_masked_array(given):
+        given = given.filled(0)  # a masked cell is outside
+    check_unmasked(given, "each cell of a mask")
     try:
         values = np.asarray(given)
     except ValueError:

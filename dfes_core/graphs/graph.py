@@ -2,21 +2,22 @@
 
 import math
 import re
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..errors import InputError, digraph_refused, notice, shown
-from ..exact.arrays import Array, integer_array, narrowed
+from ..exact.arrays import Array, integer_array, is_masked_array, is_pandas, narrowed
 from ..exact.integers import exact_integer
 from ..exact.sparse import SparseMatrix
 from ..memory import require_memory
 from ..results import Result
 from .edges import Edges, check_listing, laplacian, merged_edges, require_listing
+from .labelled import by_labels, rows_of
 from .lattices import Box, Lattice, Pattern
 from .regions import Region
 from .stencils import square
@@ -36,7 +37,14 @@ def json_name(vertex: Hashable) -> int | str:
 
 
 def _knows_its_vertices(values: Any) -> bool:
-    return isinstance(values, Mapping) or hasattr(values, "_vector_on")  # see `on_graph.py`
+    if isinstance(values, Mapping) or is_pandas(values):
+        return True
+    return hasattr(values, "_vector_on")  # see `on_graph.py`
+
+
+def _needs_reading_alone(row: Any) -> bool:
+    """Tell whether a row of a batch would lose something if the batch became one array."""
+    return _knows_its_vertices(row) or is_masked_array(row)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,6 +64,7 @@ class Graph(Result):
     format: str | None = None
     directed: bool = False
     _sink_place: int = 0  # where Sage has the sink of its sandpile, which is the first vertex here
+    _origin: "Graph | None" = None  # the lattice that a reading option made this from, whose shape it keeps
 
     _COSTLY = (
         "edges",
@@ -88,11 +97,21 @@ class Graph(Result):
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = self.name, self.vertices, self._structure, self.format, self.directed, self._sink_place
-        return Graph, fields  # without the cached matrices
+        return Graph, (*fields, self._origin)  # without the cached matrices
 
     def __repr__(self) -> str:
         links = "arcs" if self.directed else "edges"
         return f"<Graph {self.name}: {len(self):,} vertices, {shown(self.edge_count)} {links}>"
+
+    def _made_from(self, source: "Graph") -> "Graph":
+        """Return this graph, which reading options made from `source`, with a note of that lattice."""
+        origin = source._origin or source
+        return replace(self, _origin=origin) if origin.shape and not self.shape else self
+
+    @property
+    def _layout(self) -> "Graph":
+        """The graph whose `shape` lays out these vertices. Merging or directing edges moves no site."""
+        return self._origin if self._origin and len(self._origin) == len(self) else self
 
     @property
     def lattice(self) -> Lattice | None:
@@ -209,6 +228,8 @@ class Graph(Result):
 
     def index(self, vertex: Hashable) -> int:
         """The position of a vertex. Its name as text will do, and so will a lattice site's coordinates."""
+        if self._origin and isinstance(vertex, tuple):
+            return self._origin.index(vertex)  # a subdivision keeps the old vertices first
         if isinstance(vertex, tuple) and self.shape and len(vertex) == len(self.shape):
             inside = all(x in range(side) for x, side in zip(vertex, self.shape))
             place = self.region.position if self.region else partial(np.ravel_multi_index, dims=self.shape)
@@ -257,13 +278,24 @@ class Graph(Result):
         A dict may omit its zeros, and the values of a box its sink, unless they must be `complete`.
         With `batch`, a sequence of these, as rows.
         """
+        if batch and is_pandas(values):
+            values = rows_of(values)
+        elif batch and isinstance(values, Iterator):
+            values = list(values)
+        elif is_pandas(values):
+            omitted = range(0 if complete else self._layout.first_site)
+            values = by_labels(values, self.vertices, self._layout.shape, omitted, what)
         is_listed = not _knows_its_vertices(values)
         if isinstance(values, Mapping):
             values = self._by_vertex(values, what, complete)
         elif not is_listed:
             values = values._vector_on(self)
-        elif batch and isinstance(values, list | tuple) and any(map(_knows_its_vertices, values)):
+        elif batch and isinstance(values, list | tuple) and any(map(_needs_reading_alone, values)):
             values, is_listed = [self.vector(row, what, complete=complete) for row in values], False
+        if self._layout is not self:
+            return self._layout.vector(values, what, batch=batch, complete=complete)
+        if is_masked_array(values) and self.mask is not None and values.shape[batch:] == self.shape:
+            values = np.ma.where(np.ma.getmaskarray(values) & ~self.mask, values.dtype.type(0), values)
         require_room(self, f"a {what}", vertex=24)
         array = integer_array(values, f"each value of a {what}")
         if self.region and self.mask is not None and array.shape[batch:] == self.shape:
@@ -297,11 +329,23 @@ class Graph(Result):
                 "and SandpileDivisor(S, dfes.Divisor(S, result).to_dict()) takes a result back"
             )
 
+    def _check_shaped(self) -> None:
+        """Refuse to give values in the shape of a lattice that has gained vertices outside that shape."""
+        origin = self._origin
+        if origin and len(origin) != len(self) and origin.shape != (len(origin),):
+            raise InputError(
+                f"shaped=True does not go with subdivide=: the new vertices have no place in the shape of "
+                f"{self.name}"
+            )
+
     def shaped(self, values: Any) -> Array:
         """Values in vertex order, or rows of them, as an array in the lattice's `shape`, with 0 outside."""
         array = self.vector(values) if _knows_its_vertices(values) else integer_array(values, "each value")
         if array.shape[-1:] != (len(self),):
             raise InputError(f"expected a value for each of the {len(self):,} vertices of {self.name}")
+        self._check_shaped()
+        if self._layout is not self:
+            return self._layout.shaped(array)
         if self.region:
             return self.region.spread(array[..., 1:])
         return array.reshape(*array.shape[:-1], *self.shape or [len(self)])

@@ -49,6 +49,20 @@ def looks_like_graph6(lines: list[str]) -> bool:
     )
 
 
+def is_one_graph(line: str) -> bool:
+    """Tell whether a text is exactly the code of a graph, with the right length and with zeros as padding."""
+    if not _LINE.fullmatch(line):
+        return False
+    try:
+        size, rest = _size(line.lstrip(":&"))
+    except InputError:
+        return False
+    if line[0] == ":":  # sparse6 may have any length
+        return True
+    used = size * size if line[0] == "&" else size * (size - 1) // 2
+    return len(rest) == (used + 5) // 6 and not _bits(rest)[used:].any()
+
+
 def _bits(text: str) -> Array:
     sextets = np.frombuffer(text.encode(), np.uint8) - np.uint8(63)
     return np.unpackbits(sextets[:, None], axis=1)[:, 2:].ravel()
