@@ -41,6 +41,7 @@ __all__ = [
     "Heights",
     "HeightsLike",
     "InputError",
+    "Lattice",
     "Notice",
     "Orbit",
     "Outcome",
@@ -116,7 +117,7 @@ __all__ = [
     "weierstrass_points",
 ]
 
-_HOMES = ("dfes_algebra", "dfes_dynamics", "dfes.plots", "proofs_check")  # the quickest to load come first
+_HOMES = ("dfes_algebra", "dfes.plots", "dfes_dynamics", "proofs_check")  # the quickest to load come first
 
 
 # What other programs and books call these things.
@@ -158,6 +159,7 @@ def _load(name: str) -> object:
         return import_module("importlib.metadata").version("dfes")
     if name not in __all__:
         raise _missing(name)
+    import_module("dfes.plots")  # It lets a notebook show values, and loads matplotlib only to draw one.
     home = next(package for package in map(import_module, _HOMES) if name in package.__all__)
     return globals().setdefault(name, getattr(home, name))
 

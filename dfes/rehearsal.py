@@ -13,7 +13,6 @@ import dfes_algebra as algebra
 import dfes_dynamics as dynamics
 from dfes_algebra.laplacian.toppling.bridges import unfire_bridges
 from dfes_algebra.laplacian.toppling.descent import descend
-from dfes_algebra.laplacian.toppling.least_action import arcs_of
 from dfes_algebra.linalg.modular.frontal import FrontalTriangular
 from dfes_algebra.linalg.modular.rounds import SparseTriangular
 from dfes_algebra.linalg.modular.valuations import valuations
@@ -24,6 +23,8 @@ from dfes_algebra.surveys.tasks import Draws, LineBatch
 from dfes_algebra.surveys.work import Work
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.edges import laplacian
+from dfes_core.graphs.neighbours import Neighbours
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_dynamics.kernels.digits import csv_lines
 from dfes_dynamics.kernels.rules import along_paths
 from dfes_dynamics.kernels.sampling import arrange, deposit
@@ -69,9 +70,14 @@ def _smith_forms() -> list[Any]:
     return [algebra.smith_form(spec, transforms=True).left for spec in ("torus:7", "gnp:44,0.8")]
 
 
+def _arcs_of(graph: algebra.Graph) -> Neighbours:
+    return SandpileGraph.closed(graph).compact_neighbours
+
+
 def _across_bridges() -> list[int]:
     """Only a long descent comes to this, hence the direct call."""
-    arcs, left = arcs_of(algebra.load_graph("path:4")).astype(np.int64), np.arange(4) * 9
+    arcs = _arcs_of(algebra.load_graph("path:4")).astype(np.int64)
+    left = np.arange(4) * 9
     unfire_bridges(arcs, np.arange(4), left, np.zeros((3, 4), np.int64), np.zeros((5, 4), np.int64))
     return list(left.tolist())
 
@@ -84,7 +90,7 @@ def _sinks_and_divisors() -> list[Any]:
         algebra.stabilize("wheel:5", [0, 9, 0, 0, 0, 0], directed=True),
         algebra.stabilize("box:13", {1: -(2**31), 2: 9}),
         algebra.avalanche("box:2", {1: 9}).duration,
-        [descend(arcs_of(ring), np.zeros(5, np.int64), np.arange(1), None).tolist() for ring in rings],
+        [descend(_arcs_of(ring), np.zeros(5, np.int64), np.arange(1), None).tolist() for ring in rings],
         _across_bridges(),
         algebra.gonality("petersen").divisor,
         algebra.gonality("complete:4", subdivide=3).divisor,

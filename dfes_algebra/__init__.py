@@ -3,6 +3,7 @@
 from dfes_core.errors import InputError, Notice, RunError
 from dfes_core.exact.sparse import Entries
 from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.lattices import Lattice
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike
 from dfes_core.loading import load_configuration, load_graph, load_matrix, region
 from dfes_core.tabular import Table
@@ -48,6 +49,7 @@ __all__ = [
     "Heights",
     "HeightsLike",
     "InputError",
+    "Lattice",
     "Notice",
     "Preflows",
     "PrimaryDecomposition",

@@ -15,7 +15,7 @@ from dfes_core.errors import shown
 from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix, user_cache
 from dfes_core.formats.numbers import as_integer
 from dfes_core.formats.registry import BY_NAME
-from dfes_core.graphs.stencils import STENCILS
+from dfes_core.graphs.lattices import LATTICES
 from dfes_core.loading import load_graph, load_graphs, load_undirected
 from dfes_core.tabular import Table
 
@@ -112,7 +112,7 @@ class Reading:
     lattice: Annotated[
         str | None,
         Option(
-            metavar="NAME", help=f"Read a mask as a region, or move a box or disc: {', '.join(STENCILS)}."
+            metavar="NAME", help=f"Read a mask as a region, or move a box or disc: {', '.join(LATTICES)}."
         ),
     ] = None
     undirected: Annotated[bool, Option("--undirected", help="Take each arc as an edge.")] = False

@@ -14,6 +14,7 @@ from .errors import InputError, on_behalf_of
 from .exact.arrays import Array
 from .exact.sparse import Entries, SparseMatrix
 from .graphs.graph import Graph
+from .graphs.lattices import Lattice
 from .graphs.on_graph import OnGraph
 
 P = ParamSpec("P")
@@ -66,7 +67,7 @@ class ReadingOptions(TypedDict, total=False):
     columns: str | Sequence[str | int] | None
     sheet: str | None
     subdivide: int
-    lattice: str | None
+    lattice: str | Lattice | None
 
 
 class GraphOptions(ReadingOptions, total=False):
@@ -94,6 +95,7 @@ _DESCRIPTIONS = {
         "bool",
         "Give each configuration as an array in the lattice's shape, and not in vertex order.",
     ),
+    "method": ("str", 'As for `stabilize`. Only a stable state is reached by "queue" or "tiles".'),
     "modulus": ("int", "Any integer above 1."),
     "cap": ("int or one for each vertex, optional", "The greatest height; by default 2·degree − 1."),
     "density": (

@@ -18,15 +18,14 @@ from .formats.registry import MATRIX_NAMES
 from .graphs.admission import Columns, RawGraph, ReadOptions, build, read_again
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.edges import Edges
-from .graphs.families import from_given_mask
-from .graphs.graph import Graph
+from .graphs.graph import Graph, region_of
 from .graphs.labelled import frame_as_matrix, series_as_dict
+from .graphs.lattices import Lattice, cell_of, from_given_mask
 from .graphs.on_graph import OnGraph
 from .graphs.plain_data import from_plain_data, is_one_plain_graph, is_plain_data
 from .graphs.plain_families import is_plain_family
 from .graphs.sage_graphs import from_sage, is_sage_graph, sink_place
 from .graphs.specs import from_spec, is_spec, loops, members
-from .graphs.stencils import stencil_named
 from .graphs.tuples import SpanningTree
 from .interface import (
     GraphLike,
@@ -105,7 +104,7 @@ def load_graph(
     columns: Columns | None = None,
     sheet: str | None = None,
     subdivide: int = 1,
-    lattice: str | None = None,
+    lattice: str | Lattice | None = None,
 ) -> Graph:
     """A `Graph`, from anything that stands for one. Every function that takes a graph reads it so.
 
@@ -136,7 +135,7 @@ def load_graph(
         The sheet of a workbook.
     subdivide : int
         Cut each edge into a path of so many, last of all. The new vertices are numbered, and follow the old.
-    lattice : str, optional
+    lattice : str or Lattice, optional
         Take a file or an array as the mask of a `region` of this lattice, or move a box or a disc to it. A
         picture is always a mask.
 
@@ -214,14 +213,15 @@ def _from_own_edges(source: SpanningTree | Edges, options: ReadOptions) -> Graph
     return build("the edges", raw, options)
 
 
-def _on_lattice(source: Any, lattice: str) -> Graph:
+def _on_lattice(source: Any, lattice: str | Lattice) -> Graph:
     """The region of a mask; or the cells of a region, with the neighbours of another lattice."""
     graph = from_spec(source) if isinstance(source, str) else source
-    if isinstance(graph, Graph) and (own := graph.region):
-        if own.stencil == stencil_named(lattice):
+    if isinstance(graph, Graph) and (own := region_of(graph)):
+        cell = cell_of(lattice)
+        if (own.cell, own.cell.positions) == (cell, cell.positions):
             return graph
         mask = np.ones(own.shape, bool) if own.mask is None else own.mask
-        return from_given_mask(mask, lattice, f"{graph.name} on the {lattice} lattice")
+        return from_given_mask(mask, lattice, f"{graph.name} on the {cell.name} lattice")
     if isinstance(graph, np.ndarray | list | tuple) or is_pandas(graph):
         return from_given_mask(graph, lattice)
     what = graph.name if isinstance(graph, Graph) else "this graph"
@@ -302,6 +302,8 @@ def load(source: Any, options: ReadOptions) -> Graph:
     if isinstance(source, np.ndarray) or _is_matrix(source):
         matrix = source if isinstance(source, np.ndarray) or hasattr(source, "tocoo") else Entries.of(source)
         return build("the matrix", from_matrix("the matrix", matrix, options), options)
+    if isinstance(source, Lattice):
+        raise InputError("this takes a graph, and a Lattice is infinite; pass its torus(side) or box(side)")
     if isinstance(source, OnGraph):
         raise InputError(f"this takes a graph, and was given a {type(source).__name__}; pass its `graph`")
     if isinstance(source, Mapping) and any(map(is_network, source.values())):
@@ -318,7 +320,7 @@ def load(source: Any, options: ReadOptions) -> Graph:
 
 
 @public
-def region(mask: Integers | PathLike, lattice: str = "square") -> Graph:
+def region(mask: Integers | PathLike, lattice: str | Lattice = "square") -> Graph:
     """The cells of a mask as a graph. It may have holes, and several pieces.
 
     Vertex 0 is the sink, and the true cells follow in row-major order. Each neighbour that a cell lacks is an
@@ -328,10 +330,11 @@ def region(mask: Integers | PathLike, lattice: str = "square") -> Graph:
     ----------
     mask : array, or the path of an array or a picture
         All but 0 is inside. In a picture that is what is opaque or, if all is, what is light.
-    lattice : "square", "moore", "triangular", "honeycomb" or "cubic"
+    lattice : "square", "moore", "triangular", "honeycomb", "kagome", "cubic" or a Lattice
         A square cell has 4 neighbours, and a Moore cell 8. The triangular lattice adds (1, 1) and (−1, −1) to
         the 4. In the honeycomb a cell meets those beside it; and from an odd column (1, −1), or from an even
-        one (−1, 1). A cubic mask has three dimensions.
+        one (−1, 1). A cubic mask has three dimensions. If a unit cell has several sites, as the kagome
+        lattice has three, the mask has a column for each.
 
     Examples
     --------

@@ -11,6 +11,7 @@ from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.graphs.digraphs import incoming, require_reached
 from dfes_core.graphs.graph import require_room
 from dfes_core.graphs.neighbours import neighbours
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
@@ -190,7 +191,7 @@ class SinkEngine:
     def __init__(self, graph: Graph, sinks: Array) -> None:
         if graph.directed:
             require_reached(graph, sinks)
-        self._rule = ParallelSteps(graph, sinks)
+        self._rule = ParallelSteps(SandpileGraph(graph, sinks))
 
     def evolve(self, states: Array, steps: int) -> Array:
         return np.array([self._rule.run(state, steps)[0] for state in states]).reshape(states.shape)

@@ -20,6 +20,7 @@ MAKERS = {
     "graph": lambda n: dfes.load_graph(f"wheel:{n}"),
     "digraph": lambda n: dfes.load_graph(f"wheel:{n}", directed=True),
     "region": lambda n: dfes.region(np.tri(n)),
+    "lattice": lambda n: dfes.Lattice([(0, 0, (1, 0)), (0, 0, (n, 1))]),
     "laplacian": lambda n: dfes.load_graph(f"wheel:{n}").laplacian,
     "entries": lambda n: dfes.Entries.of([[n, 0], [0, 2**70]]),
     "group": lambda n: dfes.critical_group(f"wheel:{n}"),

@@ -26,6 +26,7 @@ from dfes_core.graphs.sinks import Sink
 from dfes_core.graphs.tuples import SpanningTree
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
 from dfes_core.loading import check_no_graph_options, load_undirected
+from dfes_core.notebooks import register_painter
 
 from .films import Film
 
@@ -316,3 +317,11 @@ def write_drawing(path: PathLike | None, subject: Any) -> None:
         from .style import save
 
         save(draw(subject), path)
+
+
+def _notebook_picture(value: Any) -> bytes:
+    picture: bytes = cast(Any, draw(value))._repr_png_()
+    return picture
+
+
+register_painter(_notebook_picture)

@@ -37,7 +37,7 @@ def write_bare(graph: Graph, heights: Array, path: PathLike, colours: Any) -> No
     )
     settings: dict[str, Any] = {}
     if high < _OUTSIDE:
-        degree = graph.region.stencil.degree if graph.region else int(graph.degrees.max())
+        degree = graph.region.cell.max_degree if graph.region else int(graph.degrees.max())
         ends = np.array([0, max(high, min(degree, _OUTSIDE) - 1)])  # a height has one colour in all pictures
         palette = Scale.of(ends, colours="viridis" if colours is None else colours).palette()[:_OUTSIDE]
         picture.putpalette(

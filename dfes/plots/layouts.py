@@ -11,6 +11,7 @@ import numpy as np
 from dfes_algebra import Graph, InputError
 from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array
+from dfes_core.graphs.graph import lattice_of
 
 _MOST_BY_DISTANCES = 100  # Kamada and Kawai's layout is the tidier, but too slow for more vertices
 _MOST_PAIRED = 1000  # points whose distances are all found in less time than importing a k-d tree takes
@@ -40,7 +41,7 @@ def places(graph: Graph) -> Array:
     size = len(graph)
     if (ring := ring_order(graph)) is not None:
         return _circle(size)[np.argsort(ring)]
-    if graph.shape and (graph.lattice or graph.first_site):
+    if (lattice := lattice_of(graph)) and lattice.product:
         return np.column_stack([np.linspace(-1, 1, size), np.zeros(size)])
     if graph.shape or size < 3:
         return _circle(size)

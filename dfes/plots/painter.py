@@ -14,7 +14,7 @@ from dfes_core.exact.arrays import Array
 from dfes_core.graphs.sinks import sink_positions
 
 from . import layouts
-from .cells import Cells, slanted_stencil
+from .cells import Cells, tiling_of
 from .marks import TOPPLING, literal, room_in, short, write_within
 from .networks import MOST_WRITTEN, Network
 from .scales import Scale
@@ -141,8 +141,9 @@ class Painter:
     @cached_property
     def _cells(self) -> Cells | None:
         """None if the cells are squares."""
-        stencil, mask = slanted_stencil(self.graph), self.graph.mask
-        return stencil and Cells(stencil, np.ones(self.graph.shape or (), bool) if mask is None else mask)
+        tiling = tiling_of(self.graph)
+        mask = self.graph.mask
+        return tiling and Cells(tiling, np.ones(self.graph.shape or (), bool) if mask is None else mask)
 
     def _centres(self, vertices: Any) -> Array:
         rows, columns = self._cell(vertices)

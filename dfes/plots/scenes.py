@@ -7,15 +7,16 @@ import numpy as np
 
 from dfes_algebra import Avalanche, Configuration, Graph, GraphOptions, GrownPile, InputError, avalanche, pile
 from dfes_algebra.laplacian.toppling.parallel import ParallelSteps
-from dfes_algebra.sandpile.growing import symmetric_part
 from dfes_core.exact.arrays import Array, narrowed, padded
-from dfes_core.graphs.families import from_mask
+from dfes_core.graphs.graph import lattice_of
+from dfes_core.graphs.lattices import from_mask
 from dfes_core.graphs.on_graph import OnGraph, named, sink_for
 from dfes_core.graphs.sinks import Sink, listed_vertices
-from dfes_core.graphs.stencils import stencil_named
 from dfes_core.loading import check_no_graph_options, load_graph
 from dfes_core.progress import listening, stage
 from dfes_dynamics import Orbit, Sandpile
+
+from .cells import tiling_of
 
 _UNRESOLVED_STEPS = 2000
 
@@ -75,27 +76,32 @@ def of_orbit(orbit: Orbit) -> Scene:
 
 
 def of_avalanche(found: Avalanche) -> Scene:
-    graph, rule = found.graph, ParallelSteps(found.graph, found._sinks)
+    graph, rule = found.graph, ParallelSteps(found._pile)
     states = _stepping(found._start, lambda state, steps: rule.run(state, steps)[0])
     return Scene(graph, named(graph, found._sinks), graph.degrees, found.duration, states)
 
 
 def ground_of(grown: GrownPile) -> Graph:
-    """The region to draw a pile on. On a slanted lattice it is a hexagon, since the arrays are a rhombus."""
-    stencil, region = stencil_named(grown.lattice), grown.graph.region
-    if region is None or not stencil.slant:
+    """Return the region to draw a pile on. Where the arrays are a rhombus, its sharp corners are cut off."""
+    region = lattice_of(grown.graph)
+    tiling = tiling_of(grown.graph)
+    if region is None or tiling is None or not tiling.slant:
         return grown.graph
-    mask = stencil.unlayered(symmetric_part(stencil, region.inside), region.shape)
-    return from_mask(grown.graph.name, mask, stencil)
+    rows, columns = np.ogrid[: region.shape[0], : region.shape[1]]
+    down = rows - region.shape[0] // 2
+    along = (columns - region.shape[1] // 2) / tiling.layers
+    towards_corner = np.abs(along + np.sign(tiling.slant) * down)
+    touched = (grown.odometer > 0) | (grown.final != grown.background)
+    farthest = max(towards_corner[touched].max(initial=0), np.abs(down).max())
+    return from_mask(grown.graph.name, towards_corner <= farthest, region.cell)
 
 
 def on_ground(graph: Graph, sites: Array, around: int) -> Array:
-    """An array of a pile that is no larger, centred on the region and in vertex order."""
-    assert graph.region is not None
-    margins = [
-        ((whole - part) // 2, (whole - part) // 2) for whole, part in zip(graph.region.shape, sites.shape)
-    ]
-    return np.append(0, graph.region.gathered(padded(sites, margins, around)))
+    """Centre an array of a pile that is no larger on the region, and list it in vertex order."""
+    region = lattice_of(graph)
+    assert region is not None
+    margins = [((whole - part) // 2, (whole - part) // 2) for whole, part in zip(region.shape, sites.shape)]
+    return np.append(0, region.gathered(padded(sites, margins, around)))
 
 
 def of_growth(grown: GrownPile) -> Scene:

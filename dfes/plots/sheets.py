@@ -7,6 +7,7 @@ import numpy as np
 
 from dfes_algebra import Graph
 from dfes_core.exact.arrays import Array
+from dfes_core.graphs.graph import lattice_of
 
 from . import layouts
 
@@ -21,13 +22,14 @@ class Sheet(NamedTuple):
 
 def sheet_of(graph: Graph, values: Array) -> Sheet:
     """`values` are floats in vertex order."""
-    if (shape := graph.shape) is None:
+    if (lattice := lattice_of(graph)) is None:
         if (ring := layouts.ring_order(graph.underlying)) is not None:
             return Sheet(values[None, ring])
         width = math.isqrt(len(graph) - 1) + 1
         rows = np.concatenate([values, np.full(-len(graph) % width, np.nan)]).reshape(-1, width)
         return Sheet(rows, f"the vertices in order, {width:,} to a row")
-    sites = graph.region.spread(values[1:], np.nan) if graph.region else values.reshape(shape)
+    shape = lattice.shape
+    sites = lattice.spread(values[lattice.first_site :], np.nan)
     if len(shape) <= 2:
         return Sheet(np.atleast_2d(sites))
     slices = sites.reshape(-1, *shape[-2:])

@@ -13,6 +13,7 @@ import numpy as np
 
 from dfes_core.exact.arrays import narrowed
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 
 from ..laplacian.stabilising import to_superstable
 from ..sandpile.fire import Chips, burn, neighbour_lists
@@ -69,7 +70,8 @@ class Board:
 
     def reduced(self, chips: Sequence[int], vertex: int) -> Chips:
         """The equivalent of any divisor that is reduced at `vertex`."""
-        return list(to_superstable(self.graph, narrowed(np.array(chips, object)), vertex).tolist())
+        pile = SandpileGraph.with_sink_at(self.graph, vertex)
+        return list(to_superstable(pile, narrowed(np.array(chips, object))).tolist())
 
     def gather(self, chips: Chips, target: int, wanted: int) -> bool:
         """Fire, in place, until `target` has `wanted` chips. If it cannot, `chips` ends reduced there."""

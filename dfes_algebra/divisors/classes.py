@@ -8,11 +8,10 @@ from typing import Any, ClassVar, Unpack, cast
 import numpy as np
 
 from dfes_core.errors import InputError
-from dfes_core.exact.arrays import Array
-from dfes_core.graphs.digraphs import reached_sinks
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.on_graph import OnGraph, named
-from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.graphs.sinks import Sink
 from dfes_core.graphs.tuples import Moves
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, either, public
 from dfes_core.loading import load_graph, load_undirected
@@ -88,26 +87,24 @@ class Divisor(VertexValues):
     def __repr__(self) -> str:
         return f"<Divisor of degree {abridged(self.degree)} on {self.graph.name}: {self._listed()}>"
 
-    def _base(self, q: Sink) -> Array:
-        return reached_sinks(self.graph, q)
-
     def reduced(self, q: Sink = None) -> "Divisor":
         """The q-reduced equivalent: nobody but q is in debt, and no set without q can fire.
 
         By default q is the first vertex.
         """
-        return self._holding(to_superstable(self.graph, self._values, self._base(q)))
+        return self._holding(to_superstable(SandpileGraph.resolve(self.graph, q), self._values))
 
     def is_reduced(self, q: Sink = None) -> bool:
         """Whether it is its own `reduced(q)`."""
-        return is_superstable(self.graph, self._values, self._base(q))
+        return is_superstable(SandpileGraph.resolve(self.graph, q), self._values)
 
     def burning(self, q: Sink = None) -> Burning:
         """Dhar's burning from q, step by step: a vertex burns once it has fewer chips than burning edges.
 
         Nobody but q may be in debt. Firing what stays `unburnt`, again and again, leads to `reduced(q)`.
         """
-        return burning_of(self, sink_positions(self.graph, q), "reduced")
+        require_undirected(self.graph, "burning step by step")
+        return burning_of(SandpileGraph.resolve(self.graph, q), self._values, "reduced")
 
     @cached_property
     def winning_moves(self) -> tuple[tuple[Hashable, int], ...] | None:

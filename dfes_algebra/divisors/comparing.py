@@ -28,14 +28,24 @@ _FEW_VERTICES = 150  # up to here the generators cost little, and one of them is
 class AtomComparison:
     """Whether two configurations share an atom, with the proof. It is true if they do.
 
-    Then other = configuration + ∇²·`script`, with the least non-negative script. Otherwise `values`
-    holds the two different values of `invariant`, or the two energies if that is None.
+    Then `firing_script` says how often each vertex fires to turn the first into the other, as `fire` takes
+    it. `script` says how often each *borrows* instead, as `isoinvariant` takes it: other = configuration +
+    ∇²·`script`. Each is the least that is nowhere negative. If they share no atom, `values` holds the two
+    different values of `invariant`, or the two energies if that is None.
     """
 
     same_atom: bool
     script: tuple[int, ...] | None = None
     invariant: HarmonicFunction | None = None
     values: tuple[int, int] | None = None
+
+    @property
+    def firing_script(self) -> tuple[int, ...] | None:
+        """How often each vertex fires to turn the first configuration into the other; None if none does."""
+        if self.script is None:
+            return None
+        most = max(self.script)
+        return tuple(most - borrowed for borrowed in self.script)
 
     def __bool__(self) -> bool:
         return self.same_atom
@@ -85,7 +95,8 @@ def isoinvariant(
 ) -> Heights:
     """configuration + ∇²·script. These are all the transformations that keep every invariant.
 
-    Each vertex borrows as often as the script says, on a digraph too.
+    Each vertex borrows as often as the script says, on a digraph too. That is the paper's sign, and the
+    opposite of that in `Divisor.fire`.
 
     Parameters
     ----------

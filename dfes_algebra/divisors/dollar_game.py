@@ -13,6 +13,7 @@ import numpy as np
 
 from dfes_core.exact.arrays import Array, exact_sum, total
 from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 
 from ..laplacian.stabilising import to_recurrent_by_script, to_stable
 
@@ -25,10 +26,13 @@ def winning_script(graph: Graph, chips: Array) -> Array | None:
         return None
     lacking = exact_sum(graph.degrees - 1, -chips)
     guess = 0 if graph.first_site else int(np.argmax(chips))  # the outside of a box, or the richest
-    final, borrowed = to_stable(graph, lacking, guess)
+    pile = SandpileGraph.with_sink_at(graph, guess)
+    final, borrowed = to_stable(pile, lacking)
     if final[guess] >= graph.degrees[guess]:  # it is left in debt
-        reduced = to_recurrent_by_script(graph, lacking, guess)
+        reduced = to_recurrent_by_script(pile, lacking)
         if reduced.heights[guess] >= graph.degrees[guess]:
             return None
-        borrowed = to_stable(graph, lacking, int(np.argmin(reduced.script))).script
+        borrowed = to_stable(
+            SandpileGraph.with_sink_at(graph, int(np.argmin(reduced.script))), lacking
+        ).script
     return exact_sum(np.full(1, np.sort(borrowed)[(len(graph) - 1) // 2], object), -borrowed)

@@ -21,7 +21,7 @@ from ..linalg.exact.determinant import determinant
 from .critical_group import invariants
 from .directed_group import arborescences
 from .lattices.group import lattice_group
-from .spectrum import spectral_complexity
+from .spectrum import spectral_complexity, torus_or_grid
 
 C_TH = float(4 * arb.const_catalan() / arb.pi())
 """c_th = 4G/π, with G Catalan's constant: the L×L torus has about exp(c_th · L²) atoms."""
@@ -34,7 +34,8 @@ def _by_determinant(graph: Graph) -> int:
 
 def _fastest(graph: Graph) -> int:
     """Resultants take the longest axis at once, which wins unless the cross-section is larger than it."""
-    if graph.lattice and (len(graph) <= max(graph.lattice.shape) ** 2 or not lattice_group(graph)):
+    lattice = torus_or_grid(graph)
+    if lattice and (len(graph) <= max(lattice.shape) ** 2 or not lattice_group(graph)):
         return spectral_complexity(graph)
     return invariants(graph).order
 

@@ -17,6 +17,7 @@ from dfes_core.exact.primes import checked_prime
 from dfes_core.graphs.digraphs import reached_sinks
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.on_graph import as_element, has_sinks, named, sink_for
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.graphs.sinks import Contraction, Sink, contracted, sink_positions
 from dfes_core.interface import (
     Batch,
@@ -276,7 +277,7 @@ class CriticalGroup(Result):
         weights = values @ self._echelon.duals % max(self.invariant_factors, default=1)
         heights = self._configurations(weights)[0]
         heights[self._root] += exact_integer(energy, "the energy")
-        return tuple(to_superstable(self.graph, heights, self._sinks).tolist())
+        return tuple(to_superstable(SandpileGraph(self.graph, self._sinks), heights).tolist())
 
     def random_labels(
         self, count: int = 1, seed: int = 0, *, samples: int | None = None

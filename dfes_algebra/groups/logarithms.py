@@ -8,9 +8,10 @@ import numpy as np
 
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.edges import laplacian
-from dfes_core.graphs.graph import Graph, require_room
-from dfes_core.graphs.lattices import Box, Cayley, Honeycomb, Lattice, Pattern
+from dfes_core.graphs.graph import Graph, lattice_of, require_room
+from dfes_core.graphs.lattice_graph import LatticeGraph
 from dfes_core.graphs.sinks import Sink, sink_positions, with_sinks_first
+from dfes_core.graphs.unit_cell import Offset
 from dfes_core.interface import GraphLike, GraphOptions, public
 
 from ..laplacian.directed_pile import reduced_laplacian
@@ -19,7 +20,11 @@ from ..linalg.tree_bound import log_determinant
 from .counting import complexity
 from .critical_group import invariants
 from .lattices.conjugates import folded
-from .lattices.eigenvalues import triangular_twin
+from .lattices.eigenvalues import waves_along_axes
+from .lattices.symbols import Symbol, has_small_symbol
+from .lattices.torus_sylow import small_torus
+
+_MOST_CANCELLED = 30  # times a determinant: the most that its negative terms may add up to
 
 
 def _terms(angles: Array, turn: int) -> Array:
@@ -27,36 +32,60 @@ def _terms(angles: Array, turn: int) -> Array:
     return 4 * np.sin(np.pi * folded(angles, turn) / turn) ** 2
 
 
-def _eigenvalues(pattern: Lattice | Box | Cayley) -> Array:
-    """In the lattice's shape. Unless it has a sink, the first is 0."""
-    if isinstance(pattern, Cayley):
-        turn, waves = math.lcm(*pattern.shape), np.ix_(*map(np.arange, pattern.shape))
-        found = np.zeros(pattern.shape)
-        for step in pattern.steps:  # each has its opposite among them, or is that
-            axes = zip(waves, step, pattern.shape)
-            found += (
-                _terms(reduce(np.add, (wave * x % side * (turn // side) for wave, x, side in axes)), turn) / 2
+def _determinants(lattice: LatticeGraph) -> Array | None:
+    """Return the determinant of a torus's symbol on each character. With one site, it is the eigenvalue.
+
+    Return None if its terms cancel so nearly that rounding would spoil it.
+    """
+    cells = lattice.cells
+    if lattice.cell.layers == 1:
+        weighted = [(edge.offset, 0.5 if lattice.is_halved(edge) else 1) for edge in lattice.cell_edges]
+    else:
+        determinant = Symbol(lattice.cell).determinant
+        weighted = list(zip(determinant.offsets, map(float, determinant.weights)))
+    turn = math.lcm(*cells)
+    waves = np.ix_(*map(np.arange, cells))
+
+    def sum_of(chosen: list[tuple[Offset, float]]) -> Array:
+        found = np.zeros(cells)
+        for offset, weight in chosen:
+            along_axes = (
+                wave * move % side * (turn // side) for wave, move, side in zip(waves, offset, cells)
             )
+            found += weight * _terms(reduce(np.add, along_axes), turn)
         return found
-    if isinstance(pattern, Box):
-        return reduce(np.add.outer, (_terms(np.arange(1, side + 1), 2 * side + 2) for side in pattern.shape))
-    turns = (side if pattern.periodic else 2 * side for side in pattern.shape)
-    return reduce(np.add.outer, map(_terms, map(np.arange, pattern.shape), turns))
+
+    values = sum_of(weighted)
+    subtracted = [(offset, -weight) for offset, weight in weighted if weight < 0]
+    return None if subtracted and (sum_of(subtracted) > _MOST_CANCELLED * values).any() else values
 
 
-def _from_spectrum(pattern: Pattern, size: int) -> float:
-    """By the matrix-tree theorem. On constants the honeycomb has one more eigenvalue, 6."""
-    values = _eigenvalues(triangular_twin(pattern) if isinstance(pattern, Honeycomb) else pattern).ravel()
-    if isinstance(pattern, Box):
+def _from_spectrum(lattice: LatticeGraph) -> float | None:
+    """By the matrix-tree theorem. Unless there is a sink, the first value is the 0 of the constants."""
+    if lattice.product:
+        axes = (
+            _terms(np.arange(angles.start, angles.stop), turn)
+            for turn, angles in waves_along_axes(lattice.product)
+        )
+        values = reduce(np.add.outer, axes).ravel()
+    elif (determinants := _determinants(lattice)) is not None:
+        values = determinants.ravel()
+    else:
+        return None
+    if lattice.is_open:
         return float(np.log(values).sum())
-    return float(np.log(values[1:]).sum()) + math.log((6 if isinstance(pattern, Honeycomb) else 1) / size)
+    one_cell = small_torus(lattice.cell, (1,) * lattice.cell.dimension)
+    on_constants = math.log(complexity(one_cell)) if lattice.cell.layers > 1 else 0
+    return float(np.log(values[1:]).sum()) + on_constants - math.log(len(values))
 
 
 def _in_floats(graph: Graph) -> float | None:
     """For a graph whose vertex 0 is the sink."""
-    if graph.pattern:
+    lattice = lattice_of(graph)
+    if lattice and (lattice.product or (lattice.is_periodic and has_small_symbol(lattice.cell))):
         require_room(graph, "the eigenvalues", vertex=64)
-        return _from_spectrum(graph.pattern, len(graph))
+        if (found := _from_spectrum(lattice)) is not None:
+            return found
     if graph.directed:
         return log_determinant(Plans(reduced_laplacian(graph, np.arange(len(graph)) > 0)))
     return log_determinant(Plans(laplacian(len(graph), graph.edges, reduced=True)))

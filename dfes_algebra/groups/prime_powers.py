@@ -8,8 +8,8 @@ from math import isqrt
 from typing import Any, NamedTuple
 
 from dfes_core.exact.integers import valuation
-from dfes_core.graphs.graph import Graph
-from dfes_core.graphs.lattices import Lattice
+from dfes_core.graphs.graph import Graph, lattice_of
+from dfes_core.graphs.lattice_graph import Boundary, Product
 from dfes_core.notation import group_name, runs
 from dfes_core.results import Result
 from dfes_core.tabular import Table, Tabular
@@ -71,11 +71,15 @@ class PrimaryDecomposition(Tabular, Result):
 def torus_hints(graph: Graph) -> list[int]:
     """Norms of eigenvalues. Hints can only help, so any graph that might be a square torus gets its norms."""
     side = isqrt(len(graph))
-    if graph.grid_shape and graph.lattice and graph.lattice.periodic:
-        torus = graph.lattice if max(graph.grid_shape) <= _LONGEST_HINTED else None
+    torus = lattice_of(graph)
+    if torus and torus.product and torus.is_periodic and len(torus.shape) == 2:
+        if max(torus.shape) > _LONGEST_HINTED:
+            return []
+    elif side**2 == len(graph) and (graph.degrees == 4).all():
+        torus = Product((side, side), Boundary.PERIODIC).lattice_graph()
     else:
-        torus = Lattice((side, side), True) if side**2 == len(graph) and (graph.degrees == 4).all() else None
-    return [conjugates.norm for conjugates in spectrum(torus).classes] if torus else []
+        return []
+    return [conjugates.norm for conjugates in spectrum(torus).classes]
 
 
 def decompose(

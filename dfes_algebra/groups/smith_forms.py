@@ -14,7 +14,7 @@ from dfes_core.exact.arrays import Array, as_sympy
 from dfes_core.exact.sparse import Entries
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.connectivity import components_of
-from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.graph import Graph, lattice_of, require_room
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
 from dfes_core.interface import (
     GraphLike,
@@ -133,7 +133,7 @@ def _of_graph(graph: Graph, kind: str, sinks: Array, transforms: bool) -> SmithF
     if transforms or kind != "laplacian" or graph.directed:
         return _of_matrix(_entries(graph, kind, sinks), transforms)
     size, merged = len(graph) - len(sinks), contracted(graph, sinks).graph
-    connected = merged if merged.pattern else _glued(merged)
+    connected = merged if lattice_of(merged) else _glued(merged)
     factors, rank = invariants(connected).invariant_factors, len(connected) - 1
     diagonal = (1,) * (rank - len(factors)) + factors + (0,) * (size - rank)
     return SmithForm(diagonal, (size, size), partial(_transforms_of_graph, graph, kind, sinks))

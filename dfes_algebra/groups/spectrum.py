@@ -10,8 +10,8 @@ from math import comb, prod
 from flint import fmpz, fmpz_poly
 
 from dfes_core.exact.integers import product
-from dfes_core.graphs.graph import Graph
-from dfes_core.graphs.lattices import Lattice
+from dfes_core.graphs.graph import Graph, lattice_of
+from dfes_core.graphs.lattice_graph import LatticeGraph
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
@@ -85,24 +85,30 @@ def _along_axis(minimal: fmpz_poly, side: int, periodic: bool) -> fmpz:
     return norm(_X) * (norm(low + high) ** 2 if side % 2 else norm(_X + 4) * norm(low) ** 2)
 
 
-def lattice_complexity(lattice: Lattice) -> int:
+def torus_or_grid(graph: Graph) -> LatticeGraph | None:
+    """Return the graph's lattice if it is a product of rings or of paths, and so has a product formula."""
+    lattice = lattice_of(graph)
+    return lattice if lattice and lattice.product and not lattice.is_open else None
+
+
+def lattice_complexity(lattice: LatticeGraph) -> int:
     """The product formula: all non-zero eigenvalues, over the number of vertices."""
     *others, longest = sorted(lattice.shape)
-    spectrum = _axis_spectrum(others[0] if others else 1, lattice.periodic)
+    spectrum = _axis_spectrum(others[0] if others else 1, lattice.is_periodic)
     for side in others[1:]:
-        spectrum = _sum_spectrum(spectrum, _axis_spectrum(side, lattice.periodic))
+        spectrum = _sum_spectrum(spectrum, _axis_spectrum(side, lattice.is_periodic))
     factors = []
     with stage("multiplying eigenvalues", len(spectrum), blocking=True) as advance:
         for minimal, count in spectrum.items():
-            factors.append(_along_axis(fmpz_poly(list(minimal)), longest, lattice.periodic) ** count)
+            factors.append(_along_axis(fmpz_poly(list(minimal)), longest, lattice.is_periodic) ** count)
             advance(1)
     return product(factors) // prod(lattice.shape)
 
 
 def spectral_complexity(graph: Graph) -> int:
     """The non-zero eigenvalues multiply to ± the linear coefficient of the characteristic polynomial."""
-    if graph.lattice:
-        return lattice_complexity(graph.lattice)
+    if lattice := torus_or_grid(graph):
+        return lattice_complexity(lattice)
     require_memory(64 * len(graph) ** 2, f"the characteristic polynomial of {graph.name}")
     with stage("characteristic polynomial", blocking=True):
         return abs(int(to_fmpz_mat(graph.laplacian.dense()).charpoly()[1])) // len(graph)

@@ -18,6 +18,7 @@ from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.graphs.edges import Edges, out_laplacian
 from dfes_core.graphs.graph import Graph, require_room
 from dfes_core.graphs.neighbours import Neighbours
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.progress import stage
 
 from .toppling.least_action import Pile
@@ -42,11 +43,11 @@ def reduced_laplacian(graph: Graph, kept: Array, *, transposed: bool = False) ->
 class DirectedPile:
     """A digraph with its sinks. Heights and scripts are Python integers between the rounds of toppling."""
 
-    def __init__(self, graph: Graph, sinks: Array) -> None:
+    def __init__(self, pile: SandpileGraph) -> None:
+        graph = self._graph = pile.graph
         require_room(graph, "a pile", edge=200, vertex=300, kernels=True)
-        self._graph, self._sinks = graph, sinks
-        self._sites = np.ones(len(graph), bool)
-        self._sites[sinks] = False
+        self._sinks = pile.sinks
+        self._sites = pile.is_site
         arcs = Edges(*(column[graph.arcs.tails != graph.arcs.heads] for column in graph.arcs))
         rows = SparseMatrix.from_entries(len(graph), *arcs)
         self._degrees = (rows @ np.ones(len(graph), np.int64)).astype(object)

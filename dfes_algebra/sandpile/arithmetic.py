@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Callable, Hashable, Iterator, Mapping, Set
 from functools import cached_property
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Self, SupportsIndex, cast
 
 import numpy as np
@@ -17,6 +16,7 @@ from dfes_core.graphs.sinks import listed_vertices
 from dfes_core.graphs.tuples import Moves
 from dfes_core.interface import HeightsLike
 from dfes_core.notation import abridged
+from dfes_core.notebooks import notebook_picture
 from dfes_core.results import Result
 
 from ..laplacian.firing import fired
@@ -24,12 +24,6 @@ from ..laplacian.firing import fired
 _MOST_SHOWN, _MOST_IN_ROWS = 16, 64  # heights in a `repr`: by vertex, and as the rows of a lattice
 
 Firing = Hashable | Set[Any] | list[Any] | Mapping[Any, SupportsIndex] | OnGraph | Array
-
-
-def notebook_picture(value: object) -> bytes:
-    """The one call from the mathematics up to the drawing. Only a notebook makes it."""
-    picture: bytes = import_module("dfes.plots").draw(value)._repr_png_()
-    return picture
 
 
 def _is_vertex(graph: Graph, given: Any) -> bool:
@@ -314,5 +308,5 @@ class VertexValues(OnGraph, Result):
             "{" + ", ".join(pairs if len(pairs) <= _MOST_SHOWN else [*pairs[: _MOST_SHOWN // 2], "…"]) + "}"
         )
 
-    def _repr_png_(self) -> bytes:
+    def _repr_png_(self) -> bytes | None:
         return notebook_picture(self)

@@ -9,6 +9,7 @@ import numpy as np
 from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, total
 from dfes_core.graphs.graph import Graph, Heights
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import (
     GraphLike,
@@ -43,6 +44,10 @@ class Avalanche(Result):
     def _key(self) -> tuple[Any, ...]:
         return self.graph, self._sinks, self._start, self._shaped
 
+    @property
+    def _pile(self) -> SandpileGraph:
+        return SandpileGraph(self.graph, self._sinks)
+
     def _is_small(self) -> bool:
         return self.graph._is_small() and self.size <= _FEW_TOPPLINGS
 
@@ -76,7 +81,7 @@ class Avalanche(Result):
             raise InputError(
                 f"the duration is out of reach: it takes following {abridged(self.size)} topplings"
             )
-        return ParallelSteps(self.graph, self._sinks).run(self._start, self.size)[1]
+        return ParallelSteps(self._pile).run(self._start, self.size)[1]
 
     def __repr__(self) -> str:
         return f"<Avalanche on {self.graph.name}: size {abridged(self.size)}, area {self.area}>"
@@ -89,6 +94,7 @@ def avalanche(
     sink: Sink = None,
     *,
     shaped: bool = False,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Avalanche:
     """Stabilise, and count the topplings. The result has `final`, `odometer`, `size`, `area` and `duration`.
@@ -104,7 +110,7 @@ def avalanche(
     .. [1] A. Fey, L. Levine and Y. Peres, "Growth rates and explosions in sandpiles", J. Stat. Phys. 138
        (2010).
     """
-    loaded, heights, sinks = read_pile(graph, configuration, sink, options)
+    pile, heights = read_pile(graph, configuration, sink, options)
     if shaped:
-        loaded._check_shaped()
-    return Avalanche(loaded, sinks, heights, to_stable(loaded, heights, sinks), shaped)
+        pile.graph._check_shaped()
+    return Avalanche(pile.graph, pile.sinks, heights, to_stable(pile, heights, method), shaped)

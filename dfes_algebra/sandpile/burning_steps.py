@@ -10,11 +10,12 @@ import numpy as np
 from dfes_core.errors import InputError, shown
 from dfes_core.exact.arrays import Array, exact_sum
 from dfes_core.graphs.graph import Graph, require_undirected
-from dfes_core.graphs.on_graph import OnGraph, named
+from dfes_core.graphs.on_graph import named
+from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.notebooks import notebook_picture
 from dfes_core.results import Result
 from dfes_core.tabular import Table, Tabular
 
-from .arithmetic import notebook_picture
 from .fire import Fire
 
 _MOST_STEPS_SHOWN, _MOST_NAMES_SHOWN = 40, 20
@@ -88,16 +89,16 @@ class Burning(Tabular, Result):
     def _repr_html_(self) -> None:  # type: ignore[override]
         """A notebook would prefer the table to the picture."""
 
-    def _repr_png_(self) -> bytes:
+    def _repr_png_(self) -> bytes | None:
         return notebook_picture(self)
 
 
-def burning_of(value: OnGraph, lit: Array, test: str) -> Burning:
+def burning_of(pile: SandpileGraph, heights: Array, test: str) -> Burning:
     """The test for recurrence is that for superstability, on what each site lacks of being full."""
-    graph, heights = value.graph, value._values
+    graph = pile.graph
     require_undirected(graph, "burning step by step")
     guards = exact_sum(graph.degrees - 1, -heights) if test == "recurrent" else heights.copy()
-    guards[lit] = 0
+    guards[pile.sinks] = 0
     if len(short := np.flatnonzero(guards < 0)):
         vertex = shown(graph.vertices[short[0]])
         if test == "recurrent":
@@ -106,7 +107,7 @@ def burning_of(value: OnGraph, lit: Array, test: str) -> Burning:
             f"burning needs no debt but where the fire is lit, and {vertex} is in debt. Light it there, or "
             "borrow first"
         )
-    rounds = Fire(graph, named(graph, lit)).rounds(guards.tolist())
+    rounds = Fire(pile).rounds(guards.tolist())
     step = np.full(len(graph), -1)
     step[list(rounds)] = list(rounds.values())
     return Burning(graph, test, heights, step)

@@ -1,6 +1,6 @@
 """A sandpile configuration as a value."""
 
-from collections.abc import Hashable, Mapping, Sized
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, Self, Unpack
@@ -8,13 +8,11 @@ from typing import Any, ClassVar, Self, Unpack
 import numpy as np
 
 from dfes_core.errors import InputError, shown
-from dfes_core.exact.arrays import Array, integer_array, is_pandas
-from dfes_core.graphs.digraphs import reached_sinks
-from dfes_core.graphs.graph import Graph, require_room
-from dfes_core.graphs.labelled import by_labels
-from dfes_core.graphs.on_graph import OnGraph, named, sink_for, sinks_text
+from dfes_core.exact.arrays import Array
+from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.on_graph import named, sinks_text
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.graphs.sinks import Sink
-from dfes_core.graphs.tuples import Moves
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
 from dfes_core.loading import load_graph
 
@@ -24,22 +22,18 @@ from .arithmetic import VertexValues
 from .burning_steps import Burning, burning_of
 
 
-def site_heights(graph: Graph, heights: Any, sinks: Array) -> Array:
-    """`Graph.vector`, but a sequence may also leave out the sinks, as Sage's configurations do."""
-    if is_pandas(heights):
-        heights = by_labels(heights, graph.vertices, graph._layout.shape, sinks.tolist(), "configuration")
-    is_sequence = isinstance(heights, Sized) and not isinstance(heights, Mapping | OnGraph | Moves)
-    if not is_sequence or getattr(heights, "ndim", 1) != 1 or len(heights) != len(graph) - len(sinks):
-        return graph.vector(heights)
-    values = integer_array(heights, "each value of a configuration")
-    if values.ndim != 1:
-        return graph.vector(values)
-    if graph.first_site and len(sinks) == 1 and sinks[0]:
+def site_heights(pile: SandpileGraph, heights: Any) -> Array:
+    """Read heights as `SandpileGraph.vector` does, but refuse a sequence that could be read in two ways.
+
+    A `Configuration` holds no grains on its sink, so its user may as well have left out that as the outside.
+    """
+    graph = pile.graph
+    if graph.first_site and len(pile.sinks) == 1 and pile.sinks[0] and pile.leaves_out_the_sinks(heights):
         raise InputError(
-            f"{len(values):,} heights could leave out the sink, or the outside of {graph.name}; "
+            f"{len(heights):,} heights could leave out the sink, or the outside of {graph.name}; "
             "give one for every vertex, or a dict"
         )
-    return np.insert(values, sinks - np.arange(len(sinks)), 0)
+    return pile.vector(heights)
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -94,15 +88,17 @@ class Configuration(VertexValues):
         **options: Unpack[GraphOptions],
     ) -> None:
         loaded = load_graph(graph, **options)
-        sinks = reached_sinks(loaded, sink_for(loaded, heights, None) if sink is None else sink)
+        pile = SandpileGraph.resolve(loaded, sink, heights if sink is None else None)
         require_room(loaded, "a configuration", vertex=8)
-        values = np.zeros(len(loaded), np.int64) if heights is None else site_heights(loaded, heights, sinks)
-        self._hold(loaded, sinks, values)
+        values = np.zeros(len(loaded), np.int64) if heights is None else site_heights(pile, heights)
+        self._hold(loaded, pile.sinks, values)
 
     @classmethod
-    def identity(cls, graph: GraphLike, sink: Sink = None, **options: Unpack[GraphOptions]) -> Self:
+    def identity(
+        cls, graph: GraphLike, sink: Sink = None, *, method: str = "auto", **options: Unpack[GraphOptions]
+    ) -> Self:
         """The recurrent configuration that is neutral in the sandpile group."""
-        return cls(graph, None, sink, **options).recurrent()
+        return cls(graph, None, sink, **options).recurrent(method=method)
 
     @classmethod
     def max_stable(cls, graph: GraphLike, sink: Sink = None, **options: Unpack[GraphOptions]) -> Self:
@@ -110,8 +106,12 @@ class Configuration(VertexValues):
         empty = cls(graph, None, sink, **options)
         return empty._holding(empty.graph.degrees - 1)
 
+    @property
+    def _pile(self) -> SandpileGraph:
+        return SandpileGraph(self.graph, self._sinks)
+
     def _vector(self, heights: Any) -> Array:
-        return site_heights(self.graph, heights, self._sinks)
+        return site_heights(self._pile, heights)
 
     @property
     def sink(self) -> Hashable | list[Hashable]:
@@ -119,25 +119,28 @@ class Configuration(VertexValues):
         names = named(self.graph, self._sinks)
         return names if len(names) > 1 else names[0]
 
-    def stabilize(self) -> Self:
-        """Topple until every site is below its degree. `avalanche(c)` also counts the topplings."""
-        return self._holding(to_stable(self.graph, self._values, self._sinks).heights)
+    def stabilize(self, *, method: str = "auto") -> Self:
+        """Topple until every site is below its degree. `avalanche(c)` also counts the topplings.
 
-    def recurrent(self) -> Self:
+        The `method` is as for the function `stabilize`, here and in `recurrent` and `superstable`.
+        """
+        return self._holding(to_stable(self._pile, self._values, method).heights)
+
+    def recurrent(self, *, method: str = "auto") -> Self:
         """The one recurrent configuration that is equivalent to this."""
-        return self._holding(to_recurrent(self.graph, self._values, self._sinks))
+        return self._holding(to_recurrent(self._pile, self._values, method))
 
-    def superstable(self) -> Self:
+    def superstable(self, *, method: str = "auto") -> Self:
         """The one equivalent without negative heights in which no set of sites can fire."""
-        return self._holding(to_superstable(self.graph, self._values, self._sinks))
+        return self._holding(to_superstable(self._pile, self._values, method))
 
     def is_recurrent(self) -> bool:
         """Whether it is stable, and can be reached from any configuration by adding grains and toppling."""
-        return burns(self.graph, self._values, self._sinks)
+        return burns(self._pile, self._values)
 
     def is_superstable(self) -> bool:
         """Whether no height is negative, and no set of sites can fire and keep it so."""
-        return is_superstable(self.graph, self._values, self._sinks)
+        return is_superstable(self._pile, self._values)
 
     @cached_property
     def order(self) -> int:
@@ -155,7 +158,7 @@ class Configuration(VertexValues):
         """
         if test not in ("recurrent", "superstable"):
             raise InputError(f'the test is "recurrent" or "superstable", not {shown(test)}')
-        return burning_of(self, self._sinks, test)
+        return burning_of(self._pile, self._values, test)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.graph, self._values, named(self.graph, self._sinks))

@@ -12,7 +12,7 @@ from itertools import accumulate
 
 from dfes_core.exact.arrays import integer_array
 from dfes_core.graphs.graph import Graph, Heights, require_room
-from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 
 Chips = list[int]
 Lists = list[list[tuple[int, int]]]
@@ -48,11 +48,11 @@ def burn(neighbours: Lists, chips: Chips, burnt: list[int]) -> tuple[list[int], 
 class Fire:
     """A graph with its sinks, as plain lists. `edges[u][v]` counts the edges, with v ascending."""
 
-    def __init__(self, graph: Graph, sink: Sink) -> None:
-        self.graph = graph
-        self.sinks: list[int] = sink_positions(self.graph, sink).tolist()
-        self.sites = sorted(set(range(len(self.graph))) - set(self.sinks))
-        self._neighbours = neighbour_lists(graph)
+    def __init__(self, pile: SandpileGraph) -> None:
+        self.graph = pile.graph
+        self.sinks: list[int] = pile.sinks.tolist()
+        self.sites: list[int] = pile.is_site.nonzero()[0].tolist()
+        self._neighbours = neighbour_lists(pile.graph)
         self.edges = [dict(row) for row in self._neighbours]
 
     def _burnt(self, heights: Chips) -> list[int]:

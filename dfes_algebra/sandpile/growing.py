@@ -2,62 +2,63 @@
 
 It is toppled within a window. That is legal on the whole lattice too, so if it leaves the cells round the
 window stable, it is the answer; if not, the window grows. A pile of a quarter the width tells how wide to
-begin.
-
-A background is *robust* if no number of grains sets off an endless avalanche. A straight front leaves
-`across` grains on each site of the next row. If those cannot topple, fronts in all directions hem any pile
-in. If they can, a front that has once formed never stops (Fey, Levine and Peres).
+begin. `backgrounds.py` tells whether the toppling ends at all.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any, SupportsIndex
 
 import numpy as np
 
-from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, holding, magnitude, narrowed, padded, total
 from dfes_core.exact.integers import at_least, exact_integer
 from dfes_core.formats.numbers import as_count
 from dfes_core.graphs.edges import check_sites
-from dfes_core.graphs.families import from_mask
 from dfes_core.graphs.graph import Graph
-from dfes_core.graphs.stencils import Stencil, stencil_named
+from dfes_core.graphs.lattices import Lattice, cell_of, from_mask
+from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.graphs.unit_cell import UnitCell
 from dfes_core.interface import public
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, counted
+from dfes_core.notebooks import notebook_picture
 from dfes_core.results import Result
 
 from ..laplacian.stabilising import to_stable
 from ..laplacian.toppling.mirrors import Mirrors
-from .arithmetic import notebook_picture
+from .backgrounds import require_robust
 
 _FEW_SITES = 300  # that a pile covers at the least, below which its width is found by trying
 _SCALE = 4  # of a pile's width to that of the one that foretells it
 _BYTES_PER_SITE = 150  # that a pile covers at the least
+_BYTES_PER_WINDOW_SITE = 24
 
 
-def symmetric_part(stencil: Stencil, inside: Array) -> Array:
-    """The largest part of a layered mask that has every symmetry about its central site."""
-    Mirrors.of(stencil, inside).spread(outside := ~inside, True)
+def symmetric_part(cell: UnitCell, inside: Array) -> Array:
+    """Return the largest part of a layered mask that has every symmetry about its central site."""
+    outside = ~inside
+    Mirrors.of(cell, inside).spread(outside, True)
     return ~outside
 
 
-def _in_window(stencil: Stencil, grains: int, background: int, radius: int) -> tuple[Array, Array]:
-    """The heights and the odometer, layered, with one more cell on every side of the window."""
-    cells = (stencil.layers, *[2 * radius + 1] * stencil.dimension)
-    shape = (*cells[1:-1], stencil.layers * cells[-1])
-    mask = stencil.unlayered(symmetric_part(stencil, np.ones(cells, bool)), shape)
-    graph = from_mask(f"a pile of {counted(grains, 'grain')}", mask, stencil)
-    assert graph.region is not None
-    heights = holding(np.zeros(len(graph), np.int64), 2 * (abs(background) + grains)) + background
-    heights[graph.index((*[radius] * (stencil.dimension - 1), stencil.layers * radius))] += grains
-    script = graph.region.layered(to_stable(graph, heights, 0).script)
-    script = padded(script, [(0, 0), *[(1, 1)] * stencil.dimension])
-    final = stencil.inflow(
-        holding(script, 4 * (stencil.degree * magnitude(script) + grains + abs(background)))
-    )
-    final[(0, *[radius + 1] * stencil.dimension)] += grains
+def _in_window(cell: UnitCell, grains: int, background: int, radius: int) -> tuple[Array, Array]:
+    """Return the heights and the odometer, layered, with a margin that holds all that leaves the window."""
+    name = f"a pile of {counted(grains, 'grain')}"
+    margins = [reach + 1 for reach in cell.reach]
+    sites = cell.layers * prod(2 * (radius + margin) + 1 for margin in margins)
+    check_sites(name, sites)
+    require_memory(_BYTES_PER_WINDOW_SITE * sites, name)
+    whole = np.ones((cell.layers, *[2 * radius + 1] * cell.dimension), bool)
+    window = SandpileGraph.with_sink_at(from_mask(name, cell.unlayered(symmetric_part(cell, whole)), cell), 0)
+    assert window.region is not None
+    heights = holding(np.zeros(len(window), np.int64), 2 * (abs(background) + grains)) + background
+    heights[window.graph.index(cell.array_shape((radius,) * cell.dimension))] += grains
+    script = window.region.layered(to_stable(window, heights).script)
+    script = padded(script, [(0, 0), *zip(margins, margins)])
+    final = cell.inflow(holding(script, 4 * (cell.max_degree * magnitude(script) + grains + abs(background))))
+    final[(0, *(radius + margin for margin in margins))] += grains
     return final + background, script
 
 
@@ -67,15 +68,21 @@ def _reach(touched: Array, axis: int, centre: int) -> int:
     return int(np.abs(np.flatnonzero(lines) - centre).max(initial=0))
 
 
-def _settled(stencil: Stencil, grains: int, background: int) -> tuple[Array, Array]:
+def _most_per_site(cell: UnitCell, background: int) -> int:
+    """Return the most grains that a site can keep above the background."""
+    return max(cell.max_degree - 1 - background, 1)
+
+
+def _settled(cell: UnitCell, grains: int, background: int) -> tuple[Array, Array]:
     radius = 3
-    if grains > _FEW_SITES * (stencil.degree - 1 - background):
-        _, smaller = _settled(stencil, grains // _SCALE**stencil.dimension, background)
-        radius = _SCALE * (_reach(smaller > 0, 1, smaller.shape[1] // 2) + 1)
+    if grains > _FEW_SITES * _most_per_site(cell, background):
+        toppled = _settled(cell, grains // _SCALE**cell.dimension, background)[1] > 0
+        reaches = (_reach(toppled, axis, toppled.shape[axis] // 2) for axis in range(1, toppled.ndim))
+        radius = _SCALE * (max(reaches) + 1)
         radius += radius // 50
     while True:
-        final, script = _in_window(stencil, grains, background, radius)
-        if final.max() < stencil.degree:
+        final, script = _in_window(cell, grains, background, radius)
+        if cell.is_stable(final):
             return final, script
         radius += 2 + radius // 4
 
@@ -86,7 +93,7 @@ class GrownPile(Result):
 
     grains: int
     background: int
-    lattice: str
+    lattice: str | Lattice
     final: Array  # the stable heights, with the background
     odometer: Array  # how often each site toppled
 
@@ -113,19 +120,22 @@ class GrownPile(Result):
     @cached_property
     def graph(self) -> Graph:
         """The region that the arrays fill."""
-        name = f"{'x'.join(map(str, self.final.shape))} sites of the {self.lattice} lattice"
-        return from_mask(name, np.ones(self.final.shape, bool), stencil_named(self.lattice))
+        cell = cell_of(self.lattice)
+        name = f"{'x'.join(map(str, self.final.shape))} sites of the {cell.name} lattice"
+        return from_mask(name, np.ones(self.final.shape, bool), cell)
 
     def __repr__(self) -> str:
         ground = f" on a background of {abridged(self.background)}" * bool(self.background)
         return f"<GrownPile of {counted(self.grains, 'grain')}{ground}: {self.graph.name}>"
 
-    def _repr_png_(self) -> bytes:
+    def _repr_png_(self) -> bytes | None:
         return notebook_picture(self)
 
 
 @public
-def pile(grains: SupportsIndex | float | str, background: int = 0, lattice: str = "square") -> GrownPile:
+def pile(
+    grains: SupportsIndex | float | str, background: int = 0, lattice: str | Lattice = "square"
+) -> GrownPile:
     """Drop grains on one site of an infinite lattice, and topple until all is stable.
 
     Parameters
@@ -134,9 +144,9 @@ def pile(grains: SupportsIndex | float | str, background: int = 0, lattice: str 
         They are added to the background of the source.
     background : int
         The height of every site beforehand. One on which a pile can explode is refused: from 3 on the square
-        lattice, 4 on the triangular, 2 on the honeycomb, and 5 on the Moore and the cubic.
-    lattice : "square", "triangular", "honeycomb", "moore" or "cubic"
-        The neighbours are as for `region`.
+        lattice, 4 on the triangular, 2 on the honeycomb, 3 on the kagome, and 5 on the Moore and the cubic.
+    lattice : "square", "triangular", "honeycomb", "moore", "kagome", "cubic" or a Lattice
+        The neighbours are as for `region`. The source is site 0 of its unit cell.
 
     Examples
     --------
@@ -148,24 +158,21 @@ def pile(grains: SupportsIndex | float | str, background: int = 0, lattice: str 
     .. [1] A. Fey, L. Levine and Y. Peres, "Growth rates and explosions in sandpiles", J. Stat. Phys. 138
        (2010).
     """
-    stencil, ground = stencil_named(lattice), exact_integer(background, "the background")
+    cell = cell_of(lattice)
+    ground = exact_integer(background, "the background")
     count = at_least(as_count(grains, "the grains") if isinstance(grains, str) else grains, 0, "the grains")
-    if ground > (highest := stencil.degree - 1 - stencil.across):
-        raise InputError(
-            f"a background of {abridged(ground)} explodes on the {stencil.name} lattice: once a front has "
-            f"formed, it topples the next row for ever. The highest that never does is {highest}"
-        )
-    fewest = count // (stencil.degree - 1 - ground)
-    check_sites(name := f"a pile of {counted(count, 'grain')}", fewest)
+    require_robust(cell, ground)
+    fewest = count // _most_per_site(cell, ground)
+    name = f"a pile of {counted(count, 'grain')}"
+    check_sites(name, fewest)
     require_memory(_BYTES_PER_SITE * fewest, name, kernels=True)
-    layers, scripts = _settled(stencil, count, ground)
-    shape = (*layers.shape[1:-1], stencil.layers * layers.shape[-1])
-    final, odometer = stencil.unlayered(layers, shape), stencil.unlayered(scripts, shape)
-    centre = [side // 2 for side in layers.shape[1:]]
-    centre[-1] *= stencil.layers
+    layers, scripts = _settled(cell, count, ground)
+    final = cell.unlayered(layers)
+    odometer = cell.unlayered(scripts)
+    centre = cell.array_shape(tuple(side // 2 for side in layers.shape[1:]))
     touched = (odometer > 0) | (final != ground)
     reaches = [_reach(touched, axis, middle) for axis, middle in enumerate(centre)]
-    reaches[-1] += -reaches[-1] % stencil.layers  # the source stays in an even column of the honeycomb
+    reaches[-1] += -reaches[-1] % cell.layers  # The arrays begin with a whole cell.
     window = tuple(slice(middle - reach, middle + reach + 1) for middle, reach in zip(centre, reaches))
     final, odometer = (narrowed(each[window], copy=True) for each in (final, odometer))
-    return GrownPile(count, ground, stencil.name, final, odometer)
+    return GrownPile(count, ground, lattice if isinstance(lattice, Lattice) else cell.name, final, odometer)

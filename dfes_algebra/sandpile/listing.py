@@ -11,12 +11,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from dfes_core.errors import InputError
-from dfes_core.exact.arrays import Array, integer_array
+from dfes_core.exact.arrays import integer_array
 from dfes_core.generators import ExtendedGenerator
-from dfes_core.graphs.digraphs import require_reached
 from dfes_core.graphs.graph import Graph, Heights
-from dfes_core.graphs.on_graph import named, sink_for
-from dfes_core.graphs.sinks import Sink, sink_positions
+from dfes_core.graphs.on_graph import sink_for
+from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import GraphLike, GraphOptions, public
 from dfes_core.loading import load_graph
 from dfes_core.results import Result
@@ -27,22 +27,22 @@ from .configuration import site_heights
 from .fire import Chips, Fire
 
 
-def _superstability_test(graph: Graph, sinks: Array) -> Callable[[Chips], bool]:
+def _superstability_test(pile: SandpileGraph) -> Callable[[Chips], bool]:
     """For heights from 0 to degree − 1. It is made once, and used very often."""
-    if not graph.directed:
-        return Fire(graph, named(graph, sinks)).burns_all
-    require_reached(graph, sinks)
-    pile, full = DirectedPile(graph, sinks), graph.degrees.astype(object) - 1
-    return lambda heights: pile.burns(full - heights)
+    if not pile.graph.directed:
+        return Fire(pile).burns_all
+    directed = DirectedPile(pile)
+    full = pile.thresholds.astype(object) - 1
+    return lambda heights: directed.burns(full - heights)
 
 
 def _counted_up(
-    graph: Graph, sinks: Array, passes: Callable[[Chips], bool], after: tuple[int, ...] | None
+    pile: SandpileGraph, passes: Callable[[Chips], bool], after: tuple[int, ...] | None
 ) -> Iterator[tuple[int, ...]]:
     """Yield the superstable configurations that come after a given one, or all if that is None."""
-    heights = [0] * len(graph) if after is None else list(after)
-    degrees = graph.degrees.tolist()
-    sites = np.delete(np.arange(len(graph)), sinks).tolist()
+    heights = [0] * len(pile) if after is None else list(after)
+    degrees = pile.thresholds.tolist()
+    sites = np.flatnonzero(pile.is_site).tolist()
     if after is None:
         yield tuple(heights)
     while True:
@@ -66,16 +66,15 @@ class Listing(ExtendedGenerator[Heights], Result):
         if shaped:
             graph._check_shaped()
         self._graph = graph
-        self._sinks = sink_positions(graph, sink)
+        self._pile = SandpileGraph.resolve(graph, sink)
         self._shaped = shaped
         self._recurrent = recurrent
         self._last: tuple[int, ...] | None = None  # the superstable form of the latest item
-        super().__init__(self._remaining(_superstability_test(graph, self._sinks)))
+        super().__init__(self._remaining(_superstability_test(self._pile)))
 
     def _remaining(self, passes: Callable[[Chips], bool]) -> Generator[Heights, None, None]:
-        fullest = self._graph.degrees - 1
-        fullest[self._sinks] = 0
-        for superstable in _counted_up(self._graph, self._sinks, passes, self._last):
+        fullest = self._pile.emptied(self._pile.thresholds - 1)
+        for superstable in _counted_up(self._pile, passes, self._last):
             self._last = superstable
             heights = integer_array(superstable, "each height")
             yield self._graph.heights(fullest - heights if self._recurrent else heights, self._shaped)
@@ -85,13 +84,13 @@ class Listing(ExtendedGenerator[Heights], Result):
         return getgeneratorstate(self._items) == GEN_CLOSED
 
     def _key(self) -> tuple[Any, ...]:
-        return self._graph, self._sinks, self._shaped, self._recurrent, self._last, self._is_closed
+        return self._graph, self._pile.sinks, self._shaped, self._recurrent, self._last, self._is_closed
 
     def __hash__(self) -> int:
         return hash(self._graph)  # which, unlike the place in the list, never changes
 
     def __reduce__(self) -> tuple[Any, ...]:
-        arguments = self._graph, named(self._graph, self._sinks), self._shaped, self._recurrent
+        arguments = self._graph, self._pile.sink_names, self._shaped, self._recurrent
         return Listing, arguments, (self._last, self._is_closed)
 
     def __setstate__(self, state: tuple[tuple[int, ...] | None, bool]) -> None:
@@ -101,11 +100,11 @@ class Listing(ExtendedGenerator[Heights], Result):
 
     def __contains__(self, configuration: object) -> bool:
         try:
-            sink_for(self._graph, configuration, named(self._graph, self._sinks))
-            heights = site_heights(self._graph, configuration, self._sinks)
+            sink_for(self._graph, configuration, self._pile.sink_names)
+            heights = site_heights(self._pile, configuration)
         except InputError:
             return False
-        return (burns if self._recurrent else is_superstable)(self._graph, heights, self._sinks)
+        return (burns if self._recurrent else is_superstable)(self._pile, heights)
 
     def __repr__(self) -> str:
         kind = "recurrent" if self._recurrent else "superstable"

@@ -1,8 +1,9 @@
 """The link to the dissipative sandpile, in which some vertices, the sinks, never topple.
 
 Configurations keep an entry for each sink, which holds the grains that reach it, so every result
-stays in the atom of its argument. The sink is the first vertex unless others are named. On a digraph
-(`directed=True`) a toppling sends a grain along each outgoing arc, and every vertex must reach a sink.
+stays in the atom of its argument; a sequence that is given may leave those entries out. The sink is the first
+vertex unless others are named. On a digraph (`directed=True`) a toppling sends a grain along each outgoing
+arc, and every vertex must reach a sink.
 """
 
 from typing import Any, Literal, Unpack, overload
@@ -10,9 +11,8 @@ from typing import Any, Literal, Unpack, overload
 import numpy as np
 
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.digraphs import reached_sinks
-from dfes_core.graphs.graph import Graph, Heights, require_room
-from dfes_core.graphs.on_graph import sink_for
+from dfes_core.graphs.graph import Heights, require_room
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import (
     GraphLike,
@@ -25,17 +25,17 @@ from dfes_core.loading import load_graph, load_undirected
 from ..laplacian.stabilising import burns, to_recurrent, to_stable, to_superstable
 
 
-def identity_heights(graph: Graph, sink: Sink) -> Array:
-    require_room(graph, "the identity", vertex=32)
-    return to_recurrent(graph, np.zeros(len(graph), np.int8), reached_sinks(graph, sink))
+def identity_heights(pile: SandpileGraph, method: str = "auto") -> Array:
+    require_room(pile.graph, "the identity", vertex=32)
+    return to_recurrent(pile, np.zeros(len(pile), np.int8), method)
 
 
 def read_pile(
     graph: GraphLike, configuration: Any, sink: Sink, options: GraphOptions
-) -> tuple[Graph, Array, Array]:
-    loaded = load_graph(graph, **options)
-    sinks = reached_sinks(loaded, sink_for(loaded, configuration, sink))
-    return loaded, loaded.vector(configuration), sinks
+) -> tuple[SandpileGraph, Array]:
+    """Resolve the arguments that the functions on a pile with sinks share."""
+    pile = SandpileGraph.resolve(load_graph(graph, **options), sink, configuration)
+    return pile, pile.vector(configuration)
 
 
 @overload
@@ -45,6 +45,7 @@ def stabilize(
     sink: Sink = None,
     *,
     shaped: Literal[False] = False,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> tuple[int, ...]: ...
 @overload
@@ -54,6 +55,7 @@ def stabilize(
     sink: Sink = None,
     *,
     shaped: Literal[True],
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Array: ...
 @overload
@@ -63,6 +65,7 @@ def stabilize(
     sink: Sink = None,
     *,
     shaped: bool,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Heights: ...
 @public
@@ -72,9 +75,17 @@ def stabilize(
     sink: Sink = None,
     *,
     shaped: bool = False,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Heights:
     """Topple until every site but the sink is below its degree.
+
+    Parameters
+    ----------
+    method : "auto", "queue", "tiles", "halving", "floats" or "exact"
+        All give the same result, and "auto" takes the quickest. "queue" topples site by site, and "tiles"
+        does so many at a time on a box or a region. The others guess the odometer and then correct it:
+        "halving" from a region of half the size, "floats" and "exact" from Poisson's equation on any graph.
 
     Examples
     --------
@@ -86,8 +97,8 @@ def stabilize(
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    loaded, heights, at = read_pile(graph, configuration, sink, options)
-    return loaded.heights(to_stable(loaded, heights, at).heights, shaped)
+    pile, heights = read_pile(graph, configuration, sink, options)
+    return pile.graph.heights(to_stable(pile, heights, method).heights, shaped)
 
 
 @overload
@@ -97,6 +108,7 @@ def recurrent(
     sink: Sink = None,
     *,
     shaped: Literal[False] = False,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> tuple[int, ...]: ...
 @overload
@@ -106,6 +118,7 @@ def recurrent(
     sink: Sink = None,
     *,
     shaped: Literal[True],
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Array: ...
 @overload
@@ -115,6 +128,7 @@ def recurrent(
     sink: Sink = None,
     *,
     shaped: bool,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Heights: ...
 @public
@@ -124,6 +138,7 @@ def recurrent(
     sink: Sink = None,
     *,
     shaped: bool = False,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Heights:
     """The one recurrent configuration that is equivalent to this one.
@@ -133,8 +148,8 @@ def recurrent(
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    loaded, heights, at = read_pile(graph, configuration, sink, options)
-    return loaded.heights(to_recurrent(loaded, heights, at), shaped)
+    pile, heights = read_pile(graph, configuration, sink, options)
+    return pile.graph.heights(to_recurrent(pile, heights, method), shaped)
 
 
 @overload
@@ -144,6 +159,7 @@ def superstable(
     sink: Sink = None,
     *,
     shaped: Literal[False] = False,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> tuple[int, ...]: ...
 @overload
@@ -153,6 +169,7 @@ def superstable(
     sink: Sink = None,
     *,
     shaped: Literal[True],
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Array: ...
 @overload
@@ -162,6 +179,7 @@ def superstable(
     sink: Sink = None,
     *,
     shaped: bool,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Heights: ...
 @public
@@ -171,6 +189,7 @@ def superstable(
     sink: Sink = None,
     *,
     shaped: bool = False,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> Heights:
     """The one equivalent that is superstable, or reduced: none is negative off the sink, and no set can fire.
@@ -188,25 +207,45 @@ def superstable(
     .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
        (2007).
     """
-    loaded, heights, at = read_pile(graph, configuration, sink, options)
-    return loaded.heights(to_superstable(loaded, heights, at), shaped)
+    pile, heights = read_pile(graph, configuration, sink, options)
+    return pile.graph.heights(to_superstable(pile, heights, method), shaped)
 
 
 @overload
 def identity(
-    graph: GraphLike, sink: Sink = None, *, shaped: Literal[False] = False, **options: Unpack[GraphOptions]
+    graph: GraphLike,
+    sink: Sink = None,
+    *,
+    shaped: Literal[False] = False,
+    method: str = "auto",
+    **options: Unpack[GraphOptions],
 ) -> tuple[int, ...]: ...
 @overload
 def identity(
-    graph: GraphLike, sink: Sink = None, *, shaped: Literal[True], **options: Unpack[GraphOptions]
+    graph: GraphLike,
+    sink: Sink = None,
+    *,
+    shaped: Literal[True],
+    method: str = "auto",
+    **options: Unpack[GraphOptions],
 ) -> Array: ...
 @overload
 def identity(
-    graph: GraphLike, sink: Sink = None, *, shaped: bool, **options: Unpack[GraphOptions]
+    graph: GraphLike,
+    sink: Sink = None,
+    *,
+    shaped: bool,
+    method: str = "auto",
+    **options: Unpack[GraphOptions],
 ) -> Heights: ...
 @public
 def identity(
-    graph: GraphLike, sink: Sink = None, *, shaped: bool = False, **options: Unpack[GraphOptions]
+    graph: GraphLike,
+    sink: Sink = None,
+    *,
+    shaped: bool = False,
+    method: str = "auto",
+    **options: Unpack[GraphOptions],
 ) -> Heights:
     """The neutral recurrent configuration. Its energy is 0, so the sink is in debt.
 
@@ -217,8 +256,8 @@ def identity(
     .. [1] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64
        (1990).
     """
-    loaded = load_graph(graph, **options)
-    return loaded.heights(identity_heights(loaded, sink), shaped)
+    pile = SandpileGraph.resolve(load_graph(graph, **options), sink)
+    return pile.graph.heights(identity_heights(pile, method), shaped)
 
 
 @public
@@ -256,7 +295,8 @@ def has_nonnegative(
     .. [1] M. Baker and S. Norine, "Riemann–Roch and Abel–Jacobi theory on a finite graph", Adv. Math. 215
        (2007).
     """
-    loaded, heights, _ = read_pile(load_undirected(graph, **options), configuration, sink, {})
+    loaded = SandpileGraph.resolve(load_undirected(graph, **options), sink, configuration).graph
+    heights = loaded.vector(configuration)
     if heights.min() >= 0 or (energy := sum(heights.tolist())) >= loaded.genus:
         return True  # a superstable configuration has at most `genus` grains off the sink
-    return energy >= 0 and bool(to_superstable(loaded, heights, 0)[0] >= 0)
+    return energy >= 0 and bool(to_superstable(SandpileGraph.with_sink_at(loaded, 0), heights)[0] >= 0)

@@ -9,7 +9,7 @@ from dfes_core.errors import InputError, shown
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph, Heights
-from dfes_core.graphs.on_graph import sink_for
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.graphs.sinks import Sink
 from dfes_core.graphs.tuples import SpanningTree
 from dfes_core.interface import (
@@ -52,9 +52,9 @@ def to_spanning_tree(
     .. [1] S. N. Majumdar and D. Dhar, "Equivalence between the Abelian sandpile model and the q → 0 limit
        of the Potts model", Physica A 185 (1992).
     """
-    loaded = load_undirected(graph, **options)
-    fire = Fire(loaded, sink_for(loaded, configuration, sink))
-    heights = to_superstable(fire.graph, fire.graph.vector(configuration), np.array(fire.sinks)).tolist()
+    pile = SandpileGraph.resolve(load_undirected(graph, **options), sink, configuration)
+    fire = Fire(pile)
+    heights = to_superstable(pile, pile.vector(configuration)).tolist()
     rounds, names = fire.rounds(heights), fire.graph.vertices
     edges = (
         (names[site], names[parent], heights[site] - picking.start)
@@ -114,7 +114,7 @@ def from_spanning_tree(
     >>> from_spanning_tree("cycle:4", [(1, 2), (2, 3), (3, 0)])
     (0, 1, 0, 0)
     """
-    fire = Fire(load_undirected(graph, **options), sink)
+    fire = Fire(SandpileGraph.resolve(load_undirected(graph, **options), sink))
     if isinstance(tree, Graph):
         tree = tree.to_networkx()
     if not isinstance(given := getattr(tree, "edges", tree), Iterable):

@@ -15,7 +15,7 @@ from dfes_core.formats.graph_files import parse_graph
 from dfes_core.formats.readers import graph6
 from dfes_core.formats.text import Source
 from dfes_core.graphs.admission import ReadOptions, build
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, lattice_of
 from dfes_core.loading import load
 from dfes_core.notation import json_integer
 
@@ -127,7 +127,7 @@ def _factors(graph: Graph) -> tuple[int, ...]:
     if len(graph) <= _FLINT_VERTICES:
         diagonal = to_fmpz_mat(graph.laplacian.dense()[1:, 1:]).snf()
         return tuple(int(diagonal[i, i]) for i in range(len(graph) - 1) if diagonal[i, i] > 1)
-    if len(graph) <= _STACKED_VERTICES and not graph.pattern:
+    if len(graph) <= _STACKED_VERTICES and not lattice_of(graph):
         (factors,) = small_groups(graph.laplacian.dense()[None, 1:, 1:])
         if factors is not None:
             return factors

@@ -17,8 +17,9 @@ from ..typed_values import read_heights, read_integers
 def _comparison(facts: Facts, group: CriticalGroup, heights: tuple[int, ...], other: str, full: bool) -> None:
     found = algebra.same_atom(group, heights, read_heights(other, group.graph))
     facts.add("same_atom", found.same_atom)
-    if found.script is not None:
+    if found.script is not None and found.firing_script is not None:
         facts.heights("script", found.script)
+        facts.heights("firing_script", found.firing_script)
     elif found.invariant is None:
         facts.add("invariant", "energy")
     else:

@@ -11,7 +11,7 @@ from dfes_algebra import InputError
 from dfes_algebra.divisors.tutte.h_vectors import density_from
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
 from dfes_algebra.groups.smith_forms import load_for_smith
-from dfes_core.graphs.graph import json_name
+from dfes_core.graphs.graph import json_name, lattice_of
 from dfes_core.graphs.sinks import contracted, sink_positions
 from dfes_core.notation import decimal, group_name, runs, superscript
 from dfes_core.tabular import Table
@@ -133,11 +133,8 @@ def invariants(
 
 def _per_site(logarithm: float, group: algebra.CriticalGroup) -> tuple[str, str]:
     graph = group.graph
-    square = (
-        graph.grid_shape
-        and (graph.lattice or (graph.region and graph.region.is_box))
-        and not isinstance(group.sink, list)
-    )
+    lattice = lattice_of(graph)
+    square = lattice and lattice.product and len(lattice.shape) == 2 and not isinstance(group.sink, list)
     limit = f" (tends to c_th = {algebra.C_TH:.6f})" if square else ""
     return "log per site", f"{logarithm / len(graph):.6f}{limit}"
 

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 import dfes_algebra as algebra
 from dfes_algebra import GrownPile
-from dfes_core.graphs.stencils import STENCILS
+from dfes_core.graphs.lattices import LATTICES
 
 from ..options import Output, integer
 from ..output import rendering as show
@@ -29,7 +29,7 @@ def pile(
     grains: Annotated[str, Argument(metavar="N", help="The grains, such as 1000000, 10^6, 2^20 or 1e6.")],
     *,
     background: Annotated[str, Option(metavar="H", help="The height of every site beforehand.")] = "0",
-    lattice: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(STENCILS)}.")] = "square",
+    lattice: Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(LATTICES)}.")] = "square",
     draw: Annotated[
         str | None,
         Option(metavar="FILE", help="Draw the pile (.png, .pdf, .svg), or film its growth (.gif)."),

@@ -12,8 +12,9 @@ from dfes_algebra import Avalanche, Configuration, Graph, InputError
 from dfes_algebra.sandpile.stable_forms import identity_heights
 from dfes_core.errors import shown
 from dfes_core.formats.numbers import as_count
-from dfes_core.graphs.digraphs import incoming, reached_sinks
+from dfes_core.graphs.digraphs import incoming
 from dfes_core.graphs.graph import Heights, json_name
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 
 from ..options import (
     GraphArgument,
@@ -56,7 +57,7 @@ def _avalanche(facts: Facts, found: Avalanche) -> Avalanche:
 
 
 def _pile(facts: Facts, graph: Graph, sinks: list[Hashable], grains: int, at: str | None) -> Avalanche:
-    positions = reached_sinks(graph, sinks).tolist()
+    positions = SandpileGraph.resolve(graph, sinks).sinks.tolist()
     site = _centre(graph, positions) if at is None else graph.index(vertex(graph, at))
     name = json_name(graph.vertices[site])
     if site in positions:
@@ -82,7 +83,7 @@ def _forms(facts: Facts, graph: Graph, sinks: list[Hashable], heights: Heights) 
 
 
 def _identity(facts: Facts, graph: Graph, sinks: list[Hashable], drawing: Drawing) -> None:
-    facts.heights("identity", heights := identity_heights(graph, sinks))
+    facts.heights("identity", heights := identity_heights(SandpileGraph.resolve(graph, sinks)))
     neutral = Configuration(graph, heights, sinks)
     del heights  # eight times the size
     drawing.write(neutral)

@@ -2,8 +2,8 @@
 
 from ..files import PathLike
 from ..graphs.admission import RawGraph, ReadOptions, build, read_again
-from ..graphs.families import from_given_mask
 from ..graphs.graph import Graph
+from ..graphs.lattices import cell_of, from_given_mask
 from ..progress import stage
 from .detection import ARRAYS, BINARY, check_honoured, marked_format
 from .masks import read_mask
@@ -50,7 +50,10 @@ def parse_graph(source: Source, options: ReadOptions) -> Graph:
     if options.lattice is not None or pictures.recognises(source):
         lattice = options.lattice or "square"
         return read_again(
-            from_given_mask(read_mask(source, options), lattice, source.name, f"{lattice} mask"), options
+            from_given_mask(
+                read_mask(source, options), lattice, source.name, f"{cell_of(lattice).name} mask"
+            ),
+            options,
         )
     format = marked_format(source, options.format)
     raw = _marked(source, format, options) if format else _unmarked(source, options)

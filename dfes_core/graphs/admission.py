@@ -15,7 +15,7 @@ from ..notation import counted
 from .connectivity import components_of
 from .edges import Edges, check_size, merged_arcs, merged_edges
 from .graph import Graph, links_of
-from .stencils import stencil_named
+from .lattices import Lattice, cell_of
 from .subdivision import subdivided
 
 _FREELY_DECLARED = 100_000  # vertices
@@ -56,12 +56,12 @@ class ReadOptions:
     columns: Columns | None = None  # two names or numbers as text, once this is made
     sheet: str | None = None
     subdivide: int = 1
-    lattice: str | None = None
+    lattice: str | Lattice | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "subdivide", at_least(self.subdivide, 1, "the number of parts of an edge"))
         if self.lattice is not None:
-            stencil_named(self.lattice)
+            cell_of(self.lattice)
         if self.columns is not None:
             object.__setattr__(self, "columns", _two_columns(self.columns))
             if self.format not in (None, "edgelist", "xlsx"):
@@ -85,9 +85,12 @@ class ReadOptions:
         """For a checkpoint, which has only these six unless another is set."""
         always = ("seed", "weight", "simple", "largest_component", "format", "header")
         values = ((field, getattr(self, field.name)) for field in fields(self))
-        return {
+        recorded = {
             field.name: value for field, value in values if field.name in always or value != field.default
         }
+        if isinstance(self.lattice, Lattice):
+            recorded["lattice"] = [[tail, head, list(offset)] for tail, head, offset in self.lattice.edges]
+        return recorded
 
 
 class RawGraph(NamedTuple):

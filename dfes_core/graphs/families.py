@@ -4,22 +4,20 @@ import math
 import re
 from collections.abc import Iterable
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 from flint import fq_default_ctx
 
 from ..errors import InputError
-from ..exact.arrays import Array, check_unmasked, integer_array, is_masked_array, is_pandas
+from ..exact.arrays import Array
 from ..exact.integers import valuation
 from ..exact.primes import prime_divisors
 from ..memory import require_memory
 from .edges import MAX_VERTICES, check_listing, check_sites, check_size, merged_edges
 from .graph import Graph
-from .labelled import frame_as_grid
-from .lattices import Box, Cayley, Honeycomb, Lattice, Pattern
-from .regions import Region
-from .stencils import STENCILS, Stencil, stencil_named
+from .lattice_graph import Boundary, LatticeGraph, Product
+from .lattices import as_graph, cell_of, from_mask
+from .unit_cell import Offset, UnitCell
 
 Pairs = tuple[Array, Array]
 
@@ -34,73 +32,46 @@ def sizes(name: str, *texts: str) -> list[int]:
     return numbers
 
 
-def _sides(name: str, text: str) -> tuple[int, ...]:
-    """One number stands for a square."""
+def _sides(name: str, text: str, dimension: int = 2) -> tuple[int, ...]:
+    """Read the sides of a spec. One number stands for a square, or for a cube in more dimensions."""
     sides = tuple(sizes(name, *re.split("[x×]", text)))
-    return sides * 2 if len(sides) == 1 else sides
+    return sides * dimension if len(sides) == 1 else sides
 
 
-def _patterned(name: str, pattern: Pattern) -> Graph:
-    size = math.prod(pattern.shape) + isinstance(pattern, Box)
-    check_sites(name, size)
-    return Graph(name, range(size), pattern)
+def _product(name: str, shape: Iterable[int], boundary: Boundary) -> Graph:
+    return as_graph(name, Product(tuple(shape), boundary).lattice_graph())
 
 
-def _cayley(name: str, shape: tuple[int, ...], steps: Iterable[tuple[int, ...]]) -> Graph:
-    reduced = (tuple(x % side for x, side in zip(step, shape)) for step in steps)
-    return _patterned(name, Cayley(shape, tuple(step for step in reduced if any(step))))
+def _cayley(name: str, shape: Offset, steps: Iterable[Offset]) -> Graph:
+    """Return the simple graph on a torus in which each site meets those at ± each step."""
+    cell = UnitCell.of(len(shape), [(0, 0, step) for step in steps])
+    return as_graph(name, LatticeGraph(cell, shape, Boundary.PERIODIC, simple=True))
 
 
 def torus(name: str, text: str) -> Graph:
-    return _patterned(name, Lattice(_sides(name, text), True))
+    return _product(name, _sides(name, text), Boundary.PERIODIC)
 
 
 def grid(name: str, text: str) -> Graph:
-    return _patterned(name, Lattice(_sides(name, text), False))
+    return _product(name, _sides(name, text), Boundary.CLOSED)
 
 
 def cycle(name: str, text: str) -> Graph:
-    return _patterned(name, Lattice(tuple(sizes(name, text)), True))
+    return _product(name, sizes(name, text), Boundary.PERIODIC)
 
 
 def path(name: str, text: str) -> Graph:
-    return _patterned(name, Lattice(tuple(sizes(name, text)), False))
+    return _product(name, sizes(name, text), Boundary.CLOSED)
 
 
 def box(name: str, text: str) -> Graph:
-    return _patterned(name, Box(_sides(name, text)))
+    return _product(name, _sides(name, text), Boundary.OPEN)
 
 
-def from_mask(name: str, mask: Array, stencil: Stencil, format: str | None = None) -> Graph:
-    """It takes the mask over. A full one on the square lattice is a box, whose group has a formula."""
-    if not mask.any():
-        raise InputError(f"{name} is empty: its mask has no true cell")
-    check_sites(name, mask.size)
-    mask.flags.writeable = False
-    region = Region(stencil, mask.shape, None if mask.all() else mask)
-    return Graph(name, range(1 + region.size), Box(mask.shape) if region.is_box else region, format)
-
-
-def from_given_mask(given: Any, lattice: str, name: str | None = None, format: str | None = None) -> Graph:
-    stencil = stencil_named(lattice)
-    if is_pandas(given) and given.ndim == 2:
-        given = frame_as_grid(given, "mask")
-    elif is_masked_array(given):
-        given = given.filled(0)  # a masked cell is outside
-    check_unmasked(given, "each cell of a mask")
-    try:
-        values = np.asarray(given)
-    except ValueError:
-        raise InputError("a mask is an array, and the rows of this one differ in length") from None
-    if values.ndim != stencil.dimension:
-        raise InputError(
-            f"a mask of the {stencil.name} lattice has {stencil.dimension} dimensions, and "
-            f"{name or 'this one'} has {values.ndim}"
-        )
-    if values.dtype != bool:
-        values = integer_array(values, "each cell of a mask")
-    shape = "x".join(map(str, values.shape))
-    return from_mask(name or f"a {shape} region of the {stencil.name} lattice", values != 0, stencil, format)
+def lattice_torus(cell: UnitCell, name: str, text: str) -> Graph:
+    """Return the torus of a named lattice. Its sides count cells."""
+    cells = _sides(name, text, cell.dimension)
+    return as_graph(name, LatticeGraph(cell, cell.array_shape(cells), Boundary.PERIODIC))
 
 
 def _square_of_cells(name: str, side: int) -> tuple[Array, Array]:
@@ -114,23 +85,14 @@ def _square_of_cells(name: str, side: int) -> tuple[Array, Array]:
 def disc(name: str, text: str) -> Graph:
     (diameter,) = sizes(name, text)
     rows, columns = _square_of_cells(name, diameter)
-    return from_mask(name, rows**2 <= diameter**2 - columns**2, STENCILS["square"])
+    return from_mask(name, rows**2 <= diameter**2 - columns**2, cell_of("square"))
 
 
 def hexagon(name: str, text: str) -> Graph:
     radius = int(text)
     rows, columns = _square_of_cells(name, 2 * radius + 1)
     mask = (rows <= columns + 2 * radius) & (columns <= rows + 2 * radius)
-    return from_mask(name, mask, STENCILS["triangular"])
-
-
-def triangular(name: str, text: str) -> Graph:
-    return _cayley(name, _sides(name, text), [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1)])
-
-
-def honeycomb(name: str, text: str) -> Graph:
-    rows, columns = _sides(name, text)
-    return _patterned(name, Honeycomb((rows, columns)))
+    return from_mask(name, mask, cell_of("triangular"))
 
 
 def circulant(name: str, count: str, listed: str) -> Graph:
@@ -138,15 +100,15 @@ def circulant(name: str, count: str, listed: str) -> Graph:
     (size,), steps = sizes(name, count), [int(text) for text in listed.split(",")]
     if (common := math.gcd(size, *steps)) > 1:
         raise InputError(f"{name} is disconnected: its size and all its steps are multiples of {common}")
-    return _cayley(name, (size,), sorted({(sign * step % size,) for step in steps for sign in (1, -1)}))
+    return _cayley(name, (size,), {(min(step % size, -step % size) or size,) for step in steps})
 
 
 def rook(name: str, text: str) -> Graph:
     shape = _sides(name, text)
     check_size(name, size := math.prod(shape), size * (sum(shape) - len(shape)) // 2)
     axes = range(len(shape))
-    moves = (tuple(far * (i == axis) for i in axes) for axis in axes for far in range(1, shape[axis]))
-    return _cayley(name, shape, moves)
+    distances = ((axis, far) for axis in axes for far in range(1, shape[axis] // 2 + 1))
+    return _cayley(name, shape, (tuple(far * (i == axis) for i in axes) for axis, far in distances))
 
 
 def wheel(name: str, text: str) -> Graph:
@@ -198,7 +160,8 @@ def bipartite(name: str, *texts: str) -> Graph:
 def hypercube(name: str, text: str) -> Graph:
     dimension = min(int(text), 100)
     check_listing(name, size := 2**dimension, dimension * size // 2)
-    return from_pairs(name, size, Lattice((2,) * dimension or (1,), False).edges()[:2])
+    cube = Product((2,) * dimension or (1,), Boundary.CLOSED)
+    return Graph(name, range(size), cube.lattice_graph().edges())
 
 
 def paley(name: str, text: str) -> Graph:

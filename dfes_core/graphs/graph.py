@@ -5,8 +5,8 @@ import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,9 +18,7 @@ from ..memory import require_memory
 from ..results import Result
 from .edges import Edges, check_listing, laplacian, merged_edges, require_listing
 from .labelled import by_labels, rows_of
-from .lattices import Box, Lattice, Pattern
-from .regions import Region
-from .stencils import square
+from .lattice_graph import LatticeGraph
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -47,6 +45,13 @@ def _needs_reading_alone(row: Any) -> bool:
     return _knows_its_vertices(row) or is_masked_array(row)
 
 
+class Sides(NamedTuple):
+    """What `Graph.lattice` gives for a torus or a grid."""
+
+    shape: tuple[int, ...]
+    periodic: bool
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph(Result):
     """A connected undirected multigraph without loops, with its vertices in a fixed order.
@@ -60,7 +65,7 @@ class Graph(Result):
 
     name: str
     vertices: Sequence[Hashable]
-    _structure: Edges | Pattern | Region
+    _structure: Edges | LatticeGraph  # the list of edges, or the rule that gives it
     format: str | None = None
     directed: bool = False
     _sink_place: int = 0  # where Sage has the sink of its sandpile, which is the first vertex here
@@ -114,36 +119,41 @@ class Graph(Result):
         return self._origin if self._origin and len(self._origin) == len(self) else self
 
     @property
-    def lattice(self) -> Lattice | None:
+    def lattice(self) -> Sides | None:
         """The sides and the boundary of a torus or a grid; None for any other graph."""
-        return self._structure if isinstance(self._structure, Lattice) else None
+        lattice = lattice_of(self)
+        if lattice and lattice.product and not lattice.is_open:
+            return Sides(lattice.shape, lattice.is_periodic)
+        return None
 
     @property
-    def pattern(self) -> Pattern | None:
-        """The rule that gives the edges, if the graph came from a spec that has one."""
-        return None if isinstance(self._structure, Edges | Region) else self._structure
+    def pattern(self) -> LatticeGraph | None:
+        """The rule that gives the edges of a torus, a grid or a box; None for any other graph."""
+        lattice = lattice_of(self)
+        return lattice if lattice and (lattice.is_box or not lattice.is_open) else None
 
-    @cached_property
-    def region(self) -> Region | None:
+    @property
+    def region(self) -> LatticeGraph | None:
         """The part of a lattice that the sites fill, if vertex 0 is the sink all round them."""
-        if isinstance(box := self._structure, Box):
-            return Region(square(len(box.shape)), box.shape)
-        return self._structure if isinstance(self._structure, Region) else None
+        return region_of(self)
 
     @property
     def mask(self) -> Array | None:
         """Which cells of the `shape` are sites; None unless this is a region that lacks some."""
-        return self.region.mask if self.region else None
+        lattice = lattice_of(self)
+        return lattice.mask if lattice else None
 
     @property
     def shape(self) -> tuple[int, ...] | None:
         """The shape of the array that a lattice's sites fill. The sink of a box is not a site."""
-        return None if isinstance(self._structure, Edges) else self._structure.shape
+        lattice = lattice_of(self)
+        return lattice.shape if lattice else None
 
     @property
     def first_site(self) -> int:
         """The position of the first vertex that has a place in `shape`: 1 in a box or a region, else 0."""
-        return int(isinstance(self._structure, Box | Region))
+        lattice = lattice_of(self)
+        return lattice.first_site if lattice else 0
 
     @property
     def grid_shape(self) -> tuple[int, ...] | None:
@@ -178,9 +188,8 @@ class Graph(Result):
     @cached_property
     def edge_count(self) -> int:
         """Of a digraph, the number of arcs."""
-        if not isinstance(self._structure, Edges):
-            return self._structure.edge_count
-        return int(links_of(self).counts.sum())
+        lattice = lattice_of(self)
+        return lattice.edge_count if lattice else int(links_of(self).counts.sum())
 
     @property
     def genus(self) -> int:
@@ -205,13 +214,8 @@ class Graph(Result):
     def degrees(self) -> Array:
         """The number of edges at each vertex, or of the arcs that leave it."""
         require_room(self, "the degrees", vertex=24)  # and what is made of them at once
-        if self.region:  # without listing its edges
-            degrees = np.full(len(self), self.region.stencil.degree)
-            degrees[0] = self.region.sink_degree
-        elif self.pattern and (not self.lattice or self.lattice.periodic):  # all vertices are alike
-            degrees = np.full(len(self), 2 * self.edge_count // len(self))
-        else:
-            degrees = narrowed(self.outgoing @ np.ones(len(self), np.int64))
+        lattice = lattice_of(self)
+        degrees = lattice.degrees() if lattice else narrowed(self.outgoing @ np.ones(len(self), np.int64))
         degrees.flags.writeable = False
         return degrees
 
@@ -230,10 +234,9 @@ class Graph(Result):
         """The position of a vertex. Its name as text will do, and so will a lattice site's coordinates."""
         if self._origin and isinstance(vertex, tuple):
             return self._origin.index(vertex)  # a subdivision keeps the old vertices first
-        if isinstance(vertex, tuple) and self.shape and len(vertex) == len(self.shape):
-            inside = all(x in range(side) for x, side in zip(vertex, self.shape))
-            place = self.region.position if self.region else partial(np.ravel_multi_index, dims=self.shape)
-            found = place(tuple(map(int, vertex))) if inside else None
+        if isinstance(vertex, tuple) and (lattice := lattice_of(self)) and len(vertex) == len(lattice.shape):
+            inside = all(x in range(side) for x, side in zip(vertex, lattice.shape))
+            found = lattice.position(tuple(map(int, vertex))) if inside else None
         elif isinstance(self.vertices, range) and isinstance(vertex, str):
             numeral = re.fullmatch("0|-?[1-9][0-9]{0,17}", vertex)
             found = self.vertices.index(int(vertex)) if numeral and int(vertex) in self.vertices else None
@@ -298,10 +301,11 @@ class Graph(Result):
             values = np.ma.where(np.ma.getmaskarray(values) & ~self.mask, values.dtype.type(0), values)
         require_room(self, f"a {what}", vertex=24)
         array = integer_array(values, f"each value of a {what}")
-        if self.region and self.mask is not None and array.shape[batch:] == self.shape:
-            if array[..., ~self.mask].any():
+        lattice = lattice_of(self)
+        if lattice and lattice.mask is not None and array.shape[batch:] == lattice.shape:
+            if array[..., ~lattice.mask].any():
                 notice(f"the {what} has values outside {self.name}, which were left out")
-            array = self.region.gathered(array)
+            array = lattice.gathered(array)
         shape = array.shape[1:] if batch else array.shape
         count = math.prod(shape)
         if not shape:
@@ -346,9 +350,8 @@ class Graph(Result):
         self._check_shaped()
         if self._layout is not self:
             return self._layout.shaped(array)
-        if self.region:
-            return self.region.spread(array[..., 1:])
-        return array.reshape(*array.shape[:-1], *self.shape or [len(self)])
+        lattice = lattice_of(self)
+        return lattice.spread(array[..., lattice.first_site :]) if lattice else array
 
     def heights(self, values: Array, shaped: bool) -> Heights:
         """A result in the form that the caller asked for."""
@@ -368,6 +371,17 @@ class Graph(Result):
         return result
 
 
+def lattice_of(graph: Graph) -> LatticeGraph | None:
+    """Return the cell, the shape and the boundary that give a graph's edges, or None if they are a list."""
+    return graph._structure if isinstance(graph._structure, LatticeGraph) else None
+
+
+def region_of(graph: Graph) -> LatticeGraph | None:
+    """Return `lattice_of` the graph if its vertex 0 is a sink all round the sites, and else None."""
+    lattice = lattice_of(graph)
+    return lattice if lattice and lattice.is_open else None
+
+
 def links_of(graph: Graph) -> Edges:
     """The arcs of a digraph, or the edges of a graph."""
     return graph.arcs if graph.directed else graph.edges
@@ -383,9 +397,7 @@ def are_alike(first: Graph, second: Graph) -> bool:
         return False
     if first.vertices != second.vertices and list(first.vertices) != list(second.vertices):
         return False
-    if first.pattern and type(first.pattern) is type(second.pattern) and first.pattern == second.pattern:
-        return True
-    if first.region and second.region and first.region.is_like(second.region):
+    if lattice_of(first) and lattice_of(first) == lattice_of(second):
         return True
     return all(map(np.array_equal, links_of(first), links_of(second)))
 
@@ -397,8 +409,9 @@ def require_room(
 
     Parallel edges count once.
     """
-    structure = graph._structure
-    links = len(structure.tails) if isinstance(structure, Edges) else structure.edge_count if edge else 0
+    links = 0
+    if edge:
+        links = graph.edge_count if lattice_of(graph) else len(links_of(graph).tails)
     size = edge * links + vertex * len(graph) + cell * math.prod(graph.shape or ())
     require_memory(size, f"{what} of {graph.name}", kernels=kernels)
 

@@ -9,19 +9,26 @@ its excess is 0 or more. Kernels store the excess, and they need no test for a s
 at an excess so low that it never becomes unstable. `sink_excess` gives that value.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping, Sized
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import islice
+from typing import Any, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..exact.arrays import Array
+from ..exact.arrays import Array, integer_array, is_pandas
 from .digraphs import reached_sinks
-from .graph import Graph
+from .graph import Graph, region_of
+from .labelled import by_labels
+from .lattice_graph import LatticeGraph
 from .neighbours import Neighbours, neighbours
-from .on_graph import named, sink_for
+from .on_graph import OnGraph, named, sink_for
 from .sinks import Sink, with_sinks_first
+from .tuples import Moves
+
+_compact_neighbours: WeakKeyDictionary[Graph, Neighbours] = WeakKeyDictionary()
 
 
 def sink_excess(dtype: type) -> int:
@@ -54,6 +61,11 @@ class SandpileGraph:
         """Return the graph with no sink, on which grains are conserved."""
         return cls(graph, np.zeros(0, np.int64))
 
+    @classmethod
+    def with_sink_at(cls, graph: Graph, position: int) -> "SandpileGraph":
+        """Return an undirected graph with the vertex at this position as its one sink."""
+        return cls(graph, np.array([position]))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return SandpileGraph, (self.graph, self.sinks)  # The cached arrays are left out.
 
@@ -83,6 +95,51 @@ class SandpileGraph:
     def neighbours(self) -> Neighbours:
         """The adjacency that kernels read. It lists the edges of the sinks too."""
         return neighbours(self.graph)
+
+    @property
+    def compact_neighbours(self) -> Neighbours:
+        """The same adjacency in the least memory. All piles on one graph share it, whatever their sinks."""
+        if self.graph not in _compact_neighbours:
+            _compact_neighbours[self.graph] = neighbours(self.graph).compact()
+        return _compact_neighbours[self.graph]
+
+    @property
+    def region(self) -> LatticeGraph | None:
+        """The part of a lattice that the sites fill, if the only sink is the outside of that part."""
+        return region_of(self.graph) if self.sinks.tolist() == [0] else None
+
+    def emptied(self, values: Array) -> Array:
+        """Return a copy of the values with 0 at each sink."""
+        values = values.copy()
+        values[self.sinks] = 0
+        return values
+
+    def is_stable(self, heights: Array) -> bool:
+        """Tell whether every site is below its threshold."""
+        return not self.emptied(heights >= self.thresholds).any()
+
+    def leaves_out_the_sinks(self, heights: Any) -> bool:
+        """Tell whether the heights are a flat sequence with as many entries as there are sites."""
+        if not isinstance(heights, Sized) or isinstance(heights, Mapping | OnGraph | Moves):
+            return False
+        if getattr(heights, "ndim", 1) != 1 or len(heights) != len(self) - len(self.sinks):
+            return False
+        return not any(isinstance(row, Sized) for row in islice(cast(Iterable[Any], heights), 1))
+
+    def vector(self, heights: Any) -> Array:
+        """Read heights as `Graph.vector` does. A sequence may also leave out the sinks, as Sage's do.
+
+        If a box has one sink among its sites, a sequence that is one short leaves out the outside instead.
+        """
+        graph = self.graph
+        if is_pandas(heights):
+            heights = by_labels(
+                heights, graph.vertices, graph._layout.shape, self.sinks.tolist(), "configuration"
+            )
+        if not self.leaves_out_the_sinks(heights) or len(self.sinks) == graph._layout.first_site:
+            return graph.vector(heights)
+        values = integer_array(heights, "each value of a configuration")
+        return np.insert(values, self.sinks - np.arange(len(self.sinks)), 0)
 
     def with_one_sink(self) -> "SandpileGraph":
         """Return the same pile with all its sinks merged into vertex 0, and the sites after it in order."""

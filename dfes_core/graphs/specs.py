@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -13,12 +14,12 @@ from ..exact.arrays import Array
 from ..exact.integers import at_least
 from . import families, random_graphs
 from .graph import Graph
+from .lattices import LATTICES, cell_of, dropped_loops
 
 _DIGITS = r"\d{1,30}"
 _COUNT = f"({_DIGITS})"
 _PAIR = f"{_COUNT},{_COUNT}"
 _SIDES = f"({_DIGITS}(?:[x×]{_DIGITS}){{0,23}})"
-_TWO_SIDES = f"({_DIGITS}(?:[x×]{_DIGITS})?)"
 _CHANCE = r"((?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)"
 _RANGE = re.compile(r"(?<![\d.])(\d{1,18})\.\.(\d{1,18})(?::(\d{1,18}))?(?![\d.])", re.ASCII)
 _MOST_MEMBERS = 100_000
@@ -31,6 +32,13 @@ class _Family(NamedTuple):
     random: bool = False
 
 
+def _tori_of(lattice: str) -> _Family:
+    """Return the family of a named lattice, whose spec has one side for all axes or one for each."""
+    cell = cell_of(lattice)
+    pattern = f"({_DIGITS}(?:(?:[x×]{_DIGITS}){{{cell.dimension - 1}}})?)"
+    return _Family(f"{lattice}:8", pattern, partial(families.lattice_torus, cell))
+
+
 _FAMILIES = {
     family.example.partition(":")[0]: family
     for family in (
@@ -39,8 +47,7 @@ _FAMILIES = {
         _Family("box:8", _SIDES, families.box),
         _Family("disc:64", _COUNT, families.disc),
         _Family("hexagon:8", _COUNT, families.hexagon),
-        _Family("triangular:8", _TWO_SIDES, families.triangular),
-        _Family("honeycomb:8", _TWO_SIDES, families.honeycomb),
+        *map(_tori_of, LATTICES),
         _Family("cycle:12", _COUNT, families.cycle),
         _Family("path:7", _COUNT, families.path),
         _Family("wheel:8", _COUNT, families.wheel),
@@ -111,12 +118,6 @@ def from_spec(text: str, seed: int = 0) -> Graph:
 
 def loops(text: str, graph: Graph) -> Array:
     """The vertex of each loop that a spec's rule gives, and that its graph does not hold."""
-    family, (*_, last) = family_name(text), parsed(text)[1] or ("",)
-    sides, each = graph.shape or (), 0
-    if family in ("torus", "cycle", "triangular"):
-        each = sides.count(1) + (family == "triangular" and len(graph) == 1)
-    elif family == "circulant":
-        each = any(int(step) % len(graph) == 0 for step in last.split(","))
-    elif family == "wheel" and len(graph) == 2:
+    if family_name(text) == "wheel" and len(graph) == 2:
         return np.array([1])
-    return np.arange(len(graph) * each) // max(each, 1)
+    return dropped_loops(graph)

@@ -8,7 +8,7 @@ from dfes_core.compilation import helper, kernel
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph, require_room
-from dfes_core.graphs.lattices import Lattice
+from dfes_core.graphs.lattice_graph import Boundary, Product
 
 # What the kernels and their plain twins agree on.
 UNRESOLVED, NEVER = -1, -2  # in place of a time: the budget ran out; the pile provably never freezes
@@ -82,7 +82,9 @@ def torus_shape(graph: Graph) -> tuple[int, int]:
         for width in graph.adjacency.indices[: graph.adjacency.indptr[1]].tolist():
             sides = (len(graph) // width, width)
             fits = len(graph) % width == 0 and min(sides) > 1
-            if fits and all(map(np.array_equal, graph.edges, Lattice(sides, True).edges())):
+            if fits and all(
+                map(np.array_equal, graph.edges, Product(sides, Boundary.PERIODIC).lattice_graph().edges())
+            ):
                 return sides
     return 0, 0
 

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from dfes_algebra import Graph
+from dfes_core.errors import notice
+from dfes_core.graphs.graph import lattice_of
+from dfes_core.graphs.lattice_graph import LatticeGraph
 from dfes_core.graphs.specs import family_name, is_spec
 
 from ..scaling.estimates import rounded
@@ -18,6 +21,10 @@ _ASPECT_TOLERANCE = 0.25
 # Small avalanches hold back the mean area and duration long after the higher moments scale. The mean size is
 # a Green's function, and has no such correction.
 _FIRST_ORDERS = {"size": 1, "area": 2, "duration": 2}
+_UNKNOWN_FAMILY = (
+    "the exponents assume that these graphs are one family at several sizes, which dfes cannot tell. They "
+    "are fitted against the number of vertices; a spec or a Lattice gives those against the side"
+)
 
 
 def moment_sums(chain: Tally) -> list[list[float]]:
@@ -25,30 +32,36 @@ def moment_sums(chain: Tally) -> list[list[float]]:
     return [[count, *map(float, sums.values())] for count, sums in (chain[name] for name in MEASURES)]
 
 
-def _dimensions(graph: Graph) -> int:
-    """Of a lattice or a region; 0 for any other graph."""
-    return len(graph.shape or ()) if graph.region or graph.lattice else 0
+def _in_space(graph: Graph) -> LatticeGraph | None:
+    """Return the graph's lattice if that gives it a length, as that of a circulant or a rook does not."""
+    lattice = lattice_of(graph)
+    return lattice if lattice and not lattice.simple else None
+
+
+def _family(graph: Graph) -> str | None:
+    return family_name(graph.name) if is_spec(graph.name) else None
 
 
 def _are_alike(first: Graph, second: Graph) -> bool:
-    families = [family_name(graph.name) if is_spec(graph.name) else None for graph in (first, second)]
-    stencils = [graph.region and graph.region.stencil for graph in (first, second)]
-    if families[0] != families[1] or stencils[0] != stencils[1] or _dimensions(first) != _dimensions(second):
+    one = _in_space(first)
+    other = _in_space(second)
+    if _family(first) != _family(second):
         return False
-    if not _dimensions(first):
-        return True
-    stretches = np.divide(sorted(first.shape or ()), sorted(second.shape or ()))
+    if one is None or other is None:
+        return one is other
+    if (one.cell, one.boundary) != (other.cell, other.boundary):
+        return False
+    stretches = np.divide(sorted(one.cells), sorted(other.cells))
     return bool(stretches.max() <= (1 + _ASPECT_TOLERANCE) * stretches.min())
 
 
-def _side(graph: Graph) -> float:
-    """That of a cube with as many sites."""
-    return float((len(graph) - graph.first_site) ** (1 / _dimensions(graph)))
-
-
 def _length(graph: Graph) -> float:
-    """A box's sinks are L + 1 apart."""
-    return _side(graph) + 1 if _dimensions(graph) else len(graph)
+    """Return 1 more than the side of a cube with as many sites, since a box's sinks are L + 1 apart.
+
+    A graph that is no lattice has only its number of vertices.
+    """
+    lattice = _in_space(graph)
+    return float(lattice.size ** (1 / lattice.cell.dimension)) + 1 if lattice else len(graph)
 
 
 def obstacle_to_exponents(graphs: Sequence[Graph], dissipation: float) -> str | None:
@@ -72,7 +85,7 @@ def exponent_summary(
         return {"no_exponents": obstacle}
     every_length = list(map(_length, graphs))
     chosen = chosen_sizes(every_length)
-    lengths, is_lattice = [every_length[place] for place in chosen], bool(_dimensions(graphs[0]))
+    lengths, is_lattice = [every_length[place] for place in chosen], bool(_in_space(graphs[0]))
     # A row withholds the error of a moment that too few large avalanches stand behind.
     orders = min(sum(error is not None for error in rows[place]["size_moment_error"]) for place in chosen)
     if orders < 2:
@@ -88,4 +101,7 @@ def exponent_summary(
         sides = [length - 1 for length in lengths] if is_lattice and name == "area" else None
         counted = [(each[:, 0], each[:, 1 : orders + 1]) for each in chains]
         exponents[name] = moment_analysis(lengths, counted, _FIRST_ORDERS[name], sides)
-    return {"exponents": exponents}
+    if is_lattice or _family(graphs[0]):
+        return {"exponents": exponents}
+    notice(_UNKNOWN_FAMILY)
+    return {"exponents": exponents | {"assumption": _UNKNOWN_FAMILY}}

@@ -13,8 +13,8 @@ from oracles import shuffled
 
 import dfes
 from dfes_algebra.laplacian import stabilising
-from dfes_algebra.laplacian.toppling import descent, floats, poisson, queue_loops, search
-from dfes_algebra.laplacian.toppling.least_action import arcs_of
+from dfes_algebra.laplacian.toppling import descent, floats, queue_loops, search
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 
 
 def weighted(graph, weights, seed=0):
@@ -40,10 +40,11 @@ def assert_least(graph, start, final, script, sinks, *, legal):
     assert len(burnt) == len(graph)
 
 
-def check(graph, start, sinks=(0,)):
+def check(graph, start, sinks=(0,), method="auto"):
     loaded, heights = dfes.load_graph(graph, weight="weight"), np.array(start, object)
+    pile = SandpileGraph(loaded, np.array(sorted(sinks)))
     for legal in (True, False):
-        found = stabilising._settle(loaded, loaded.vector(heights), np.array(sorted(sinks)), legal=legal)
+        found = stabilising._settle(pile, loaded.vector(heights), method, legal=legal)
         assert_least(graph, start, found.heights.tolist(), found.script.tolist(), sinks, legal=legal)
 
 
@@ -66,19 +67,16 @@ SHAPES = {
 }
 
 
-@pytest.mark.parametrize("guessed", [False, True], ids=["exact", "floats"])
+@pytest.mark.parametrize("method", ["exact", "floats"])
 @pytest.mark.parametrize(
     "weights", [(1,), (1, 2, 9), (10**9,), (1, 1000, 10**12), (1, 10**25), (2**70,)], ids=str
 )
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.slow
-def test_against_the_definition(monkeypatch, shape, weights, guessed):
-    for module in (stabilising, search):
-        monkeypatch.setattr(module, "PLAIN_SWEEPS", 1)
-    monkeypatch.setattr(poisson, "MOST_EXACT", 0 if guessed else 150)
+def test_against_the_definition(shape, weights, method):
     graph, draw = weighted(SHAPES[shape], weights), random.Random(shape)
     for start in starts(graph, draw):
-        check(graph, start, draw.sample(range(len(graph)), draw.choice([1, 1, 2])))
+        check(graph, start, draw.sample(range(len(graph)), draw.choice([1, 1, 2])), method)
 
 
 @pytest.mark.parametrize("between", ["bridges", "taking back"])
@@ -88,11 +86,9 @@ def test_a_descent_that_is_cut_into_bursts(monkeypatch, shape, weights, between)
     monkeypatch.setattr(descent, "bursts", lambda *_: iter(lambda: 30, None))
     monkeypatch.setattr(descent, "_SWEEP_OF_FIRE", 0 if between == "bridges" else 9)
     monkeypatch.setattr(search, "least_frozen", lambda *_: None)
-    for module in (stabilising, search):
-        monkeypatch.setattr(module, "PLAIN_SWEEPS", 0)
     graph, draw = weighted(SHAPES[shape], weights), random.Random(1)
     for start in starts(graph, draw):
-        check(graph, start, draw.sample(range(len(graph)), draw.choice([1, 2])))
+        check(graph, start, draw.sample(range(len(graph)), draw.choice([1, 2])), "floats")
 
 
 @pytest.mark.parametrize("shape", ["ring", "ladder", "lollipop"])
@@ -100,7 +96,9 @@ def test_scripts_that_outgrow_a_word_while_the_heights_fit(shape):
     graph = weighted(SHAPES[shape], (1, 1, 1, 2**40))
     loaded = dfes.load_graph(graph, weight="weight")
     start = (loaded.degrees - 1 - (2**59 // len(graph))).tolist()
-    lowered = descent.descend(arcs_of(loaded), np.array(start), np.arange(1), None).astype(object)
+    lowered = descent.descend(
+        SandpileGraph.closed(loaded).compact_neighbours, np.array(start), np.arange(1), None
+    ).astype(object)
     final = (start + loaded.laplacian @ lowered).tolist()
     assert_least(graph, start, final, (-lowered).tolist(), [0], legal=False)
 

@@ -15,7 +15,7 @@ from oracles import ROOT
 
 from dfes import complexity, invariants, load_graph
 from dfes_algebra.groups.lattices import conjugates
-from dfes_algebra.groups.lattices.group import LatticeGroup, lattice_group
+from dfes_algebra.groups.lattices.group import group_by_characters, lattice_group
 from dfes_algebra.groups.solutions import Solutions, orders_modulo
 from dfes_algebra.linalg.divisor_chains import divisor_chain
 from dfes_algebra.linalg.exact.cokernel import cokernel
@@ -41,7 +41,7 @@ def diagonal(rows):
 
 def check(spec):
     graph = load_graph(spec)
-    group, expected = LatticeGroup(graph, graph.pattern), general(graph)
+    group, expected = group_by_characters(graph), general(graph)
     assert group.invariant_factors == expected, spec
     assert group.order == prod(expected), spec
 

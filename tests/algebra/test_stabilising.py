@@ -11,11 +11,11 @@ import pytest
 import dfes_algebra as algebra
 from dfes_algebra import InputError, load_graph
 from dfes_algebra.laplacian import lattice_piles, stabilising
-from dfes_algebra.laplacian.toppling import halving, poisson, search, tiles
+from dfes_algebra.laplacian.toppling import halving, poisson, tiles
 from dfes_algebra.linalg import fronts
 from dfes_algebra.sandpile.growing import symmetric_part
 from dfes_core.compilation import in_form
-from dfes_core.graphs.stencils import STENCILS
+from dfes_core.graphs.lattices import LATTICES, cell_of
 
 
 class Plain:
@@ -37,17 +37,22 @@ class Plain:
                 return heights
 
 
-def agrees(graph, heights, sinks):
+def agrees(graph, heights, sinks, method="auto"):
     plain, named = Plain(graph, sinks), [graph.vertices[sink] for sink in sinks]
-    found, (final, odometer) = algebra.avalanche(graph, heights, named), plain.stabilise(heights)
+    found, (final, odometer) = (
+        algebra.avalanche(graph, heights, named, method=method),
+        plain.stabilise(heights),
+    )
     assert (found.final, found.odometer) == (final, odometer)
     assert (found.size, found.area) == (sum(odometer), np.count_nonzero(odometer))
+    if method in ("queue", "tiles"):
+        return
     recurrent = plain.recurrent(final)
-    assert algebra.recurrent(graph, heights, named) == recurrent
+    assert algebra.recurrent(graph, heights, named, method=method) == recurrent
     assert algebra.is_recurrent(graph, recurrent, named)
     assert algebra.is_recurrent(graph, final, named) == (final == recurrent)
     full = plain.degrees - 1
-    assert algebra.superstable(graph, full - heights, named) == tuple(full - recurrent)
+    assert algebra.superstable(graph, full - heights, named, method=method) == tuple(full - recurrent)
 
 
 def loads(graph, rng):
@@ -62,67 +67,55 @@ def loads(graph, rng):
 
 
 @pytest.fixture
-def guessing(monkeypatch):
-    """Small inputs take the paths of large ones."""
-    monkeypatch.setattr(stabilising, "MOST_EXACT", 0)
-    monkeypatch.setattr(poisson, "MOST_EXACT", 0)
-    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
-    for module in (stabilising, search):
-        monkeypatch.setattr(module, "PLAIN_SWEEPS", 1)
-    monkeypatch.setattr(lattice_piles, "MOST_EXACT", 0)
-    monkeypatch.setattr(halving, "_PLAIN_SWEEPS", 1)
-    monkeypatch.setattr(halving, "_SHORTEST_HALVED", 4)
+def small_tiles(monkeypatch):
+    """A small region has many tiles, as a large one does."""
     monkeypatch.setattr(tiles, "_TILE_SITES", 32)
 
 
 BOXES = ["box:1", "box:2", "box:9", "box:12", "box:7x16", "box:1x20", "box:5x5x5", "box:4x6x4", "box:4x4x4x4"]
-BOXES += ["box:3x2x3x2x4", "box:2x2x2x2x2x2x2"]
+BOXES += ["box:3x2x3x2x4"]
 OTHERS = ["torus:2x5", "grid:4x5", "cycle:9", "gnp:20,0.3", "box:4"]
 
 
+@pytest.mark.parametrize("method", ["tiles", "halving"])
 @pytest.mark.parametrize("spec", BOXES)
-def test_boxes(spec, guessing):
+def test_boxes(spec, method, small_tiles):
     graph, rng = load_graph(spec), np.random.default_rng(0)
     for heights in loads(graph, rng):
-        agrees(graph, heights, [0])
+        agrees(graph, heights, [0], method)
     sites = rng.integers(0, 6, graph.shape)
     for mirrored in (sites[::-1], sites.T if sites.T.shape == sites.shape else sites[:, ::-1]):
-        agrees(graph, np.append(5, sites + mirrored), [0])
-
-
-LATTICES = ["square", "triangular", "honeycomb", "moore", "cubic"]
+        agrees(graph, np.append(5, sites + mirrored), [0], method)
 
 
 def masks(lattice, rng):
     """Full, ragged, in pieces, a thin ring, and with every symmetry that the lattice has about a site."""
-    stencil, shape = STENCILS[lattice], (5, 6, 7) if lattice == "cubic" else (11, 14)
+    cell, shape = cell_of(lattice), (5, 6, 7) if lattice == "cubic" else (11, 14)
     yield np.ones(shape, bool)
     yield rng.random(np.add(shape, 1)) < 0.85
     yield rng.random(shape) < 0.4
     yield np.pad(np.zeros(np.subtract(shape, 2), bool), 1, constant_values=True)
-    cells = np.ones((stencil.layers, *[7 if lattice == "cubic" else 13] * stencil.dimension), bool)
-    yield stencil.unlayered(
-        symmetric_part(stencil, cells), (*cells.shape[1:-1], len(cells) * cells.shape[-1])
-    )
+    cells = np.ones((cell.layers, *[7 if lattice == "cubic" else 13] * cell.dimension), bool)
+    yield cell.unlayered(symmetric_part(cell, cells))
 
 
 @pytest.mark.parametrize("form", ["compiled", "plain"])
 @pytest.mark.parametrize("lattice", LATTICES)
 @pytest.mark.slow
-def test_regions(lattice, form, guessing):
+def test_regions(lattice, form, small_tiles):
     rng = np.random.default_rng(5)
     for mask in masks(lattice, rng):
         graph = algebra.region(mask, lattice)
         for heights in loads(graph, rng):
             with in_form(form):
-                agrees(graph, heights, [0])
+                agrees(graph, heights, [0], "halving")
 
 
 @pytest.mark.parametrize("lattice", LATTICES)
 @pytest.mark.slow
 def test_regions_of_many_tiles_on_the_default_path(lattice):
     rng, side = np.random.default_rng(6), 16 if lattice == "cubic" else 101
-    squares = np.square(np.indices([side] * STENCILS[lattice].dimension) - side // 2).sum(axis=0)
+    squares = np.square(np.indices([side] * cell_of(lattice).dimension) - side // 2).sum(axis=0)
     ring = (squares < side**2 / 4) & (squares > side**2 / 200)
     for mask in (ring, ring & (rng.random(ring.shape) < 0.995)):
         graph = algebra.region(mask, lattice)
@@ -138,23 +131,63 @@ def test_a_lattice_needs_no_list_of_edges(spec):
     assert (10**30 * c).stabilize().is_recurrent() and "edges" not in vars(graph)
 
 
-@pytest.mark.parametrize("path", ["exact", "gradients", "factors", "refined"])
-@pytest.mark.parametrize("spec", OTHERS)
-def test_graphs_and_sets_of_sinks(spec, path, request, monkeypatch):
-    if path != "exact":
-        request.getfixturevalue("guessing")
-    if path == "factors":
-        monkeypatch.setattr("dfes_algebra.laplacian.toppling.floats._MOST_GRADIENT_STEPS", 1)
-    if path == "refined":
-        monkeypatch.setattr(stabilising, "_TALL", 2)
+@pytest.mark.parametrize("method", ["queue", "exact", "floats"])
+@pytest.mark.parametrize("spec", [*OTHERS, "box:2x2x2x2x2x2x2"])
+def test_graphs_and_sets_of_sinks(spec, method):
     graph, rng = load_graph(spec), np.random.default_rng(1)
     for heights in loads(graph, rng):
-        agrees(graph, heights, rng.choice(len(graph), rng.integers(1, 4), replace=False))
+        agrees(graph, heights, rng.choice(len(graph), rng.integers(1, 4), replace=False), method)
+
+
+@pytest.mark.parametrize("spec", OTHERS)
+def test_floats_by_factors_when_gradients_do_not_converge(spec, monkeypatch):
+    monkeypatch.setattr("dfes_algebra.laplacian.toppling.floats._MOST_GRADIENT_STEPS", 1)
+    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
+    graph, rng = load_graph(spec), np.random.default_rng(1)
+    for heights in loads(graph, rng):
+        agrees(graph, heights, [0, 2], "floats")
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: algebra.stabilize("box:3", {}, method="quick"), "choose auto, queue, tiles, halving"),
+        (lambda: algebra.identity("box:3", method="queue"), "choose auto, halving"),
+        (lambda: algebra.stabilize("torus:3", {}, method="tiles"), "needs a box or a region"),
+        (lambda: algebra.identity("box:3", 4, method="halving"), "only sink is its outside"),
+        (lambda: algebra.identity("cycle:3", method="exact", directed=True), "for undirected graphs"),
+        (lambda: algebra.stabilize("box:3", {1: 10**30}, method="tiles"), "too far from stable"),
+    ],
+)
+def test_a_method_that_cannot_serve_is_refused(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()
+
+
+@pytest.mark.parametrize("name", ["stabilize", "recurrent", "superstable", "is_recurrent"])
+@pytest.mark.parametrize(
+    ("spec", "heights", "sink"),
+    [
+        ("cycle:4", [2, 1, 0], None),
+        ("cycle:5", np.array([2, 1, 4]), {1, 3}),
+        ("cycle:4", {2: 5}, 1),
+        ("box:2", [[4, 1], [0, 7]], None),
+        ("box:2", [4, 1, 7], [0, 2]),
+        ("torus:2x3", [[4, 1, 0], [0, 7, 5]], [0, 1, 2, 3]),
+    ],
+)
+def test_a_function_takes_what_its_method_takes(name, spec, heights, sink):
+    configuration = algebra.Configuration(spec, heights, sink)
+    assert getattr(configuration, name)() == getattr(algebra, name)(spec, heights, sink)
+    assert configuration.stabilize() == algebra.avalanche(spec, heights, sink).final
+    assert algebra.to_spanning_tree(configuration) == algebra.to_spanning_tree(spec, heights, sink)
 
 
 @pytest.mark.parametrize("tall", [2, 1000])
-@pytest.mark.parametrize("spec", ["box:8", "hexagon:4", "torus:5"])
-def test_a_wrong_guess_changes_nothing(spec, tall, guessing, monkeypatch):
+@pytest.mark.parametrize(
+    ("spec", "method"), [("box:13", "auto"), ("hexagon:4", "halving"), ("torus:5", "floats")]
+)
+def test_a_wrong_guess_changes_nothing(spec, method, tall, small_tiles, monkeypatch):
     graph, rng = load_graph(spec), np.random.default_rng(2)
     guess, floats = halving.solve_region, poisson.Poisson.floats
 
@@ -171,7 +204,7 @@ def test_a_wrong_guess_changes_nothing(spec, tall, guessing, monkeypatch):
     monkeypatch.setattr(poisson.Poisson, "floats", spoilt(floats))
     for heights in loads(graph, rng):
         calls = count()
-        agrees(graph, heights, [0])
+        agrees(graph, heights, [0], method)
 
 
 @pytest.mark.parametrize("spec", ["box:13x25", "gnp:200,0.05"])

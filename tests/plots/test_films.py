@@ -13,7 +13,7 @@ from PIL import Image
 
 import dfes
 from dfes import Configuration, InputError
-from dfes.plots.cells import Cells, slanted_stencil
+from dfes.plots.cells import Cells, tiling_of
 from dfes.plots.marks import TOPPLING
 
 RED = [round(255 * part) for part in to_rgb(TOPPLING)]
@@ -37,7 +37,7 @@ def test_cells_are_regular_and_share_a_side_just_where_sites_are_neighbours(latt
 
 @pytest.mark.parametrize("lattice", ["triangular", "honeycomb"])
 def test_each_pixel_lies_in_its_cell(lattice):
-    cells = Cells(slanted_stencil(dfes.region(MASK, lattice)), MASK)
+    cells = Cells(tiling_of(dfes.region(MASK, lattice)), MASK)
     pixels, wanted = cells.pixels(256), -1
     scale = 256 / (cells.high - cells.low).max()
     points = cells.low + (np.argwhere(pixels < np.inf)[:, ::-1] + 0.5) / scale

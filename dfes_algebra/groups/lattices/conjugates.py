@@ -27,6 +27,8 @@ from dfes_core.progress import listening
 from ...linalg.modular.any_modulus import ModularSmith
 
 _PRECISION_STEP = 256  # bits; precisions are rounded up to this, so that classes share a table of cosines
+_LEAST_ESTIMATE = 1e-30  # of an eigenvalue, which rounding could otherwise make zero or negative
+_FIRST_TRACES = 3  # These settle a group whose rank is 1 or 2.
 
 
 def folded(angles: Array, turn: int) -> Array:
@@ -66,16 +68,34 @@ def forget_cosines() -> None:
 
 
 class Conjugates:
-    """`count` eigenvalues of a lattice, all conjugate to the sum of 2 − 2cos(2π·angle/turn)."""
+    """`count` eigenvalues of a lattice, all conjugate to the sum of 2 − 2cos(2π·angle/turn).
 
-    def __init__(self, turn: int, angles: tuple[int, ...], count: int) -> None:
-        self.turn, self.angles, self.count = turn, angles, count
+    The terms of that sum may have integer `weights`, and a `constant` may be added. The sum must be positive.
+    """
+
+    def __init__(
+        self, turn: int, angles: tuple[int, ...], count: int, weights: tuple[int, ...] = (), constant: int = 0
+    ) -> None:
+        self.turn = turn
+        self.angles = angles
+        self.count = count
         self.degree = len(units(turn))
+        self._weights = weights or (1,) * len(angles)
+        self._constant = constant
         self._known: list[int] = []
+
+    def _values(self, terms: Array) -> Array:
+        """Return the value of each conjugate, given a row of its terms as floats or as balls."""
+        if not self.angles:
+            return np.full(len(terms), arb(self._constant) if terms.dtype == object else self._constant)
+        if any(weight != 1 for weight in self._weights):
+            terms = terms * np.array(self._weights, terms.dtype)
+        sums: Array = reduce(add, terms.T)
+        return sums + self._constant if self._constant else sums
 
     def _balls(self, images: Array, traces: int, bits: int) -> list[arb]:
         terms = _terms(self.turn, bits)
-        values = reduce(add, terms[images].T)
+        values = self._values(terms[images])
         balls = [norm := reduce(mul, values)]
         if traces:
             weights, theta = np.array([norm / value for value in values], object), terms[units(self.turn)]
@@ -88,9 +108,10 @@ class Conjugates:
     def _integers(self, traces: int) -> list[int]:
         """N, and then N·Tr(θ^j/λ) for j below `traces`. Floats guess the precision and nothing else."""
         if len(self._known) <= traces:
-            images = folded(np.outer(units(self.turn), self.angles), self.turn)
-            norm_bits = np.log2((4 * np.sin(np.pi * images / self.turn) ** 2).sum(axis=1)).sum()
-            wanted = int(norm_bits) + 2 * traces + 8 * self.turn.bit_length()
+            images = folded(np.outer(units(self.turn), np.array(self.angles, np.int64)), self.turn)
+            estimates = self._values(4 * np.sin(np.pi * images / self.turn) ** 2)
+            norm_bits = np.log2(np.maximum(estimates, _LEAST_ESTIMATE)).sum()
+            wanted = max(int(norm_bits), 0) + 2 * traces + 8 * self.turn.bit_length()
             bits = (wanted // _PRECISION_STEP + 1) * _PRECISION_STEP
             while True:
                 with _precision(bits):
@@ -113,10 +134,10 @@ class Conjugates:
 
     def _content(self) -> int:
         """The largest integer that divides λ."""
-        coefficients = [2 * len(self.angles)] + [0] * (self.turn - 1)
-        for angle in self.angles:
-            coefficients[angle] -= 1
-            coefficients[-angle] -= 1
+        coefficients = [self._constant + 2 * sum(self._weights)] + [0] * (self.turn - 1)
+        for angle, weight in zip(self.angles, self._weights):
+            coefficients[angle] -= weight
+            coefficients[-angle] -= weight
         return int((fmpz_poly(coefficients) % fmpz_poly.cyclotomic(self.turn)).content())
 
     def _span(self, size: int, scale: int, modulus: int) -> list[int]:
@@ -128,13 +149,17 @@ class Conjugates:
         with listening(None):
             return sorted(ModularSmith(hankel, modulus).span(hankel).orders, reverse=True)
 
+    def prepare_for_groups(self) -> None:
+        """Compute the norm together with the traces that `cyclic_groups` needs, which saves a second pass."""
+        self._integers(_FIRST_TRACES)
+
     def cyclic_groups(self, excluded: int) -> Counter[int]:
         """The share of these eigenvalues in the critical group, without the primes of `excluded`.
 
         Those must include the primes of the turn. The result gives the number of groups of each order.
         """
         # A content would make the rank as large as the degree, so the pairing is that of λ/content.
-        content, norm = self._content(), self._integers(3)[0]
+        content, norm = self._content(), self._integers(_FIRST_TRACES)[0]
         orders = [coprime_part(content, excluded)] * self.degree
         unsettled, size = coprime_part(norm // content**self.degree, excluded), 1
         while unsettled > 1:

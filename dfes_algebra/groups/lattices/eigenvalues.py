@@ -1,4 +1,4 @@
-"""The eigenvalues of a lattice, gathered into classes of Galois conjugates.
+"""The eigenvalues of a lattice with one site in its cell, gathered into classes of Galois conjugates.
 
 Each is a sum of terms 2 − 2cos(2π·angle/turn), one for each pair of opposite steps, so it is known by its
 sorted angles in 0..turn/2. The Galois group multiplies all the angles by a unit modulo the turn.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dfes_core.graphs.lattices import Box, Cayley, Honeycomb, Lattice, Pattern
+from dfes_core.graphs.lattice_graph import Boundary, LatticeGraph, Product
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
@@ -25,12 +25,20 @@ class Spectrum(NamedTuple):
     classes: list[Conjugates]  # all eigenvalues but 0
 
 
-def _product_angles(pattern: Lattice | Box) -> tuple[int, Angles]:
-    """A path has the eigenvalues of a ring twice as long: the even ones, or between two sinks the odd."""
-    if isinstance(pattern, Box):
-        axes = [(2 * side + 2, range(1, side + 1)) for side in pattern.shape]
-    else:
-        axes = [(side if pattern.periodic else 2 * side, range(side)) for side in pattern.shape]
+def waves_along_axes(product: Product) -> list[tuple[int, range]]:
+    """For each axis, return a turn and the angles whose terms are the eigenvalues of that axis.
+
+    A path has the eigenvalues of a ring twice as long: the even ones, or between two sinks the odd ones.
+    """
+    if product.boundary is Boundary.OPEN:
+        return [(2 * side + 2, range(1, side + 1)) for side in product.shape]
+    return [
+        (side if product.boundary is Boundary.PERIODIC else 2 * side, range(side)) for side in product.shape
+    ]
+
+
+def _product_angles(product: Product) -> tuple[int, Angles]:
+    axes = waves_along_axes(product)
     turn, found = lcm(*(period for period, _ in axes)), Angles({(): 1})
     for period, waves in axes:
         axis = Counter(min(wave, period - wave) * (turn // period) for wave in waves)
@@ -43,12 +51,11 @@ def _product_angles(pattern: Lattice | Box) -> tuple[int, Angles]:
     return turn, found
 
 
-def _cayley_angles(pattern: Cayley) -> tuple[int, Angles]:
-    """A step that is its own opposite adds 0 or 2, which are the terms of no turn and of a quarter turn."""
-    shape = pattern.shape
-    opposite = {step: tuple(-x % side for x, side in zip(step, shape)) for step in pattern.steps}
-    steps = [step for step in pattern.steps if step <= opposite[step]]
-    single = np.array([step == opposite[step] for step in steps], bool)
+def _torus_angles(lattice: LatticeGraph) -> tuple[int, Angles]:
+    """An edge that is counted once adds 0 or 2, which are the terms of no turn and of a quarter turn."""
+    shape = lattice.shape
+    steps = [np.mod(edge.offset, shape) for edge in lattice.cell_edges]
+    single = np.array(list(map(lattice.is_halved, lattice.cell_edges)), bool)
     turn, size = lcm(*shape, 4 if single.any() else 1), prod(shape)
     require_memory(size * (_BYTES_PER_TUPLE + _BYTES_PER_ANGLE * len(steps)), f"{size:,} eigenvalues")
     waves = np.indices(shape).reshape(len(shape), size).T * (turn // np.array(shape))
@@ -57,17 +64,10 @@ def _cayley_angles(pattern: Cayley) -> tuple[int, Angles]:
     return turn, Counter(map(tuple, np.sort(angles).tolist()))
 
 
-def triangular_twin(honeycomb: Honeycomb) -> Cayley:
-    """On a character the honeycomb is [[3, −f], [−f̄, 3]], of determinant 9 − |f|²: this one's eigenvalue."""
-    rows, columns = honeycomb.cells
-    steps = [(sign * x % rows, sign * y % columns) for x, y in ((1, 0), (0, 1), (1, -1)) for sign in (1, -1)]
-    return Cayley(honeycomb.cells, tuple(step for step in steps if any(step)))
-
-
-def spectrum(pattern: Pattern) -> Spectrum:
-    rule = triangular_twin(pattern) if isinstance(pattern, Honeycomb) else pattern
+def spectrum(lattice: LatticeGraph) -> Spectrum:
+    """Return the spectrum of a product, or of a torus with one site in its cell."""
     with stage("listing eigenvalues"):
-        turn, left = _cayley_angles(rule) if isinstance(rule, Cayley) else _product_angles(rule)
+        turn, left = _product_angles(lattice.product) if lattice.product else _torus_angles(lattice)
         classes = []
         for angles in list(left):
             if angles in left and any(angles):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.lattices import Box, Lattice
+from dfes_core.graphs.lattice_graph import Boundary, Product
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
@@ -27,10 +27,10 @@ class _Axis(NamedTuple):
     mirror_offset: int = 0
 
 
-def _axis(pattern: Lattice | Box, side: int) -> _Axis:
-    if isinstance(pattern, Box):
+def _axis(product: Product, side: int) -> _Axis:
+    if product.boundary is Boundary.OPEN:
         return _Axis(side, 2 * side + 2, mirror_sign=-1, mirror_offset=2)
-    if pattern.periodic or side == 1:
+    if product.boundary is Boundary.PERIODIC or side == 1:
         return _Axis(side, side)
     if side == 2:  # a single edge is circulant as it stands, which keeps a hypercube's cover small
         return _Axis(2, 2, steps=(1,))
@@ -50,15 +50,15 @@ def _block(column: Array, axes: list[_Axis], modulus: int) -> Array:
     return block.reshape(size, size)
 
 
-def core_size(pattern: Lattice | Box) -> int:
-    layers = 2 if isinstance(pattern, Lattice) and pattern.periodic else 1
-    return layers * prod(pattern.shape) // max(pattern.shape)
+def core_size(product: Product) -> int:
+    layers = 2 if product.boundary is Boundary.PERIODIC else 1
+    return layers * prod(product.shape) // max(product.shape)
 
 
-def core(pattern: Lattice | Box, modulus: int) -> Array:
+def core(product: Product, modulus: int) -> Array:
     """Residues of a square matrix whose cokernel is the critical group, plus Z unless there is a sink."""
-    *sides, length = sorted(pattern.shape)
-    axes, size = [_axis(pattern, side) for side in sides], core_size(pattern)
+    *sides, length = sorted(product.shape)
+    axes, size = [_axis(product, side) for side in sides], core_size(product)
     kind = residue_type(modulus)
     require_memory(size**2 * (32 if kind is np.int64 else 150), f"a dense core of {size:,} unknowns")
     periods = [axis.period for axis in axes]
@@ -77,9 +77,9 @@ def core(pattern: Lattice | Box, modulus: int) -> Array:
             before, last = last, following(last, before)
             advance(1)
     after = following(last, before)
-    if isinstance(pattern, Box):
+    if product.boundary is Boundary.OPEN:
         columns = [[after]]
-    elif pattern.periodic:  # once round, less the identity
+    elif product.boundary is Boundary.PERIODIC:  # once round, less the identity
         columns = [[last, -before - unit], [after - unit, -last]]
     else:
         columns = [[after - 2 * last + before]]

@@ -13,13 +13,12 @@ sufficient needs each site to have no more arcs from other sites than its degree
 from collections.abc import Iterator
 from copy import copy
 from itertools import repeat
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.graph import Graph
-from dfes_core.graphs.neighbours import Neighbours, neighbours
+from dfes_core.graphs.neighbours import Neighbours
+from dfes_core.graphs.sandpile_graph import sink_excess
 from dfes_core.progress import stage
 
 from . import queue_loops
@@ -28,15 +27,6 @@ WORD = 2**60  # scripts and sums of heights below this are safe in int64
 _FIRST_BURST = 100_000  # arcs followed in a first try, which is short enough to run uncompiled
 _BURST = 10**8  # arcs followed between chances for Ctrl-C
 _OBJECT_BURST = 10**6
-
-
-_arcs: WeakKeyDictionary[Graph, Neighbours] = WeakKeyDictionary()
-
-
-def arcs_of(graph: Graph) -> Neighbours:
-    if graph not in _arcs:
-        _arcs[graph] = neighbours(graph).compact()
-    return _arcs[graph]
 
 
 def bursts(arcs: Neighbours, in_words: bool) -> Iterator[int]:
@@ -58,15 +48,16 @@ class Pile:
         self.arcs, self.sinks, self.legal = arcs.astype(np.int64 if self.in_words else object), sinks, legal
         self.script = np.zeros(len(heights), heights.dtype)
         self._excess = heights - self.arcs.degrees
-        # A sink starts in a pit that all the grains together cannot fill.
-        self._pit = 4 * (WORD if self.in_words else np.abs(heights).sum() + self.arcs.degrees.sum())
-        self._excess[sinks] = -self._pit
+        self._sink_excess = sink_excess(np.int64)
+        if not self.in_words:  # Python's integers have no lowest value, so the grains themselves set one.
+            self._sink_excess = -4 * (np.abs(heights).sum() + self.arcs.degrees.sum())
+        self._excess[sinks] = self._sink_excess
 
     @property
     def heights(self) -> Array:
         """The present heights. A sink's is the number of grains that it has gained."""
         heights = self._excess + self.arcs.degrees
-        heights[self.sinks] = self._excess[self.sinks] + self._pit
+        heights[self.sinks] = self._excess[self.sinks] - self._sink_excess
         return heights
 
     @property

@@ -3,39 +3,57 @@
 The least script is unique, and so has every symmetry of the heights: one site of each orbit stands for all.
 """
 
-from functools import cached_property
-from itertools import combinations, cycle
+from functools import cached_property, lru_cache
+from itertools import combinations, cycle, product
 
 import numpy as np
 
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.stencils import Stencil
+from dfes_core.graphs.unit_cell import UnitCell
 
 _MOST_EXCHANGED = 3  # axes. With more, the group is too large to repay its listing
 
 
-def _reflections(stencil: Stencil) -> list[Array]:
-    """Matrices that act on (layer, row, column, …), and take neighbours to neighbours."""
-    if stencil.name == "honeycomb":
-        return list(np.array([[[1, 0, 0], [0, 0, 1], [0, 1, 0]], [[1, 0, 0], [0, 1, 0], [-1, -1, -1]]]))
-    unit, axes = np.eye(1 + stencil.dimension, dtype=np.int64), range(1, 1 + stencil.dimension)
+def _candidates(cell: UnitCell) -> list[Array]:
+    """List the reflections that this module can apply to an array, as matrices on (layer, row, column, …)."""
+    unit = np.eye(1 + cell.dimension, dtype=np.int64)
+    axes = range(1, 1 + cell.dimension)
     normals = [unit[axis] for axis in axes]
-    pairs = list(combinations(axes, 2)) if stencil.dimension <= _MOST_EXCHANGED else []
+    pairs = list(combinations(axes, 2)) if cell.dimension <= _MOST_EXCHANGED else []
     normals += [unit[one] + sign * unit[other] for sign in (-1, 1) for one, other in pairs]
     found = [unit - 2 * np.outer(normal, normal) // (normal @ normal) for normal in normals]
-    found += [np.array([[1, 0, 0], [0, 1, 0], [0, 1, -1]])] * (stencil.name == "triangular")
-    steps = set(stencil.steps)
-    return [matrix for matrix in found if {tuple(matrix @ step) for step in steps} == steps]
+    if cell.dimension == 2:
+        # A shear reverses each row about a point that moves with the row. With two layers it may move with
+        # the layer too; with more, that could take it beyond the room that `_reflected` leaves.
+        shears = product((0, -1, 1) if cell.layers == 2 else (0,), (0, -1, 1))
+        found += [np.array([[1, 0, 0], [0, 1, 0], [*shear, -1]]) for shear in shears if any(shear)]
+    return found
+
+
+@lru_cache(64)
+def _reflections(cell: UnitCell) -> list[Array]:
+    """List the candidates that take neighbours to neighbours.
+
+    In a connected lattice they generate a finite group, since they fix a site and permute the walks from it.
+    """
+    if not cell.is_connected:
+        return []
+
+    def images(matrix: Array) -> list[tuple[int, ...]]:
+        return sorted((arc.tail, *(matrix @ arc.step).tolist()) for arc in cell.arcs)
+
+    arcs = images(np.eye(1 + cell.dimension, dtype=np.int64))
+    return [matrix for matrix in _candidates(cell) if images(matrix) == arcs]
 
 
 def _closure(generators: list[Array], size: int) -> Array:
     members = {(unit := np.eye(size, dtype=np.int64)).tobytes(): unit}
     waiting = [unit]
     for member in waiting:
-        for product in (generator @ member for generator in generators):
-            if product.tobytes() not in members:
-                members[product.tobytes()] = product
-                waiting.append(product)
+        for composed in (generator @ member for generator in generators):
+            if composed.tobytes() not in members:
+                members[composed.tobytes()] = composed
+                waiting.append(composed)
     return np.array(waiting)
 
 
@@ -69,23 +87,23 @@ def _reflected(values: Array, matrix: Array, outside: int) -> Array:
 class Mirrors:
     """A group of symmetries, by reflections that generate it. It serves all shapes of like parity."""
 
-    def __init__(self, stencil: Stencil, generators: list[Array]) -> None:
-        self._stencil, self._generators = stencil, generators
+    def __init__(self, cell: UnitCell, generators: list[Array]) -> None:
+        self._cell, self._generators = cell, generators
 
     @classmethod
-    def of(cls, stencil: Stencil, inside: Array, heights: Array | None = None) -> "Mirrors":
+    def of(cls, cell: UnitCell, inside: Array, heights: Array | None = None) -> "Mirrors":
         """Those of a mask and its heights, which are 0 outside. With no heights, all that fit its shape."""
-        found = cls(stencil, [])
-        for matrix in _reflections(stencil):
+        found = cls(cell, [])
+        for matrix in _reflections(cell):
             if not _fits(matrix, inside.shape) or (found.members == matrix).all(axis=(1, 2)).any():
                 continue
             if heights is None or all(np.array_equal(x, _reflected(x, matrix, 0)) for x in (heights, inside)):
-                found = cls(stencil, [*found._generators, matrix])
+                found = cls(cell, [*found._generators, matrix])
         return found
 
     @cached_property
     def members(self) -> Array:
-        return _closure(self._generators, 1 + self._stencil.dimension)
+        return _closure(self._generators, 1 + self._cell.dimension)
 
     def _scores(self, sites: Array, shape: tuple[int, ...]) -> Array:
         """A row for each member. Sites are columns, and different images of one have different scores."""

@@ -2,7 +2,7 @@
 
 A box takes a sine transform. Any other mask takes conjugate gradients, with a cycle of multigrid at each
 step. A coarse site is a block of cells, and its edges are all those between blocks. So every level is again
-a graph on a stencil, whatever the holes and pieces of the mask.
+a graph on a lattice, whatever the holes and pieces of the mask.
 """
 
 from collections import defaultdict
@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.stencils import Stencil, square
+from dfes_core.graphs.unit_cell import UnitCell
 
 _COARSEST = 64  # sites, whose matrix is inverted
 _DAMPING = 0.8  # of Jacobi's smoothing
@@ -36,7 +36,7 @@ def solve_box(sources: Array) -> Array:
 
 def _block_sums(values: Array) -> Array:
     """Over the layers, and over pairs along every other axis."""
-    sums = values[:1] if len(values) == 1 else values[:1] + values[1:]
+    sums = values[:1] if len(values) == 1 else values.sum(axis=0, keepdims=True)
     for axis in range(1, values.ndim):
         lines = np.moveaxis(sums, axis, 0)
         sums = sums[(*[slice(None)] * axis, slice(0, None, 2))].copy()
@@ -89,23 +89,24 @@ class _Level:
         return np.asarray(script)
 
 
-def _entries(stencil: Stencil, inside: Array) -> dict[tuple[int, ...], Array]:
-    entries = {(0,) * inside.ndim: inside * np.int8(stencil.degree)}
-    for step, (here, there) in zip(stencil.steps, stencil.windows(inside.shape)):
-        entries[step] = np.zeros(inside.shape, np.int8)
-        entries[step][here] -= inside[here] & inside[there]
+def _entries(cell: UnitCell, inside: Array) -> dict[tuple[int, ...], Array]:
+    entries = defaultdict[tuple[int, ...], Array](lambda: np.zeros(inside.shape, np.int8))
+    entries[(0,) * inside.ndim] = inside * cell.layered_degrees.astype(np.int8)
+    for arc in cell.arcs:
+        tails, heads = cell.windows(arc, inside.shape[1:])
+        entries[arc.step][tails] -= inside[tails] & inside[heads]
     return entries
 
 
 def solve_region(
-    stencil: Stencil, inside: Array, sources: Array, slack: float, near: Array | None = None
+    cell: UnitCell, inside: Array, sources: Array, slack: float, near: Array | None = None
 ) -> Array:
     """The layered script that carries the sources away, within about `slack`. It may be `near` another."""
-    if stencil == square(stencil.dimension) and inside.all():
+    if cell.is_hypercubic and inside.all():
         return solve_box(sources[0])[None]
-    top = _Level(_entries(stencil, inside))
+    top = _Level(_entries(cell, inside))
     start = np.zeros(inside.shape) if near is None else near.astype(float) * inside
-    rest = ((sources + stencil.inflow(start)) * inside).astype(np.float32).ravel()
+    rest = ((sources + cell.inflow(start)) * inside).astype(np.float32).ravel()
     change, direction, before = np.zeros_like(rest), np.zeros_like(rest), 1.0
     for _ in range(_MOST_STEPS):
         better = top.cycle(rest)

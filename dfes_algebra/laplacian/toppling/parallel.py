@@ -1,97 +1,141 @@
-"""An avalanche in parallel steps: at each, every site that is unstable topples once."""
+"""An avalanche in parallel steps: at each, every site that is unstable topples once.
+
+The kernel reads the arcs of one *pattern*, which repeats along an array. On a region the pattern is the unit
+cell, and the array has a margin of cells that act as sinks, so no edge of the graph is listed. On any other
+graph the pattern is the whole graph, and it occurs once.
+"""
 
 from functools import partial
+from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
 from dfes_core.compilation import kernel
 from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, exact_sum, magnitude, narrowed, total
-from dfes_core.graphs.graph import Graph, require_room
-from dfes_core.graphs.neighbours import Neighbours, neighbours
+from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.lattice_graph import LatticeGraph
+from dfes_core.graphs.neighbours import Neighbours
+from dfes_core.graphs.sandpile_graph import SandpileGraph, sink_excess
 from dfes_core.running.control import controlled
 
-_PIT = 2**62  # where the excess of a sink starts. All the grains together are fewer
+_SINK_EXCESS = sink_excess(np.int64)
+_MOST_GRAINS = -_SINK_EXCESS // 2
+_MOST_PADDING = (
+    4  # times the cells of a region. If its margin makes it larger than this, its edges are listed.
+)
 
 
-@kernel(lambda arcs, shifts, excess, *_: len(excess))
-def _steps(arcs: Neighbours, shifts: Array, excess: Array, lists: Array, steps: int, control: Array) -> int:
-    """Returns the steps taken. `excess` is the height less the degree, and `lists[0]` ends at a −1.
+@kernel(lambda arcs, mask, bias, excess, *_: len(excess))
+def _steps(
+    arcs: Neighbours, mask: int, bias: int, excess: Array, lists: Array, steps: int, control: Array
+) -> int:
+    """Take at most so many steps, and return how many were taken.
 
-    On a lattice there are no `arcs`, and a site's neighbours lie at the `shifts` for its parity.
+    `lists[0]` has the unstable sites, and then a −1. A site's place in the pattern is `site & mask`. The
+    heads of its arcs are counted from `bias` places before the start of its own copy of the pattern, so that
+    none is negative.
     """
-    now, on_lattice = 0, len(shifts) > 0
+    now = 0
     for step in range(steps):
-        current, following, count, found = lists[now], lists[1 - now], 0, 0
+        current = lists[now]
+        following = lists[1 - now]
         if current[0] < 0 or control[0]:
             return step
+        count = 0
+        found = 0
         while current[count] >= 0:
             site = current[count]
-            excess[site] -= shifts.shape[1] if on_lattice else arcs.degrees[site]
-            following[found] = site
-            found += excess[site] >= 0
+            excess[np.uint64(site)] -= arcs.degrees[np.uint64(site & mask)]
+            following[np.uint64(found)] = site
+            found += excess[np.uint64(site)] >= 0
             count += 1
         for entry in range(count):
-            site = current[entry]
-            first = 0 if on_lattice else arcs.starts[site]
-            last = shifts.shape[1] if on_lattice else arcs.starts[site + 1]
-            for arc in range(first, last):
-                head = site + shifts[site & 1, arc] if on_lattice else np.int64(arcs.sites[arc])
-                before = excess[head]
-                excess[head] = before + (1 if on_lattice else arcs.counts[arc])
-                following[found] = head
-                found += (before < 0) & (excess[head] >= 0)
-        following[found], now = -1, 1 - now
+            place = current[entry] & mask
+            origin = current[entry] - place - bias
+            for arc in range(np.uint64(arcs.starts[place]), np.uint64(arcs.starts[place + 1])):
+                head = origin + np.int64(arcs.sites[arc])
+                before = excess[np.uint64(head)]
+                after = before + arcs.counts[arc]
+                excess[np.uint64(head)] = after
+                following[np.uint64(found)] = head
+                found += (before < 0) & (after >= 0)
+        following[found] = -1
+        now = 1 - now
         control[1] += 1
     return steps
+
+
+class _Pattern(NamedTuple):
+    """The kernel's first three arguments, the length of its array, and where each vertex lies in that."""
+
+    arcs: Neighbours
+    mask: int
+    bias: int
+    size: int
+    places: Array
+
+
+def _padded_cells(region: LatticeGraph) -> list[int]:
+    return [side + 2 * reach for side, reach in zip(region.cells, region.cell.reach)]
+
+
+def _pattern_of_region(region: LatticeGraph) -> _Pattern:
+    """Give each cell a power of two of places, so that a place's low bits tell the site of the cell."""
+    cell = region.cell
+    slots = 1 << (cell.layers - 1).bit_length()
+    cells = _padded_cells(region)
+    strides = slots * np.array([prod(cells[axis + 1 :]) for axis in range(len(cells))])
+    bias = int(strides @ cell.reach)
+    heads = np.array([bias + strides @ arc.offset + arc.head for arc in cell.arcs], np.uint32)
+    arcs = Neighbours(
+        np.cumsum([0, *cell.degrees]), heads, np.ones(len(heads), np.int64), np.array(cell.degrees)
+    )
+    size = slots * prod(cells)
+    within_margin = (slice(reach, reach + side) for side, reach in zip(region.cells, cell.reach))
+    layered = np.moveaxis(np.arange(size).reshape(*cells, slots), -1, 0)[(slice(cell.layers), *within_margin)]
+    return _Pattern(arcs, slots - 1, bias, size, region.listed(layered))  # the sink lies in the margin
 
 
 class ParallelSteps:
     """The rule on a graph or a digraph whose every vertex reaches one of the sinks."""
 
-    def __init__(self, graph: Graph, sinks: Array) -> None:
-        self._sinks = sinks
-        self._region = region = graph.region if sinks.tolist() == [0] and graph.grid_shape else None
-        if region is None:
-            require_room(graph, "the toppling rule", edge=220, vertex=100, kernels=True)
-            self._most_received = graph.edge_count
-            if self._most_received >= _PIT // 4:
-                raise InputError(f"the edges of {graph.name} are too many to simulate in 64 bits")
-            self._arcs, self._shifts = neighbours(graph, np.int64), np.zeros((0, 0), np.int64)
-            self._places = np.arange(len(graph))
-            self._size = len(graph)
+    def __init__(self, pile: SandpileGraph) -> None:
+        self._pile = pile
+        graph = pile.graph
+        region = pile.region
+        if region and prod(_padded_cells(region)) <= _MOST_PADDING * prod(region.cells):
+            require_room(graph, "the toppling rule", cell=64, kernels=True)
+            self._most_received = region.cell.max_degree
+            self._pattern = _pattern_of_region(region)
             return
-        require_room(graph, "the toppling rule", cell=64, kernels=True)
-        nothing, (rows, columns) = np.zeros(0, np.int64), region.shape
-        self._arcs = Neighbours(nothing, nothing.astype(np.uint32), nothing, nothing)
-        width = columns + 4 + columns % 2  # even, with a whole cell of the honeycomb to spare at each end
-        self._size, self._most_received = (rows + 2) * width, region.stencil.degree
-        cells = np.arange(self._size).reshape(-1, width)[1:-1, 2 : 2 + columns]
-        self._places = np.append(0, region.gathered(cells))
-        self._shifts = np.array(
-            [[down * width + along for down, along in region.stencil.moves(x)] for x in (0, 1)]
-        )
+        require_room(graph, "the toppling rule", edge=220, vertex=100, kernels=True)
+        self._most_received = graph.edge_count
+        if self._most_received >= _MOST_GRAINS // 2:
+            raise InputError(f"the edges of {graph.name} are too many to simulate in 64 bits")
+        self._pattern = _Pattern(pile.neighbours.astype(np.int64), -1, 0, len(graph), np.arange(len(graph)))
 
     def run(self, heights: Array, steps: int) -> tuple[Array, int]:
-        """The heights after so many steps, and how many it took if they came to rest sooner."""
+        """Return the heights after so many steps, and how many it took if they came to rest sooner."""
+        arcs, mask, bias, size, places = self._pattern
         reach = (steps + 1) * self._most_received  # what lies beyond has no effect in that time
-        modest = (
-            narrowed(np.clip(heights.astype(object), -reach, reach))
-            if magnitude(heights) > reach
-            else heights
-        )
-        if total(np.abs(modest)) >= _PIT // 2:
+        modest = heights
+        if magnitude(heights) > reach:
+            modest = narrowed(np.clip(heights.astype(object), -reach, reach))
+        if total(np.abs(modest)) >= _MOST_GRAINS:
             raise InputError("the heights and the steps together are too large to simulate in 64 bits")
-        degrees = self._arcs.degrees if self._region is None else self._region.stencil.degree
-        excess = np.full(self._size, -_PIT)
-        excess[self._places] = modest - degrees
-        excess[self._places[self._sinks]] = -_PIT
-        start, unstable = excess[self._places], np.flatnonzero(excess >= 0)
-        lists = np.empty((2, self._size + 1), np.int64)
+        excess = np.full(size, _SINK_EXCESS)
+        excess[places] = modest - self._pile.thresholds
+        excess[places[self._pile.sinks]] = _SINK_EXCESS
+        start = excess[places]
+        unstable = np.flatnonzero(excess >= 0)
+        lists = np.empty((2, size + 1), np.int64)
         lists[0, : len(unstable) + 1] = np.append(unstable, -1)
-        run = partial(_steps, self._arcs, self._shifts, excess, lists, steps)
-        taken = controlled("toppling", len(unstable) and self._size * steps, run)
-        change = excess[self._places] - start
-        if self._region is not None:  # the grains have gone to cells outside
-            change[0] = -change[1:].sum()
+        run = partial(_steps, arcs, mask, bias, excess, lists, steps)
+        taken = controlled("toppling", len(unstable) and size * steps, run)
+        change = excess[places] - start
+        change[self._pile.sinks[0]] -= (
+            change.sum()
+        )  # The grains in the margin of a region belong to its sink.
         return exact_sum(heights, change), taken

@@ -6,11 +6,12 @@ import numpy as np
 
 from dfes_core.exact.arrays import Array, exact_sum, magnitude, narrowed, total
 from dfes_core.graphs.edges import laplacian
-from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.graphs.sinks import with_sinks_first
 
 from ..potential import potential
-from .floats import MOST_EXACT, FloatSolver, as_floats, as_integers
+from .floats import FloatSolver, as_floats, as_integers
 from .flood import flooded
 from .multigrid import solve_box
 
@@ -22,25 +23,26 @@ _MOST_RETREATS = 2  # from a flood that floats misjudged, after which the toppli
 class Poisson:
     """The equation on one graph with its sinks. Scripts are integers within 1 of the solution.
 
-    On a small graph they are `exact`: the solution rounded up.
+    If `exact`, they are the solution rounded up.
     """
 
-    def __init__(self, graph: Graph, sinks: Array) -> None:
-        self._graph, self._sinks, self.exact = graph, sinks, len(graph) <= MOST_EXACT
-        self._is_site = np.ones(len(graph), bool)
-        self._is_site[sinks] = False
+    def __init__(self, pile: SandpileGraph, *, exact: bool) -> None:
+        self._pile = pile
+        self._graph = pile.graph
+        self._is_site = pile.is_site
+        self.exact = exact
 
     @cached_property
     def _solver(self) -> FloatSolver:
         require_room(self._graph, "the equations", edge=200, vertex=200)
-        merged = with_sinks_first(self._graph, self._sinks)
+        merged = self._pile.with_one_sink().graph
         return FloatSolver(laplacian(len(merged), merged.edges, reduced=True))
 
     def floats(self, sources: Array, among: Array) -> Array:
         """The solution on the sites in a mask, with 0 at all others."""
         solution, sites = np.zeros(len(sources)), self._is_site
-        region = self._graph.region
-        if region and region.is_box and self._sinks.tolist() == [0] and among[1:].all():
+        region = self._pile.region
+        if region and region.is_box and among[1:].all():
             solution[1:] = solve_box(region.spread(sources[1:])).ravel()
         else:
             leaks = np.where(among, 0, _PINNED * as_floats(self._graph.degrees)[0])

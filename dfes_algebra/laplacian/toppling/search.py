@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dfes_core.exact.arrays import Array, exact_sum, magnitude, total
-from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 
 from .descent import descend
-from .least_action import WORD, Pile, arcs_of
+from .least_action import WORD, Pile
 from .odometer_guess import least_frozen
 from .poisson import Poisson
 
@@ -32,29 +33,26 @@ class Settled(NamedTuple):
     script: Array
 
 
-def zeroed(heights: Array, sinks: Array) -> Array:
-    heights = heights.copy()
-    heights[sinks] = 0
-    return heights
-
-
-def _modest(graph: Graph, heights: Array, sinks: Array) -> Array:
+def _modest(pile: SandpileGraph, heights: Array) -> Array:
     """Heights that topple in the same way, in machine words if those hold every script."""
-    modest = zeroed(heights, sinks)
+    modest = pile.emptied(heights)
     if modest.min() < 0:  # a hole that all the grains together cannot fill may as well be no deeper
         modest = np.maximum(modest, max(-total(np.maximum(modest, 0)), modest.min()))
     # No script exceeds the grains times the vertices.
-    in_words = (total(np.maximum(modest, 0)) + total(graph.degrees)) * len(graph) < WORD
+    in_words = (total(np.maximum(modest, 0)) + total(pile.thresholds)) * len(pile) < WORD
     return modest.astype(np.int64 if in_words else object, copy=False)
 
 
 class Toppled:
     """The state after a `script`, and then legal toppling for as long as a guess would take."""
 
-    def __init__(self, graph: Graph, state: Settled, sinks: Array, sweeps: int) -> None:
-        self._start, self._modest = state, _modest(graph, state.heights, sinks)
-        self.pile = pile = Pile(arcs_of(graph), self._modest, sinks, legal=True)
-        self.is_stable = pile.topple((sweeps if pile.in_words else _SWEEPS_IF_HUGE) * pile.sweep)
+    def __init__(self, pile: SandpileGraph, state: Settled, sweeps: float) -> None:
+        self._start = state
+        self._modest = _modest(pile, state.heights)
+        self.pile = Pile(pile.compact_neighbours, self._modest, pile.sinks, legal=True)
+        if not self.pile.in_words and sweeps < np.inf:
+            sweeps = _SWEEPS_IF_HUGE
+        self.is_stable = self.pile.topple(sweeps * self.pile.sweep)
 
     @property
     def state(self) -> Settled:
@@ -65,12 +63,17 @@ class Toppled:
 
 
 class Search:
-    """The least sufficient script: of those that are nowhere negative if `legal`, and otherwise of all."""
+    """The least sufficient script: of those that are nowhere negative if `legal`, and otherwise of all.
 
-    def __init__(self, graph: Graph, heights: Array, sinks: Array, legal: bool) -> None:
-        require_room(graph, "the guesses", edge=300, vertex=300)
-        self._graph, self._heights, self._sinks, self._legal = graph, heights, sinks, legal
-        self._poisson = Poisson(graph, sinks)
+    If `exact`, Poisson's equation is solved in integers, and otherwise in floats.
+    """
+
+    def __init__(self, pile: SandpileGraph, heights: Array, *, legal: bool, exact: bool) -> None:
+        require_room(pile.graph, "the guesses", edge=300, vertex=300)
+        self._pile = pile
+        self._heights = heights
+        self._legal = legal
+        self._poisson = Poisson(pile, exact=exact)
         self._toppling: Array | None = None  # at the last aim; later ones are lower
 
     def _after(self, script: Array) -> Settled:
@@ -85,11 +88,8 @@ class Search:
         self._toppling = script > 0
         return self._after(script)
 
-    def _is_stable(self, state: Settled) -> bool:
-        return not zeroed(state.heights >= self._graph.degrees, self._sinks).any()
-
-    def _frozen(self, low: Settled, gap: Array, sinks: Array) -> tuple[Settled, float] | None:
-        start = Toppled(self._graph, low, sinks, 0)
+    def _frozen(self, low: Settled, gap: Array, pile: SandpileGraph) -> tuple[Settled, float] | None:
+        start = Toppled(pile, low, 0)
         if not start.pile.in_words or magnitude(gap) >= WORD:
             return None
         if not (found := least_frozen(start.pile, np.maximum(gap, 0))):
@@ -99,42 +99,44 @@ class Search:
 
     def _by_trials(self, low: Settled) -> Settled | None:
         """Between the scripts for a full and for a half-full final state."""
-        full, toppling = self._graph.degrees - 1, self._toppling
-        if toppling is not None and toppling.sum() + len(self._sinks) < len(full):
-            above_half = zeroed(np.maximum(exact_sum(self._heights, -(full // 2)), 0), self._sinks)
+        full, toppling = self._pile.thresholds - 1, self._toppling
+        if toppling is not None and toppling.sum() + len(self._pile.sinks) < len(full):
+            above_half = self._pile.emptied(np.maximum(exact_sum(self._heights, -(full // 2)), 0))
             if total(above_half[~toppling]) * _ELSEWHERE < total(above_half):
                 return self._spreading(low, toppling)
-        found = self._frozen(low, exact_sum(self.aimed_at(full // 2).script, -low.script), self._sinks)
+        found = self._frozen(low, exact_sum(self.aimed_at(full // 2).script, -low.script), self._pile)
         return found[0] if found else None
 
     def _spreading(self, low: Settled, toppling: Array) -> Settled | None:
         """How far piles spread depends on their final density. Trials on the sites that topple find that."""
-        full = self._graph.degrees - 1
+        full = self._pile.thresholds - 1
         gap = self._poisson.script(full - full // 2, toppling)
-        if not (found := self._frozen(low, gap, np.flatnonzero(~toppling))):
+        only_toppling = SandpileGraph(self._pile.graph, np.flatnonzero(~toppling))
+        if not (found := self._frozen(low, gap, only_toppling)):
             return None
         state, share = found
-        if self._is_stable(state):
+        if self._pile.is_stable(state.heights):
             return state
         dither = np.arange(len(full)) * _GOLDEN % 1
         for more in _LOWER_AIMS:
             final = full - ((share + more) * (full - full // 2) + dither).astype(np.int64)
-            if (toppled := Toppled(self._graph, self.aimed_at(final), self._sinks, PLAIN_SWEEPS)).is_stable:
+            if (toppled := Toppled(self._pile, self.aimed_at(final), PLAIN_SWEEPS)).is_stable:
                 return toppled.state
         return None
 
     def _nearly_empty(self) -> Settled:
         """Rounding a script moves less than its degree to any site, so the first aim nearly always does."""
-        final = np.full(len(self._graph), -1)
-        while not self._is_stable(state := self.aimed_at(final, 1)):
-            final = exact_sum(exact_sum(final, final), -self._graph.degrees)
+        final = np.full(len(self._pile), -1)
+        while not self._pile.is_stable((state := self.aimed_at(final, 1)).heights):
+            final = exact_sum(exact_sum(final, final), -self._pile.thresholds)
         return state
 
     def run(self) -> Settled:
-        graph, sinks, exact = self._graph, self._sinks, self._poisson.exact
-        low = Toppled(graph, self.aimed_at(graph.degrees - 1), sinks, PLAIN_SWEEPS if exact else 1)
+        pile = self._pile
+        exact = self._poisson.exact
+        low = Toppled(pile, self.aimed_at(pile.thresholds - 1), PLAIN_SWEEPS if exact else 1)
         if low.is_stable and exact:  # it began below the least
             return low.state
         heights, script = low.state if low.is_stable else self._by_trials(low.state) or self._nearly_empty()
-        lowered = descend(arcs_of(graph), heights, sinks, script if self._legal else None)
+        lowered = descend(pile.compact_neighbours, heights, pile.sinks, script if self._legal else None)
         return self._after(exact_sum(script, -lowered))

@@ -27,7 +27,8 @@ class Wiring(NamedTuple):
 
     starts: Array  # where the stretch of each colour begins
     length: int  # of each stretch
-    shifts: Array  # from a site of each colour to its neighbours
+    degrees: Array  # of the sites of each colour
+    shifts: Array  # from a site of each colour to its neighbours; a row is filled as far as the degree
     rim: Array  # places in a tile
     sources: Array  # for each tile, where its rim is copied from, counting through all the rows
     first_reader: Array  # tile t is copied from by readers[first_reader[t] : first_reader[t + 1]]
@@ -39,13 +40,15 @@ def _find_rooms(
     wiring: Wiring, base: Array, live: Array, script: Array, heights: Array, rooms: Array
 ) -> bool:
     """True if any site is unstable."""
-    degree, length, least = wiring.shifts.shape[1], wiring.length, np.int8(0)
+    length = wiring.length
+    least = np.int8(0)
     for colour in range(len(wiring.starts)):
         start = wiring.starts[colour]
+        degree = wiring.degrees[colour]
         given, own, is_live, room = base[start:], script[start:], live[start:], rooms[start:]
         for i in range(length):
             heights[i] = given[i] - degree * own[i]
-        for shift in wiring.shifts[colour]:
+        for shift in wiring.shifts[colour, :degree]:
             other = script[start + shift :]
             for i in range(length):
                 heights[i] += other[i]
@@ -58,8 +61,26 @@ def _find_rooms(
 
 
 @helper
+def _sweep_any_degree(
+    start: int, length: int, shifts: Array, rooms: Array, fired: Array, gains: Array
+) -> None:
+    """Sweep one colour with a pass for each neighbour. A sum may wrap round on the way, but ends in range."""
+    own = fired[start:]
+    room = rooms[start:]
+    degree = np.int8(len(shifts))
+    for i in range(length):
+        gains[i] = np.int8(-degree * own[i])
+    for shift in shifts:
+        other = fired[start + shift :]
+        for i in range(length):
+            gains[i] = np.int8(gains[i] + other[i])
+    for i in range(length):
+        own[i] += gains[i] > room[i]
+
+
+@helper
 def _sweep(start: int, length: int, shifts: Array, rooms: Array, fired: Array) -> None:
-    """One colour. The usual degrees have loops of their own, which the compiler can vectorise."""
+    """Sweep one colour whose degree is 3, 4, 6 or 8. One pass does it, which the compiler can vectorise."""
     own, room = fired[start:], rooms[start:]
     a, b, c = fired[start + shifts[0] :], fired[start + shifts[1] :], fired[start + shifts[2] :]
     if len(shifts) == 3:
@@ -77,25 +98,22 @@ def _sweep(start: int, length: int, shifts: Array, rooms: Array, fired: Array) -
             own[i] += np.int8(a[i] + b[i] + c[i] + d[i] + e[i] + f[i] - 6 * own[i]) > room[i]
         return
     g, h = fired[start + shifts[6] :], fired[start + shifts[7] :]
-    if len(shifts) == 8:
-        for i in range(length):
-            own[i] += np.int8(a[i] + b[i] + c[i] + d[i] + e[i] + f[i] + g[i] + h[i] - 8 * own[i]) > room[i]
-        return
     for i in range(length):
-        if room[i] != _NEVER:
-            gained = 0
-            for shift in shifts:
-                gained += int(fired[start + shift + i]) - int(own[i])
-            own[i] += gained > room[i]
+        own[i] += np.int8(a[i] + b[i] + c[i] + d[i] + e[i] + f[i] + g[i] + h[i] - 8 * own[i]) > room[i]
 
 
 @helper
-def _topple(wiring: Wiring, rooms: Array, fired: Array) -> int:
+def _topple(wiring: Wiring, rooms: Array, fired: Array, gains: Array) -> int:
     """Returns the sweeps that it took to come to rest, or `SWEEPS`."""
     before = np.int32(0)
     for sweep in range(1, SWEEPS + 1):
         for colour in range(len(wiring.starts)):
-            _sweep(wiring.starts[colour], wiring.length, wiring.shifts[colour], rooms, fired)
+            degree = wiring.degrees[colour]
+            shifts = wiring.shifts[colour, :degree]
+            if degree in (3, 4, 6, 8):
+                _sweep(wiring.starts[colour], wiring.length, shifts, rooms, fired)
+            else:
+                _sweep_any_degree(wiring.starts[colour], wiring.length, shifts, rooms, fired, gains)
         if sweep % _SWEEPS_PER_LOOK == 0:
             total = np.int32(0)
             for i in range(len(fired)):
@@ -110,14 +128,16 @@ def _relax_in_numpy(
     wiring: Wiring, base: Array, live: Array, script: Array, awake: Array, sweeps: int, *rest: Array
 ) -> int:
     """All tiles at once, with no bytes."""
-    degree, control, sweeps = wiring.shifts.shape[1], rest[-1], sweeps // len(script) + 1
+    control = rest[-1]
+    sweeps = sweeps // len(script) + 1
+    colours = list(zip(wiring.starts.tolist(), wiring.degrees.tolist(), wiring.shifts.tolist()))
     awake[:] = True
     for sweep in range(1, sweeps + 1):
         script[:, wiring.rim], busy = script.ravel()[wiring.sources], False
-        for start, shifts in zip(wiring.starts.tolist(), wiring.shifts.tolist()):
+        for start, degree, shifts in colours:
             own = slice(start, start + wiring.length)
             heights = base[:, own] - degree * script[:, own]
-            for shift in shifts:
+            for shift in shifts[:degree]:
                 heights += script[:, own.start + shift : own.stop + shift]
             times = (heights >= degree) & live[:, own]
             script[:, own] += times
@@ -144,11 +164,12 @@ def relax(
     heights: Array,
     rooms: Array,
     fired: Array,
+    gains: Array,
     control: Array,
 ) -> int:
     """Visit the tiles that are `awake` until none is, or for about so many sweeps of one. Returns those done.
 
-    The heights before any script are `base`, and only `live` sites topple. Three arrays are for scratch.
+    The heights before any script are `base`, and only `live` sites topple. Four arrays are for scratch.
     """
     count, done, backwards, busy = len(script), 0, False, True
     everywhere = script.reshape(-1)
@@ -163,7 +184,7 @@ def relax(
                 own[wiring.rim[i]] = everywhere[sources[i]]
             awake[tile] = False
             if _find_rooms(wiring, base[tile], live[tile], own, heights, rooms):
-                done += _topple(wiring, rooms, fired)
+                done += _topple(wiring, rooms, fired, gains)
                 for i in range(len(own)):
                     own[i] += fired[i]
                     fired[i] = 0

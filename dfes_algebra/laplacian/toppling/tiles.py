@@ -8,21 +8,37 @@ whole region. `least_action` says why taking topplings back finds it.
 
 from functools import lru_cache, partial
 from itertools import count, product
+from math import prod
 
 import numpy as np
 
 from dfes_core.exact.arrays import Array, magnitude
-from dfes_core.graphs.stencils import Stencil
+from dfes_core.graphs.unit_cell import UnitCell
 from dfes_core.running.control import controlled
 
 from .mirrors import Mirrors
 from .tile_sweeps import Wiring, relax
 
-MOST_NEIGHBOURS = 12  # for which a byte holds what a site may gain. With more, a tile is also nearly all rim
+_MOST_NEIGHBOURS = 12  # A byte holds what a site with so many may gain.
+# Beyond these limits a tile would be nearly all rim, or too short for vector registers.
+_MOST_CELLS_IN_REACH = 3**6
+_MOST_LAYERS = 16
 _TILE_SITES = 56 * 56  # larger ones sweep more sites that are idle, and smaller ones copy more rims
 _LANES = 64  # bytes in the widest vector register
 _BURST = 2**22  # sweeps of a tile between looks at whether the script still fits its type
 _GROWTH = 0.15  # each step back, as a share of all those before it
+
+
+def can_tile(cell: UnitCell) -> bool:
+    """Tell whether regions of a lattice can be toppled in tiles, and gain by it.
+
+    The guesses rest on grains that spread in two dimensions or more, which a chain or a lattice in several
+    pieces does not offer.
+    """
+    cells_in_reach = prod(2 * reach + 1 for reach in cell.reach)
+    if cell.max_degree > _MOST_NEIGHBOURS or cells_in_reach > _MOST_CELLS_IN_REACH:
+        return False
+    return cell.layers <= _MOST_LAYERS and cell.dimension > 1 and cell.is_connected
 
 
 def _aligned(size: int, dtype: type) -> Array:
@@ -48,32 +64,35 @@ def _tile_sides(sides: tuple[int, ...], sites: int, *, halved: bool) -> list[int
 
 
 class _Layout:
-    """Where in its row each site of a tile lies. The tile has a rim one site deep."""
+    """Where in its row each site of a tile lies. The tile has a rim as deep as the longest edge."""
 
-    def __init__(self, stencil: Stencil, sides: tuple[int, ...]) -> None:
-        self.sides, steps = sides, np.array(stencil.steps)
-        colours, strides = self._colouring(steps)
-        flat = np.tensordot(strides, np.indices([side + 2 for side in sides]), 1)
-        first = int(strides.sum())  # the first site within the rim, and the longest step
+    def __init__(self, cell: UnitCell, sides: tuple[int, ...]) -> None:
+        self.sides = sides
+        self._with_rim = tuple(side + 2 * reach for side, reach in zip(sides, cell.reach))
+        colours, strides = self._colouring(np.array([arc.step for arc in cell.arcs]))
+        flat = np.tensordot(strides, np.indices(self._with_rim), 1)
+        first = int(strides @ cell.reach)  # the first site within the rim, and the longest step
         margin = _whole_lanes(first // colours + 2)  # so the last place of a row is never used
         # The compiled loops take two registers at a time.
         length = 2 * _whole_lanes((int(flat.max()) - 2 * first) // colours // 2 + 1)
-        stretch, layers = length + 2 * margin, np.arange(stencil.layers).reshape(-1, *[1] * len(sides))
+        stretch = length + 2 * margin
 
-        def place(layer: Array, along: Array) -> Array:
+        def place(layer: Array | int, along: Array | int) -> Array:
             return np.asarray((layer * colours + along % colours) * stretch + margin + along // colours)
 
-        self.places, self.size = place(layers, flat - first), stencil.layers * colours * stretch
-        self.inner = self.places[(slice(None), *[slice(1, -1)] * len(sides))]
-        starts, shifts = [], []
-        for layer, colour in product(range(stencil.layers), range(colours)):
-            own = steps[np.isin(layer + steps[:, 0], layers)]
-            starts.append(place(np.array(layer), np.array(colour)))
-            shifts.append(place(layer + own[:, 0], colour + own[:, 1:] @ strides) - starts[-1])
-        self.stretches = np.array(starts), length, np.array(shifts)
+        self.places = place(np.arange(cell.layers).reshape(-1, *[1] * len(sides)), flat - first)
+        self.size = cell.layers * colours * stretch
+        within_rim = (slice(reach, reach + side) for side, reach in zip(sides, cell.reach))
+        self.inner = self.places[(slice(None), *within_rim)]
+        starts = np.zeros(cell.layers * colours, np.int64)
+        shifts = np.zeros((len(starts), cell.max_degree), np.int64)
         is_read = np.zeros(self.size, bool)
-        for start, own in zip(starts, shifts):
+        for number, (layer, colour) in enumerate(product(range(cell.layers), range(colours))):
+            start = starts[number] = place(layer, colour)
+            own = [place(arc.head, colour + strides @ arc.offset) - start for arc in cell.arcs_from(layer)]
+            shifts[number, : len(own)] = own
             is_read[self.inner[(start <= self.inner) & (self.inner < start + length)][:, None] + own] = True
+        self.stretches = starts, length, np.repeat(cell.degrees, colours), shifts
         is_read[self.inner] = False
         self.rim = np.array(np.nonzero(is_read[self.places]))
 
@@ -82,7 +101,7 @@ class _Layout:
         within = steps[steps[:, 0] == 0, 1:]
         for colours in count(1):
             for slack in product(range(colours), repeat=len(self.sides) - 1):
-                pitches = np.add(self.sides[1:], 2) + np.array(slack, np.int64)
+                pitches = np.add(self._with_rim[1:], np.array(slack, np.int64))
                 strides = np.append(np.cumprod(pitches[::-1])[::-1], 1).astype(np.int64)
                 if (within @ strides % colours).all():
                     return colours, strides
@@ -99,11 +118,11 @@ class TiledPile:
     """
 
     def __init__(
-        self, stencil: Stencil, inside: Array, heights: Array, mirrors: Mirrors, *, legal: bool
+        self, cell: UnitCell, inside: Array, heights: Array, mirrors: Mirrors, *, legal: bool
     ) -> None:
-        self._stencil, self._inside, self._mirrors, self._legal = stencil, inside, mirrors, legal
-        sides = _tile_sides(inside.shape[1:], _TILE_SITES // stencil.layers, halved=len(mirrors.members) > 1)
-        self._layout = _layout(stencil, tuple(sides))
+        self._cell, self._inside, self._mirrors, self._legal = cell, inside, mirrors, legal
+        sides = _tile_sides(inside.shape[1:], _TILE_SITES // cell.layers, halved=len(mirrors.members) > 1)
+        self._layout = _layout(cell, tuple(sides))
         self._counts = [-(-whole // side) for whole, side in zip(inside.shape[1:], sides)]
         self._corners = self._kept_corners()
         self._live, self._tallest = self._cut(inside, bool), magnitude(heights)
@@ -114,7 +133,7 @@ class TiledPile:
         self.sweeps = 0  # of one tile, so far
 
     def _type_for(self, script: int) -> type:
-        return np.int32 if self._tallest + 2 * self._stencil.degree * (script + _BURST) < 2**31 else np.int64
+        return np.int32 if self._tallest + 2 * self._cell.max_degree * (script + _BURST) < 2**31 else np.int64
 
     def _window(self, corner: Array) -> tuple[slice, ...]:
         return (slice(None), *(slice(x, x + side) for x, side in zip(corner.tolist(), self._layout.sides)))
@@ -141,7 +160,7 @@ class TiledPile:
         layout, shape, sides = self._layout, self._inside.shape, np.array(self._layout.sides)[:, None]
         tile_at = np.full(self._counts, -1)
         tile_at[tuple(self._corners.T // sides)] = own = np.arange(len(self._corners))
-        origins = np.vstack([np.zeros_like(own), self._corners.T - 1])
+        origins = np.vstack([np.zeros_like(own), (self._corners - self._cell.reach).T])
         sites = (origins[:, :, None] + layout.rim[:, None]).reshape(len(shape), -1)
         real = np.flatnonzero(((sites >= 0) & (sites < np.array(shape)[:, None])).all(axis=0))
         real = real[self._inside[tuple(sites[:, real])]]
@@ -178,6 +197,7 @@ class TiledPile:
             self._make_room(magnitude(self._script))
             scratch = (
                 _aligned(size, self._script.dtype.type),
+                _aligned(size, np.int8),
                 _aligned(size, np.int8),
                 _aligned(size, np.int8),
             )
