@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -84,6 +84,12 @@ def shown(value: object, limit: int = 40) -> str:
     except (ValueError, RecursionError):  # it holds an integer that Python will not print, or nests deeply
         return f"a very long {type(value).__name__}"
     return text if len(text) <= limit else text[: limit - 1] + "…"
+
+
+def check_method(method: object, known: Collection[str]) -> None:
+    """Refuse a `method` that is neither "auto" nor one of the known ones."""
+    if not isinstance(method, str) or (method != "auto" and method not in known):
+        raise InputError(f"unknown method {shown(method)}; choose auto, {', '.join(known)}")
 
 
 def flag(keyword: str) -> str:

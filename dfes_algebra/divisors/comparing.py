@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Unpack, overload
 
-from dfes_core.errors import InputError
+from dfes_core.errors import InputError, check_method
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import Heights
 from dfes_core.graphs.on_graph import as_element, has_sinks, sink_for
@@ -20,7 +20,9 @@ from ..groups.critical_group import CriticalGroup, group_of
 from ..groups.harmonic_functions import HarmonicFunction
 from ..laplacian.firing import fired
 from ..laplacian.potential import Obstacle, whole_potential
+from ..linalg.choices import AUTO, IN_LONG_INTEGERS, LIFTINGS, Choices
 
+_METHODS = {"dense": IN_LONG_INTEGERS, **LIFTINGS}
 _FEW_VERTICES = 150  # up to here the generators cost little, and one of them is the plainer proof
 
 
@@ -123,6 +125,8 @@ def same_atom(
     graph: GraphLike | CriticalGroup,
     configuration: HeightsLike,
     other: HeightsLike,
+    *,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> AtomComparison:
     """Whether two configurations share an atom (are linearly equivalent), as an `AtomComparison`.
@@ -135,6 +139,9 @@ def same_atom(
         A group that is passed keeps the work that it has done.
     other : sequence, lattice-shaped array or dict
         A height for each vertex. A dict may omit its zeros.
+    method : "auto", "dense", "lifting", "substitution", "rounds" or "fronts"
+        How the script is solved for: as a dense system, or by lifting as for `invariants`. All give the same
+        answer and script, and "auto" takes the quickest. Different atoms may be told by different invariants.
 
     Examples
     --------
@@ -148,15 +155,21 @@ def same_atom(
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Theorem 2.
     """
+    check_method(method, _METHODS)
     group = group_of(graph, options)
     if has_sinks(configuration) and has_sinks(other):
         if len(sink_for(group.graph, other, sink_for(group.graph, configuration, None))) > 1:  # type: ignore[arg-type]
             raise InputError("with several sinks, compare the recurrent() forms of two configurations")
         configuration, other = as_element(configuration), as_element(other)
     first, second = (group.graph.vector(heights).astype(object) for heights in (configuration, other))
+    return compared(group, first, second, _METHODS.get(method, AUTO))
+
+
+def compared(group: CriticalGroup, first: Array, second: Array, choices: Choices) -> AtomComparison:
+    """Compare two vectors of heights, which hold Python ints."""
     if first.sum() != second.sum():
         return AtomComparison(False, values=(first.sum(), second.sum()))
-    found = whole_potential(group.graph, second - first)
+    found = whole_potential(group.graph, second - first, choices)
     if not isinstance(found, Obstacle):
         return AtomComparison(True, tuple((found - found.min()).tolist()))
     if len(group.graph) <= _FEW_VERTICES:

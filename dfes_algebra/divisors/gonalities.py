@@ -24,7 +24,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from dfes_core.errors import InputError, shown
+from dfes_core.errors import InputError, check_method, shown
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph
@@ -41,6 +41,7 @@ from .burning import Board, Chips, Shortfall
 from .cuts import Cuts
 from .placements import Placing
 
+_METHODS = ("cuts", "placing")
 _HIGHEST_RANK = 10_000  # that is searched for
 _REMEMBERED_HEIGHTS = 10**7  # in the record of classes that have been tried, which is then begun afresh
 _SORTED_HEIGHTS = 200_000  # in one batch of branches
@@ -125,7 +126,8 @@ def _plain_divisor(board: Board, rank: int) -> Chips:
 class _Search:
     """`lower` and `best` are proven at every moment."""
 
-    def __init__(self, graph: Graph, rank: int, deadline: float) -> None:
+    def __init__(self, graph: Graph, rank: int, deadline: float, method: str) -> None:
+        self._method = method
         self.rank, self.deadline, self.board = rank, deadline, Board(graph, self._tick)
         self.best, self.tried = _plain_divisor(self.board, rank), 0
         # Riemann–Roch gives the rank above degree 2g − 2, and up to there Clifford's theorem halves it.
@@ -158,13 +160,15 @@ class _Search:
 
     def _settle(self, cuts: Cuts, degree: int, advance: Callable[[int], None]) -> Chips | None:
         """A divisor of the rank with at most this degree, if there is one."""
+        if self._method == "placing":
+            return self._by_placing(cuts, degree)
         size = len(self.best)
         pays = (
             size >= _FEWEST_SUBDIVIDED
             if self._subdivided
             else size >= _FEWEST_PLACED and degree <= _MOST_PLACED
         )
-        if self.rank > 1 or not pays:
+        if self._method == "cuts" or self.rank > 1 or not pays:
             return self._by_cuts(cuts, degree, advance)
         placing = Placing(cuts.arcs, self._by_distance, degree)
         self._placing, self._credit = placing, _HEAD_START if self._subdivided else 0
@@ -175,6 +179,13 @@ class _Search:
             return placing.found
         finally:
             self._placing = None
+
+    def _by_placing(self, cuts: Cuts, degree: int) -> Chips | None:
+        placing = Placing(cuts.arcs, self._by_distance, degree)
+        while not placing.done:
+            self._tick()
+            placing.go_on(_HEAD_START)
+        return placing.found
 
     def result(self) -> Gonality:
         return Gonality(self.rank, self.lower, sum(self.best), tuple(self.best))
@@ -253,7 +264,12 @@ def checked_budget(budget: Any) -> float:
 
 @public
 def gonality(
-    graph: GraphLike, rank: int = 1, *, budget: float | None = None, **options: Unpack[GraphOptions]
+    graph: GraphLike,
+    rank: int = 1,
+    *,
+    budget: float | None = None,
+    method: str = "auto",
+    **options: Unpack[GraphOptions],
 ) -> Gonality:
     """The least degree of a divisor of this rank, with such a divisor, as a `Gonality`.
 
@@ -263,6 +279,9 @@ def gonality(
         Above 1 for the higher gonalities.
     budget : float, optional
         Seconds after which to return the proven bounds, with `value` None.
+    method : "auto", "cuts" or "placing"
+        Search over the sets that can fire, or place chips one at a time, which serves rank 1 alone. Both give
+        the same gonality, though not the same divisor. "auto" lets them take turns where either may win.
 
     Raises
     ------
@@ -279,9 +298,12 @@ def gonality(
     .. [1] M. Baker, "Specialization of linear systems from curves to graphs", Algebra Number Theory 2 (2008).
     """
     rank = at_least(rank, 1, "the rank")
+    check_method(method, _METHODS)
+    if method == "placing" and rank > 1:
+        raise InputError(f'the method "placing" is for rank 1, and the rank is {abridged(rank)}')
     seconds = inf if budget is None else checked_budget(budget)
     loaded = load_undirected(graph, **options)
-    search = _Search(loaded, rank, time.monotonic() + seconds)
+    search = _Search(loaded, rank, time.monotonic() + seconds, method)
     try:
         with suppress(_OutOfTimeError):
             search.run()

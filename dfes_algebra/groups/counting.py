@@ -6,7 +6,7 @@ from typing import Unpack
 
 from flint import arb
 
-from dfes_core.errors import InputError, shown
+from dfes_core.errors import check_method
 from dfes_core.exact.integers import product
 from dfes_core.graphs.graph import Graph, require_undirected
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
@@ -17,8 +17,9 @@ from dfes_core.interface import (
 )
 
 from ..laplacian.blocks import blocks
+from ..linalg.choices import AUTO, COKERNEL_METHODS, Choices
 from ..linalg.exact.determinant import determinant
-from .critical_group import invariants
+from .critical_group import GROUP_METHODS, invariants
 from .directed_group import arborescences
 from .lattices.group import lattice_group
 from .spectrum import spectral_complexity, torus_or_grid
@@ -27,8 +28,8 @@ C_TH = float(4 * arb.const_catalan() / arb.pi())
 """c_th = 4G/π, with G Catalan's constant: the L×L torus has about exp(c_th · L²) atoms."""
 
 
-def _by_determinant(graph: Graph) -> int:
-    alike = Counter(plans for _, plans in blocks(graph).cyclic)
+def _by_determinant(graph: Graph, choices: Choices = AUTO) -> int:
+    alike = Counter(plans for _, plans in blocks(graph, choices).cyclic)
     return product(determinant(plans) ** count for plans, count in alike.items())
 
 
@@ -57,9 +58,10 @@ def complexity(
 
     Parameters
     ----------
-    method : "auto", "determinant", "smith" or "spectrum"
+    method : "auto", "determinant", "smith", "spectrum", or a method of `invariants`
         The fastest; Kirchhoff's determinant; the product of the invariant factors; or that of the non-zero
-        eigenvalues over N, which on a torus or grid is the product formula.
+        eigenvalues over N, which on a torus or grid is the product formula. "characters" multiplies the
+        eigenvalues of a lattice, and the other methods of `invariants` say how the determinant is found.
     sink : vertex, or set or list of vertices, optional
         What never topples; by default the first vertex. Several act as one. On a graph every single sink
         gives the same; on a digraph (`directed=True`) every vertex must reach one.
@@ -74,13 +76,15 @@ def complexity(
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Theorem 6.
     """
-    if method != "auto" and method not in _METHODS:
-        raise InputError(f"unknown method {shown(method)}; choose auto, {', '.join(_METHODS)}")
+    check_method(method, (*_METHODS, *GROUP_METHODS))
+    if method == "characters":
+        return invariants(graph, sink=sink, method=method, **options).order
+    choices = COKERNEL_METHODS.get(method, AUTO)
     group = invariants(graph, sink=sink, **options)
     sinks = sink_positions(group.graph, group.sink)
     merged = contracted(group.graph, sinks).graph
     if not merged.directed:
-        return _METHODS.get(method, _fastest)(merged)
+        return _METHODS.get(method, _fastest)(merged) if choices == AUTO else _by_determinant(merged, choices)
     if method == "spectrum":
         require_undirected(merged, "counting by the spectrum")
-    return group.order if method == "smith" else arborescences(merged, int(sinks[0]))
+    return group.order if method == "smith" else arborescences(merged, int(sinks[0]), choices)

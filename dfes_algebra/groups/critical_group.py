@@ -10,7 +10,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from dfes_core.errors import InputError, shown
+from dfes_core.errors import InputError, check_method, shown
 from dfes_core.exact.arrays import Array, as_sympy, magnitude, narrowed
 from dfes_core.exact.integers import at_least, exact_integer
 from dfes_core.exact.primes import checked_prime
@@ -35,6 +35,7 @@ from dfes_core.results import Result
 
 from ..laplacian.potential import potential
 from ..laplacian.stabilising import to_superstable
+from ..linalg.choices import AUTO, COKERNEL_METHODS, Choices
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.exact.cokernel import cokernel
 from ..linalg.exact.echelon import Echelon
@@ -42,9 +43,11 @@ from ..linalg.exact.modulo import null_space
 from .directed_group import DirectedSolutions
 from .factoring import DEFAULT_BUDGET
 from .harmonic_functions import HarmonicFunction, as_matrix
-from .lattices.group import LatticeGroup, lattice_group
+from .lattices.group import LatticeGroup, group_by_characters, lattice_group
 from .prime_powers import PrimaryDecomposition, decompose, torus_hints
 from .solutions import Solutions, orders_modulo
+
+GROUP_METHODS = ("characters", *COKERNEL_METHODS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +64,8 @@ class CriticalGroup(Result):
 
     graph: Graph
     sink: Hashable | list[Hashable] = None
+    _choices: Choices = AUTO  # Any other rules out the characters.
+    _characters_required: bool = False
 
     _COSTLY = ("invariant_factors", "order", "generators", "duals")
 
@@ -71,8 +76,12 @@ class CriticalGroup(Result):
         return self.graph._is_small()
 
     def __getstate__(self) -> dict[str, Any]:
-        """What another process receives: the results so far, without the solver's working state."""
-        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        """What another process receives: the results so far, without the solver's working state.
+
+        The method goes with them, or duals that are found later might not fit the generators.
+        """
+        working = {name for name in vars(self) if name.startswith("_") and self._is_computed(name)}
+        return {name: value for name, value in vars(self).items() if name not in working}
 
     @property
     def vertices(self) -> Sequence[Hashable]:
@@ -99,16 +108,20 @@ class CriticalGroup(Result):
     @cached_property
     def _solutions(self) -> Solutions | DirectedSolutions:
         if self.graph.directed:
-            return DirectedSolutions(self._merged, self._root, cokernel)
-        return Solutions(self._merged, cokernel)
+            return DirectedSolutions(self._merged, self._root, cokernel, self._choices)
+        return Solutions(self._merged, cokernel, self._choices)
 
     @cached_property
     def _lattice(self) -> LatticeGroup | None:
-        return None if self.graph.directed else lattice_group(self._merged)
+        if self.graph.directed:
+            return None
+        return (group_by_characters if self._characters_required else lattice_group)(self._merged)
 
     @property
     def _by_characters(self) -> LatticeGroup | None:
-        return self._lattice if self._lattice and self._lattice.is_quickest else None
+        if self._choices != AUTO or not self._lattice:
+            return None
+        return self._lattice if self._characters_required or self._lattice.is_quickest else None
 
     def _configurations(self, weights: Array) -> Array:
         """For each row of weights on the coordinates, heights of energy 0, with none on any later sink."""
@@ -168,12 +181,12 @@ class CriticalGroup(Result):
         modulus = prime**power
         if "invariant_factors" in vars(self):
             return [common for factor in self.invariant_factors if (common := gcd(factor, modulus)) > 1]
-        if self._lattice:
+        if self._choices == AUTO and self._lattice:
             return self._lattice.orders_modulo(prime, power)
         if self.graph.directed:
-            solutions = DirectedSolutions(self._merged, self._root, lambda plans: null_space(plans, modulus))
-            return solutions.group.orders
-        return orders_modulo(self._merged, modulus)
+            solve = partial(null_space, modulus=modulus)
+            return DirectedSolutions(self._merged, self._root, solve, self._choices).group.orders
+        return orders_modulo(self._merged, modulus, self._choices)
 
     def p_rank(self, p: int) -> int:
         """How many invariant factors the prime `p` divides. It takes one elimination modulo p.
@@ -306,7 +319,9 @@ class CriticalGroup(Result):
 
 
 @public
-def invariants(graph: GraphLike, *, sink: Sink = None, **options: Unpack[GraphOptions]) -> CriticalGroup:
+def invariants(
+    graph: GraphLike, *, sink: Sink = None, method: str = "auto", **options: Unpack[GraphOptions]
+) -> CriticalGroup:
     """The `CriticalGroup` (sandpile group, Jacobian) of a connected graph: its complete toppling invariants.
 
     `critical_group` and `invariants` are two names for this function.
@@ -316,6 +331,11 @@ def invariants(graph: GraphLike, *, sink: Sink = None, **options: Unpack[GraphOp
     sink : vertex, or set or list of vertices, optional
         What never topples; by default the first vertex. Several act as one. On a graph every single sink
         gives the same; on a digraph (`directed=True`) every vertex must reach one.
+    method : "auto", "characters", "core", "lifting", "substitution", "rounds" or "fronts"
+        All give the same group, and "auto" takes the quickest. "characters" diagonalises a lattice. "core"
+        reduces the Laplacian to a dense core in long integers. "lifting" works modulo primes and lifts the
+        solutions, and the last three do so with that kind of elimination. Generators are not unique, so
+        compare labels only between groups that were found by the same method.
 
     Examples
     --------
@@ -329,10 +349,18 @@ def invariants(graph: GraphLike, *, sink: Sink = None, **options: Unpack[GraphOp
        fixed-energy sandpile" (2006), Theorems 1 and 6.
     .. [2] N. Biggs, "Chip-firing and the critical group of a graph", J. Algebraic Combin. 9 (1999).
     """
+    check_method(method, GROUP_METHODS)
     loaded = load_graph(graph, **options)
     sinks = reached_sinks(loaded, sink)
     names = named(loaded, sinks)
-    return CriticalGroup(loaded, names if len(names) > 1 else names[0] if loaded.directed else None)
+    kept_sink = names if len(names) > 1 else names[0] if loaded.directed else None
+    group = CriticalGroup(loaded, kept_sink, COKERNEL_METHODS.get(method, AUTO), method == "characters")
+    if method == "characters" and not group._lattice:
+        raise InputError(
+            'the method "characters" needs an undirected lattice with one sink: a torus with few sites in a '
+            f"cell, a grid, a box of the square lattice or a hypercube; {loaded.name} is not known to be one"
+        )
+    return group
 
 
 critical_group = invariants
@@ -346,4 +374,4 @@ def group_of(graph: GraphLike | CriticalGroup, options: GraphOptions) -> Critica
         raise InputError("this needs the group of a whole graph, and was given one with several sinks")
     others = {name: value for name, value in options.items() if name != "weight"}  # read with the graph
     loaded = load_undirected(graph.graph, **others)
-    return graph if loaded is graph.graph else CriticalGroup(loaded)
+    return graph if loaded is graph.graph else CriticalGroup(loaded, _choices=graph._choices)

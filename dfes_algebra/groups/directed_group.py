@@ -16,6 +16,7 @@ from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.graphs.graph import Graph
 
 from ..laplacian.directed_pile import reduced_laplacian
+from ..linalg.choices import AUTO, Choices
 from ..linalg.cyclic import TRIVIAL, CyclicSum
 from ..linalg.exact.determinant import determinant
 from ..linalg.exact.null_space import extend_all
@@ -24,15 +25,11 @@ from ..linalg.thresholds import FLINT_SOLVES
 from .solutions import blank_functions
 
 
-def _plans(graph: Graph, sink: int) -> Plans:
-    return Plans(reduced_laplacian(graph, np.arange(len(graph)) != sink))
-
-
-def arborescences(graph: Graph, sink: int) -> int:
+def arborescences(graph: Graph, sink: int, choices: Choices = AUTO) -> int:
     """With the strong components in order the matrix is block triangular, so arcs between them drop out."""
     matrix = reduced_laplacian(graph, np.arange(len(graph)) != sink)
     if matrix.size <= FLINT_SOLVES:
-        return determinant(Plans(matrix)) if matrix.size else 1
+        return determinant(Plans(matrix, choices)) if matrix.size else 1
     from scipy.sparse import csgraph, csr_array
 
     pattern = csr_array(
@@ -47,16 +44,18 @@ def arborescences(graph: Graph, sink: int) -> int:
     inside = (component[matrix.rows] == component[matrix.indices]) & on_cycle[matrix.rows]
     rows, columns = ((np.cumsum(on_cycle) - 1)[line[inside]] for line in (matrix.rows, matrix.indices))
     return alone * determinant(
-        Plans(SparseMatrix.from_entries(int(on_cycle.sum()), rows, columns, matrix.data[inside]))
+        Plans(SparseMatrix.from_entries(int(on_cycle.sum()), rows, columns, matrix.data[inside]), choices)
     )
 
 
 class DirectedSolutions:
     """`Solutions` for a digraph. The coordinates are the values at the seeds."""
 
-    def __init__(self, graph: Graph, sink: int, solve: Callable[[Plans], CyclicSum]) -> None:
+    def __init__(
+        self, graph: Graph, sink: int, solve: Callable[[Plans], CyclicSum], choices: Choices = AUTO
+    ) -> None:
         self._sink, self._sites = sink, np.delete(np.arange(len(graph)), sink)
-        self._plans = _plans(graph, sink)
+        self._plans = Plans(reduced_laplacian(graph, np.arange(len(graph)) != sink), choices)
         self.group = solve(self._plans) if len(self._plans.integral.seeds) else TRIVIAL
 
     def functions(self, coordinates: Array, orders: Sequence[int]) -> list[tuple[int, ...]]:

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from dfes_core.errors import check_method
 from dfes_core.exact.arrays import Array, as_sympy
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph
@@ -18,9 +19,12 @@ from dfes_core.loading import load_undirected
 from dfes_core.notation import abridged, group_name
 from dfes_core.results import Result
 
+from ..linalg.choices import AUTO, ELIMINATIONS, IN_LONG_INTEGERS, Choices
 from ..linalg.exact.modulo import null_space
 from .harmonic_functions import HarmonicFunction, as_matrix
 from .solutions import Solutions
+
+_METHODS = {"core": IN_LONG_INTEGERS, **ELIMINATIONS}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +33,7 @@ class HarmonicModule(Result):
 
     graph: Graph
     modulus: int
+    _choices: Choices = AUTO
 
     _COSTLY = ("periods", "size", "generators")
 
@@ -40,7 +45,7 @@ class HarmonicModule(Result):
 
     @cached_property
     def _solutions(self) -> Solutions:
-        return Solutions(self.graph, lambda plans: null_space(plans, self.modulus))
+        return Solutions(self.graph, lambda plans: null_space(plans, self.modulus), self._choices)
 
     @property
     def periods(self) -> tuple[int, ...]:
@@ -79,8 +84,16 @@ class HarmonicModule(Result):
 
 
 @public
-def harmonic_module(graph: GraphLike, modulus: int, **options: Unpack[GraphOptions]) -> HarmonicModule:
+def harmonic_module(
+    graph: GraphLike, modulus: int, *, method: str = "auto", **options: Unpack[GraphOptions]
+) -> HarmonicModule:
     """All functions with ∇²h ≡ 0 modulo any integer above 1.
+
+    Parameters
+    ----------
+    method : "auto", "core", "substitution", "rounds" or "fronts"
+        All give the same module, though not by the same generators, and "auto" takes the quickest. "core"
+        diagonalises one dense core. The others eliminate prime by prime, as they do for `invariants`.
 
     Examples
     --------
@@ -92,5 +105,6 @@ def harmonic_module(graph: GraphLike, modulus: int, **options: Unpack[GraphOptio
     .. [1] M. Casartelli, L. Dall'Asta, A. Vezzani and P. Vivo, "Dynamical invariants in the deterministic
        fixed-energy sandpile" (2006), Appendix D.
     """
+    check_method(method, _METHODS)
     modulus = at_least(modulus, 2, "the modulus")
-    return HarmonicModule(load_undirected(graph, **options), modulus)
+    return HarmonicModule(load_undirected(graph, **options), modulus, _METHODS.get(method, AUTO))

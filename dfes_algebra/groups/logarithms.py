@@ -6,6 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
+from dfes_core.errors import InputError, check_method
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.edges import laplacian
 from dfes_core.graphs.graph import Graph, lattice_of, require_room
@@ -79,20 +80,40 @@ def _from_spectrum(lattice: LatticeGraph) -> float | None:
     return float(np.log(values[1:]).sum()) + on_constants - math.log(len(values))
 
 
-def _in_floats(graph: Graph) -> float | None:
-    """For a graph whose vertex 0 is the sink."""
+def _by_spectrum(graph: Graph) -> float | None:
     lattice = lattice_of(graph)
     if lattice and (lattice.product or (lattice.is_periodic and has_small_symbol(lattice.cell))):
         require_room(graph, "the eigenvalues", vertex=64)
-        if (found := _from_spectrum(lattice)) is not None:
-            return found
+        return _from_spectrum(lattice)
+    return None
+
+
+def _by_elimination(graph: Graph) -> float | None:
     if graph.directed:
         return log_determinant(Plans(reduced_laplacian(graph, np.arange(len(graph)) > 0)))
     return log_determinant(Plans(laplacian(len(graph), graph.edges, reduced=True)))
 
 
+# Each method, in the order in which they are tried, with what it needs of a graph whose vertex 0 is the sink.
+_METHODS = {
+    "spectrum": (_by_spectrum, "a lattice with one sink, whose eigenvalues floats give accurately"),
+    "elimination": (_by_elimination, "weights and counts that stay within the range of floats"),
+}
+
+
+def _in_floats(graph: Graph, method: str) -> float | None:
+    for name, (logarithm, needs) in _METHODS.items():
+        if method in ("auto", name) and (found := logarithm(graph)) is not None:
+            return found
+        if method == name:
+            raise InputError(f'the method "{method}" needs {needs}')
+    return None
+
+
 @public
-def log_complexity(graph: GraphLike, *, sink: Sink = None, **options: Unpack[GraphOptions]) -> float:
+def log_complexity(
+    graph: GraphLike, *, sink: Sink = None, method: str = "auto", **options: Unpack[GraphOptions]
+) -> float:
     """The natural logarithm of `complexity`, as a float: it is rounded, and far quicker on a large graph.
 
     A lattice takes it from its eigenvalues, and any other graph from an elimination that never subtracts. So
@@ -102,14 +123,17 @@ def log_complexity(graph: GraphLike, *, sink: Sink = None, **options: Unpack[Gra
     ----------
     sink : vertex, or set or list of vertices, optional
         As for `complexity`.
+    method : "auto", "spectrum" or "elimination"
+        One of those two ways, which agree up to rounding. "auto" counts exactly where neither serves.
 
     Examples
     --------
     >>> round(log_complexity("torus:4"), 6)
     17.564246
     """
+    check_method(method, _METHODS)
     group = invariants(graph, sink=sink, **options)
     merged = with_sinks_first(group.graph, sink_positions(group.graph, group.sink))
-    found = _in_floats(merged) if len(merged) > 1 else 0.0
+    found = _in_floats(merged, method) if len(merged) > 1 else 0.0
     # A tree's 0 may have been rounded to either side, and the next possible value is log 2.
     return math.log(complexity(merged)) if found is None else found if found > 0.5 else 0.0

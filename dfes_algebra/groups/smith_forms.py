@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 from flint import fmpz_mat
 
-from dfes_core.errors import InputError, shown
+from dfes_core.errors import InputError, check_method, shown
 from dfes_core.exact.arrays import Array, as_sympy
 from dfes_core.exact.sparse import Entries
 from dfes_core.graphs.admission import ReadOptions
@@ -26,10 +26,11 @@ from dfes_core.loading import is_network, load
 from dfes_core.notation import abridged, runs
 from dfes_core.results import Result
 
+from ..linalg.choices import AUTO, COKERNEL_METHODS
 from ..linalg.conversions import to_array
-from ..linalg.smith.diagonal import smith_factors
+from ..linalg.smith.diagonal import DIAGONAL_METHODS, smith_factors
 from ..linalg.smith.transforms import Smith
-from .critical_group import invariants
+from .critical_group import GROUP_METHODS, invariants
 
 _KINDS = ("laplacian", "adjacency", "signless")
 
@@ -95,15 +96,21 @@ def _glued(graph: Graph) -> Graph:
     return contracted(graph, np.unique(components_of(graph))).graph
 
 
-def _transforms_of_matrix(entries: Entries) -> tuple[fmpz_mat, fmpz_mat]:
-    return Smith(entries.dense()).transforms
+def _with_transforms(entries: Entries, method: str) -> Smith:
+    return Smith(entries.dense(), COKERNEL_METHODS.get(method, AUTO))
 
 
-def _of_matrix(entries: Entries, transforms: bool) -> SmithForm:
-    whole = Smith(entries.dense()) if transforms else None
-    found = whole.diagonal if whole else tuple(smith_factors(entries))
+def _transforms_of_matrix(entries: Entries, method: str = "auto") -> tuple[fmpz_mat, fmpz_mat]:
+    return _with_transforms(entries, method).transforms
+
+
+def _of_matrix(entries: Entries, transforms: bool, method: str) -> SmithForm:
+    if method == "characters":
+        raise InputError('the method "characters" is for the Laplacian of an undirected lattice')
+    whole = _with_transforms(entries, method) if transforms else None
+    found = whole.diagonal if whole else tuple(smith_factors(entries, method))
     diagonal = found + (0,) * (min(entries.shape) - len(found))
-    form = SmithForm(diagonal, entries.shape, partial(_transforms_of_matrix, entries))
+    form = SmithForm(diagonal, entries.shape, partial(_transforms_of_matrix, entries, method))
     if whole:
         vars(form)["_transforms"] = whole.transforms
     return form
@@ -125,18 +132,21 @@ def _entries(graph: Graph, kind: str, sinks: Array) -> Entries:
     return Entries.summed((size, size), position[tails[kept]], position[heads[kept]], counts[kept])
 
 
-def _transforms_of_graph(graph: Graph, kind: str, sinks: Array) -> tuple[fmpz_mat, fmpz_mat]:
-    return _transforms_of_matrix(_entries(graph, kind, sinks))
+def _transforms_of_graph(
+    graph: Graph, kind: str, sinks: Array, method: str = "auto"
+) -> tuple[fmpz_mat, fmpz_mat]:
+    return _transforms_of_matrix(_entries(graph, kind, sinks), method)
 
 
-def _of_graph(graph: Graph, kind: str, sinks: Array, transforms: bool) -> SmithForm:
-    if transforms or kind != "laplacian" or graph.directed:
-        return _of_matrix(_entries(graph, kind, sinks), transforms)
+def _of_graph(graph: Graph, kind: str, sinks: Array, transforms: bool, method: str) -> SmithForm:
+    if transforms or kind != "laplacian" or graph.directed or method in DIAGONAL_METHODS:
+        return _of_matrix(_entries(graph, kind, sinks), transforms, method)
     size, merged = len(graph) - len(sinks), contracted(graph, sinks).graph
     connected = merged if lattice_of(merged) else _glued(merged)
-    factors, rank = invariants(connected).invariant_factors, len(connected) - 1
+    factors = invariants(connected, method=method).invariant_factors
+    rank = len(connected) - 1
     diagonal = (1,) * (rank - len(factors)) + factors + (0,) * (size - rank)
-    return SmithForm(diagonal, (size, size), partial(_transforms_of_graph, graph, kind, sinks))
+    return SmithForm(diagonal, (size, size), partial(_transforms_of_graph, graph, kind, sinks, method))
 
 
 def load_for_smith(source: object, kind: str, **options: Any) -> Graph:
@@ -153,6 +163,7 @@ def smith_form(
     transforms: bool = False,
     kind: str | None = None,
     sink: Sink = None,
+    method: str = "auto",
     **options: Unpack[GraphOptions],
 ) -> SmithForm:
     """The Smith normal form of an integer matrix, or of a matrix of a graph.
@@ -168,6 +179,10 @@ def smith_form(
         For a graph: D − A, A or D + A. A digraph has a row for each tail, and its out-degrees in D.
     sink : vertex, or set or list of vertices, optional
         For a graph: leave out these rows and columns, which gives the reduced Laplacian.
+    method : "auto", "pivots", "minors", or a method of `invariants`
+        All give the same diagonal, and "auto" takes the quickest. "pivots" eliminates in integers while the
+        matrix is sparse, and "minors" starts from a largest nonsingular submatrix. These two, and
+        "characters", which is for the Laplacian of a lattice, do not find transforms.
     **options
         For a graph, as for `load_graph`.
 
@@ -189,16 +204,19 @@ def smith_form(
     .. [1] H. J. S. Smith, "On systems of linear indeterminate equations and congruences",
        Phil. Trans. R. Soc. London 151 (1861).
     """
+    check_method(method, (*DIAGONAL_METHODS, *GROUP_METHODS))
+    if transforms and method != "auto" and method not in COKERNEL_METHODS:
+        raise InputError(f'the method "{method}" finds the diagonal alone, and not the transforms')
     if isinstance(matrix, str | os.PathLike | Mapping) or is_network(matrix):
         kind = kind or "laplacian"
         graph = load_for_smith(matrix, kind, **options)
         sinks = np.zeros(0, np.int64) if sink is None else sink_positions(graph, sink)
-        form = _of_graph(graph, kind, sinks, transforms)
+        form = _of_graph(graph, kind, sinks, transforms, method)
     elif options or kind or sink is not None:
         given = ", ".join(options) or ("kind" if kind else "sink")
         raise InputError(f"{given} applies to a graph, not to a matrix")
     else:
-        form = _of_matrix(Entries.of(matrix), transforms)
+        form = _of_matrix(Entries.of(matrix), transforms, method)
     if transforms:
         _ = form.left
     return form

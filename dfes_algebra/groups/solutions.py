@@ -10,6 +10,7 @@ from dfes_core.graphs.graph import Graph
 from dfes_core.memory import require_memory
 
 from ..laplacian.blocks import blocks
+from ..linalg.choices import AUTO, Choices
 from ..linalg.cyclic import CyclicSum, merge
 from ..linalg.exact.modulo import null_space
 from ..linalg.exact.null_space import extend_all
@@ -29,8 +30,8 @@ class Solutions:
     Their coordinates are, block after block, the values at the block's seeds less that at its root.
     """
 
-    def __init__(self, graph: Graph, solve: Callable[[Plans], CyclicSum]) -> None:
-        self._blocks = blocks(graph)
+    def __init__(self, graph: Graph, solve: Callable[[Plans], CyclicSum], choices: Choices = AUTO) -> None:
+        self._blocks = blocks(graph, choices)
         every = [plans for _, plans in self._blocks.cyclic]
         solved = {plans: solve(plans) for plans in dict.fromkeys(every)}
         self._offsets = [0, *accumulate(len(plans.integral.seeds) for plans in every)]
@@ -56,6 +57,6 @@ class Solutions:
         return heights
 
 
-def orders_modulo(graph: Graph, modulus: int) -> Sequence[int]:
+def orders_modulo(graph: Graph, modulus: int, choices: Choices = AUTO) -> Sequence[int]:
     """The greatest common divisors, above 1, of the modulus with the invariant factors."""
-    return Solutions(graph, lambda plans: null_space(plans, modulus)).group.orders
+    return Solutions(graph, lambda plans: null_space(plans, modulus), choices).group.orders

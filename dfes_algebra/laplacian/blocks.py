@@ -7,6 +7,7 @@ from dfes_core.graphs.connectivity import Block, blocks_of
 from dfes_core.graphs.edges import Edges, laplacian
 from dfes_core.graphs.graph import Graph, require_room
 
+from ..linalg.choices import AUTO, Choices
 from ..linalg.plan import Plans
 
 _MOST_COMPARED = 100  # edges: larger blocks are seldom alike, and slow to compare
@@ -19,9 +20,10 @@ class Blocks:
     adds nothing to the group, has none.
     """
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, choices: Choices) -> None:
         require_room(graph, "the equations", edge=350, vertex=400, kernels=True)
         self.size = len(graph)
+        self._choices = choices
         self._alike: dict[object, Plans] = {}
         self.all: list[Block] = []
         self.plans: list[Plans | None] = []  # one for each block
@@ -34,7 +36,7 @@ class Blocks:
         small = len(edges.tails) < _MOST_COMPARED
         key = tuple(tuple(column.tolist()) for column in edges) if small else len(self._alike)
         if key not in self._alike:
-            self._alike[key] = Plans(laplacian(size, edges, reduced=True))
+            self._alike[key] = Plans(laplacian(size, edges, reduced=True), self._choices)
         return self._alike[key]
 
     def glue(self, values: Array) -> None:
@@ -44,10 +46,11 @@ class Blocks:
                 values[block.members] += values[block.root]
 
 
-_known: WeakKeyDictionary[Graph, Blocks] = WeakKeyDictionary()
+_known: WeakKeyDictionary[Graph, dict[Choices, Blocks]] = WeakKeyDictionary()
 
 
-def blocks(graph: Graph) -> Blocks:
-    if graph not in _known:
-        _known[graph] = Blocks(graph)
-    return _known[graph]
+def blocks(graph: Graph, choices: Choices = AUTO) -> Blocks:
+    known = _known.setdefault(graph, {})
+    if choices not in known:
+        known[choices] = Blocks(graph, choices)
+    return known[choices]

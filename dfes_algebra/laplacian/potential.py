@@ -9,13 +9,13 @@ from flint import fmpz_mat
 from dfes_core.exact.arrays import Array, integer_array, narrowed, total
 from dfes_core.graphs.graph import Graph
 
+from ..linalg.choices import AUTO, Choices
 from ..linalg.conversions import to_array, to_fmpz_mat
 from ..linalg.exact.lifting import Lifting, from_digits, invertible_factorisation
 from ..linalg.exact.null_space import are_solutions, extend
 from ..linalg.exact.rational import RationalSolution
-from ..linalg.methods import small_primes_pay, triangularised
+from ..linalg.methods import small_primes_pay, solves_densely, triangularised
 from ..linalg.plan import Plans
-from ..linalg.thresholds import FLINT_SOLVES
 from .blocks import blocks
 
 _TRIES = 8  # random solutions modulo a small prime
@@ -24,7 +24,7 @@ _TRIES = 8  # random solutions modulo a small prime
 def solve_exactly(plans: Plans, sources: Array) -> tuple[Array, int]:
     """The solution for a nonsingular matrix, as numerators over one denominator."""
     matrix, rhs = plans.matrix, sources[:, None]
-    if matrix.size <= FLINT_SOLVES:
+    if solves_densely(plans):
         solved: fmpz_mat = to_fmpz_mat(matrix.dense()).solve(to_fmpz_mat(rhs))
         exact, common = solved.numer_denom()
         return to_array(exact)[:, 0], int(common)
@@ -38,9 +38,9 @@ def solve_exactly(plans: Plans, sources: Array) -> tuple[Array, int]:
     return numerators[:, 0], denominator
 
 
-def potential(graph: Graph, sources: Array) -> tuple[Array, int]:
+def potential(graph: Graph, sources: Array, choices: Choices = AUTO) -> tuple[Array, int]:
     """The U with U = 0 at vertex 0 and ∇²U = sources elsewhere, as numerators over one denominator."""
-    structure = blocks(graph)
+    structure = blocks(graph, choices)
     through = sources.astype(object)  # what enters a vertex together with all that hangs from it
     solved = []
     for block, plans in zip(reversed(structure.all), reversed(structure.plans)):
@@ -62,7 +62,7 @@ def _whole_or_broken(plans: Plans, sources: Array) -> Array | int:
     No entry of the inverse exceeds the size, so an integer entry is short, and a few digits tell.
     """
     matrix = plans.matrix
-    if matrix.size <= FLINT_SOLVES:
+    if solves_densely(plans):
         numerators, denominator = solve_exactly(plans, sources)
         broken = np.flatnonzero(numerators % denominator)
         return int(broken[0]) if len(broken) else numerators // denominator
@@ -97,7 +97,7 @@ def _separating(plans: Plans, sources: Array, unknown: int) -> tuple[Array, int]
     unknown.
     """
     unit, plan = (np.arange(plans.matrix.size) == unknown).astype(np.int64), plans.integral
-    if plans.matrix.size <= FLINT_SOLVES:
+    if solves_densely(plans):
         return solve_exactly(plans, unit)
     if small_primes_pay(plans) and (found := _modulo_small_prime(plans, sources)):
         return found
@@ -116,9 +116,9 @@ class Obstacle(NamedTuple):
     values: Array
 
 
-def whole_potential(graph: Graph, sources: Array) -> Array | Obstacle:
+def whole_potential(graph: Graph, sources: Array, choices: Choices = AUTO) -> Array | Obstacle:
     """The `potential` of sources that add up to 0, if it is integral; or a function that is not 0 on them."""
-    structure, through = blocks(graph), sources.astype(object)
+    structure, through = blocks(graph, choices), sources.astype(object)
     values = np.zeros(len(graph), object)
     for block, plans in zip(reversed(structure.all), reversed(structure.plans)):
         entering = through[block.members]

@@ -11,7 +11,7 @@ of its own.
 
 import numpy as np
 
-from dfes_core.errors import InputError, shown
+from dfes_core.errors import InputError, check_method
 from dfes_core.exact.arrays import Array, exact_sum, magnitude, narrowed, total
 from dfes_core.graphs.graph import require_room
 from dfes_core.graphs.lattice_graph import LatticeGraph
@@ -32,9 +32,7 @@ _FLOOD = 15  # times as long: a guess must also find how far grains spread, if t
 
 
 def _check_method(pile: SandpileGraph, method: str, *, legal: bool) -> None:
-    known = ("auto", *(_PLAIN_METHODS if legal else ()), *_GUESSING_METHODS)
-    if not isinstance(method, str) or method not in known:
-        raise InputError(f"unknown method {shown(method)}; choose {', '.join(known)}")
+    check_method(method, (*(_PLAIN_METHODS if legal else ()), *_GUESSING_METHODS))
     if method != "auto" and pile.graph.directed:
         raise InputError(f'the method "{method}" is for undirected graphs, and {pile.graph.name} is directed')
     if method in ("tiles", "halving") and not tiled_region(pile):

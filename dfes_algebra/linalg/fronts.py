@@ -169,11 +169,14 @@ def is_worth_ordering(matrix: SparseMatrix) -> bool:
 
 
 class Fronts:
-    """The fronts of a square matrix. Their sizes are known at once, and the `layout` is made on demand."""
+    """The fronts of a square matrix. Their sizes are known at once, and the `layout` is made on demand.
 
-    def __init__(self, matrix: SparseMatrix) -> None:
+    Unless the unknowns are `ordered`, all are in the tail. By default they are ordered if that is worthwhile.
+    """
+
+    def __init__(self, matrix: SparseMatrix, ordered: bool | None = None) -> None:
         self._matrix, self.size = matrix, matrix.size
-        if not is_worth_ordering(matrix):
+        if not (is_worth_ordering(matrix) if ordered is None else ordered):
             self.places, self.starts = np.arange(self.size), np.zeros(1, np.int64)
             self._parents = self._borders = np.zeros(0, np.int64)
             return

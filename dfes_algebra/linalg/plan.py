@@ -21,6 +21,7 @@ from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
+from .choices import AUTO, Choices
 from .fronts import Fronts
 from .thresholds import CORE_PER_ENTRY, FLINT_RESIDUE_ROWS, TINY_CORE, UNKNOWNS_PER_SEED
 
@@ -175,11 +176,15 @@ class Plan:
 
 
 class Plans:
-    """A matrix with its plans. They differ in the coefficients that they may divide by."""
+    """A matrix with its plans, which differ in the coefficients that they may divide by.
 
-    def __init__(self, matrix: SparseMatrix) -> None:
+    All work on the matrix follows the `choices`.
+    """
+
+    def __init__(self, matrix: SparseMatrix, choices: Choices = AUTO) -> None:
         require_memory(80 * len(matrix.data), f"planning for {matrix.size:,} unknowns", kernels=True)
         self.matrix = matrix
+        self.choices = choices
         sizes, self._size_index = np.unique(abs(matrix.data), return_inverse=True)
         self.coefficients: list[int] = sizes.tolist()
         self._order = np.argsort(matrix.indices, kind="stable")
@@ -197,7 +202,7 @@ class Plans:
 
     @cached_property
     def fronts(self) -> Fronts:
-        return Fronts(self.matrix)
+        return Fronts(self.matrix, self.choices.ordered)
 
     @property
     def integral(self) -> Plan:

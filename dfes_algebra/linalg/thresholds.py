@@ -2,7 +2,7 @@
 
 Choices that weigh one running time against another are in `methods`, by the estimates in `costs`. All depend
 on the input alone, so the same graph always gets the same generators. Whether a kernel is compiled is no
-such choice, and is left to `dfes_core.compilation`.
+such choice, and is left to `dfes_core.compilation`. A caller overrules them with the `Choices` of `choices`.
 """
 
 # A core in Python's integers, against the same in machine words

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple, TypedDict, TypeVar
+from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 from flint import fmpz
@@ -27,6 +27,10 @@ from .draws import drawn_groups
 from .tasks import Blocks, Draws, Given, LineBatch, Listed, Task, Unreadable, WholeFile
 from .tiny_gonalities import gonalities
 from .tiny_graphs import groups
+
+# How a graph's group is found: by FLINT's dense Smith form, by `small_groups`, or by `invariants`. Only
+# "auto" hands whole batches of lines or draws to a kernel.
+Method = Literal["auto", "flint", "stack", "general"]
 
 _FLINT_VERTICES = 30  # up to this size FLINT alone is quicker
 _STACKED_VERTICES = 100  # and up to this `small_groups` is, even for one graph and uncompiled
@@ -122,15 +126,17 @@ def graph_lines(text: str, first: int = 0) -> tuple[Sequence[int], list[str]]:
     return list(kept), list(kept.values())
 
 
-def _factors(graph: Graph) -> tuple[int, ...]:
+def _factors(graph: Graph, method: Method) -> tuple[int, ...]:
     """Lattices have many factors, which `small_groups` would leave unsettled."""
-    if len(graph) <= _FLINT_VERTICES:
+    if method == "flint" or (method == "auto" and len(graph) <= _FLINT_VERTICES):
         diagonal = to_fmpz_mat(graph.laplacian.dense()[1:, 1:]).snf()
         return tuple(int(diagonal[i, i]) for i in range(len(graph) - 1) if diagonal[i, i] > 1)
-    if len(graph) <= _STACKED_VERTICES and not lattice_of(graph):
+    if method == "stack" or (method == "auto" and len(graph) <= _STACKED_VERTICES and not lattice_of(graph)):
         (factors,) = small_groups(graph.laplacian.dense()[None, 1:, 1:])
         if factors is not None:
             return factors
+        if method == "stack":
+            raise InputError('the method "stack" cannot settle this group from its last minors')
     return invariants(graph).invariant_factors
 
 
@@ -139,6 +145,7 @@ class Work:
     options: ReadOptions
     gonality: bool = False
     budget: float | None = None
+    method: Method = "auto"
 
     def __call__(self, task: Task) -> Report:
         with collecting_notices() as notices:
@@ -150,7 +157,7 @@ class Work:
     def _find(self, read: Callable[[], Graph]) -> Finding:
         try:
             graph = read()
-            factors = _factors(graph)
+            factors = _factors(graph, self.method)
             searched = gonality(graph, budget=self.budget) if self.gonality else None
         except InputError as error:
             return Finding(error=str(error))
@@ -163,7 +170,8 @@ class Work:
         match task:
             case Draws(_, spec, first, count):
                 plain = self.options.weight is None and self.options.subdivide == 1 and not self.gonality
-                known = drawn_groups(task) if plain and self.options.lattice is None else [None] * count
+                batched = plain and self.options.lattice is None and self.method == "auto"
+                known = drawn_groups(task) if batched else [None] * count
                 return [
                     Finding(*found) if found else self._draw(spec, seed)
                     for seed, found in enumerate(known, first)
@@ -190,7 +198,8 @@ class Work:
     @property
     def has_kernels(self) -> bool:
         """Whether tiny graphs in graph6 can be done without Python."""
-        return self.options.subdivide == 1 and (self.budget is None or self.budget >= _TINY_BUDGET)
+        has_time = self.budget is None or self.budget >= _TINY_BUDGET
+        return self.method == "auto" and self.options.subdivide == 1 and has_time
 
     def _lines(self, lines: list[str]) -> Report:
         if not (lines and self.has_kernels):

@@ -9,6 +9,7 @@ from typer import Option
 import dfes_algebra as algebra
 from dfes_algebra import InputError
 from dfes_algebra.divisors.tutte.h_vectors import density_from
+from dfes_algebra.groups.critical_group import GROUP_METHODS
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
 from dfes_algebra.groups.smith_forms import load_for_smith
 from dfes_core.graphs.graph import json_name, lattice_of
@@ -157,7 +158,12 @@ def count(
     graph: GraphArgument,
     *,
     method: Annotated[
-        str, Option(metavar="NAME", help="auto, determinant, smith, spectrum, or all three to compare.")
+        str,
+        Option(
+            metavar="NAME",
+            help="auto, determinant, smith, spectrum, or all three to compare. "
+            f"Or a way to the group: {', '.join(GROUP_METHODS)}.",
+        ),
     ] = "auto",
     by_grains: Annotated[
         bool, Option("--h-vector", help="Also count superstables by grains, and give the stationary density.")

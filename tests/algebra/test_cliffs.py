@@ -13,11 +13,11 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay
 
 import dfes
+from dfes_algebra.divisors.comparing import compared
 from dfes_algebra.groups.critical_group import CriticalGroup
 from dfes_algebra.groups.lattices.conjugates import Conjugates
-from dfes_algebra.laplacian import potential
 from dfes_algebra.laplacian.blocks import blocks
-from dfes_algebra.linalg import methods
+from dfes_algebra.linalg.choices import Choices
 from dfes_algebra.linalg.exact import modulo, null_space, rational
 from dfes_algebra.linalg.exact.determinant import Determinant
 from dfes_algebra.linalg.exact.lifting import Lifting, invertible_factorisation
@@ -73,20 +73,20 @@ def test_a_prime_whose_square_outgrows_a_word(calls):
 
 
 @pytest.mark.parametrize("prime", [2, 3, 102929, 2**31 - 1])
-def test_high_powers_by_the_schur_complement(monkeypatch, calls, prime):
+def test_high_powers_by_the_schur_complement(calls, prime):
     """Two cycles of heavy edges, hung in a random graph, give it factors with high powers of the prime."""
-    monkeypatch.setattr(null_space, "SCHUR_CORE", 0)
     lifted, power = calls(null_space, "_by_schur_complement"), 35 // prime.bit_length() + 20 * (prime < 5)
     graph = nx.gnp_random_graph(45, 0.8, seed=prime)
     nx.set_edge_attributes(graph, 1, "w")
     for extra, weight in ((45, prime ** (power + 1)), (46, prime**power), (47, prime)):
         graph.add_weighted_edges_from([(extra, 0, weight), (extra, extra - 40, 2 * weight)], "w")
     rows, modulus = laplacian(graph, "w"), prime ** (power + 1)
-    module = dfes.harmonic_module(graph, modulus, weight="w")
+    loaded = dfes.load_graph(graph, weight="w")
+    module = dfes.HarmonicModule(loaded, modulus, Choices(lifting=True, schur=True))
     assert module.periods[:-1] == tuple(c for d in flint_factors(rows) if (c := math.gcd(d, modulus)) > 1)
     assert tuple(h.period for h in module.generators) == module.periods and lifted
     assert not any(x % modulus for h in module.generators for x in times(rows, h.values))
-    assert dfes.check_certificate(dfes.certify(graph, weight="w"))
+    assert dfes.check_certificate(dfes.certify(CriticalGroup(loaded, _choices=Choices(schur=True))))
 
 
 def test_equal_heavy_edges_need_no_dense_core(calls):
@@ -98,11 +98,11 @@ def test_equal_heavy_edges_need_no_dense_core(calls):
     assert dfes.check_certificate(dfes.certify(np.array(nx.to_numpy_array(nx.wheel_graph(40)), int) << 40))
 
 
-def test_a_modulus_beyond_a_word_goes_through_the_whole_group(monkeypatch, calls):
-    monkeypatch.setattr(methods, "SCHUR_CORE", 0)
+def test_a_modulus_beyond_a_word_goes_through_the_whole_group(calls):
     whole, graph = calls(modulo, "_from_whole_group"), nx.gnp_random_graph(70, 0.5, seed=1)
     factors = flint_factors(rows := laplacian(graph))
-    module = dfes.harmonic_module(graph, modulus := 7 * factors[-1])
+    modulus = 7 * factors[-1]
+    module = dfes.HarmonicModule(dfes.load_graph(graph), modulus, Choices(whole_group=True))
     assert module.periods == (*factors, modulus) and whole
     assert tuple(h.period for h in module.generators) == module.periods
     assert not any(x % modulus for h in module.generators for x in times(rows, h.values))
@@ -152,7 +152,6 @@ def test_an_order_is_not_proven_by_too_few_digits():
 )
 def test_no_is_proven_by_one_invariant(monkeypatch, graph, small_primes):
     monkeypatch.setattr(CriticalGroup, "generators", None)
-    monkeypatch.setattr(potential, "small_primes_pay", lambda _: small_primes)
     graph, draw = shuffled(graph), random.Random(0)
     rows, first = laplacian(graph), [draw.randrange(9) for _ in graph]
     script = [draw.randrange(10**30) for _ in graph]
@@ -160,7 +159,8 @@ def test_no_is_proven_by_one_invariant(monkeypatch, graph, small_primes):
     assert dfes.same_atom(graph, first, moved).script == tuple(u - min(script) for u in script)
     for scale in (1, 5 * 6**40):  # the second difference vanishes modulo small primes
         other = [z + scale * (y - x) for z, x, y in zip(moved, first, sorted(first))]
-        found = dfes.same_atom(graph, first, other)
+        vectors = np.array([first, other], object)
+        found = compared(dfes.invariants(graph), *vectors, Choices(small_primes=small_primes))
         if found:
             assert [z + change for z, change in zip(first, times(rows, found.script))] == other and scale > 1
             continue

@@ -11,10 +11,10 @@ import dfes
 from dfes_algebra.divisors import gonalities
 from dfes_algebra.laplacian.toppling import floats, poisson
 from dfes_algebra.linalg import costs, methods
+from dfes_algebra.linalg.choices import Choices
 from dfes_algebra.linalg.conversions import to_fmpz_mat
 from dfes_algebra.linalg.modular.triangular import Triangular
 from dfes_algebra.linalg.plan import Plans
-from dfes_algebra.linalg.smith import diagonal
 from dfes_algebra.linalg.smith.local_factors import factors_modulo
 from dfes_algebra.surveys import summary
 from dfes_core.compilation import in_form
@@ -46,17 +46,17 @@ def test_a_guess_that_topples_too_far_is_found_out(monkeypatch):
     tall_pile()
 
 
-@pytest.mark.parametrize("rounds", [0, math.inf], ids=["in the rounds", "before the dense tail"])
-def test_an_elimination_over_its_budget_gives_way_to_substitution(monkeypatch, rounds):
-    graph = dfes.load_graph("regular:3,60")
-    monkeypatch.setattr(costs, "fewest_rounds", lambda _: 0)
-    monkeypatch.setattr(costs, "substitution", lambda _: 1)
-    monkeypatch.setattr(costs, "round_loss", lambda *_: rounds)
-    monkeypatch.setattr(costs, "finishing", lambda *_: 0)
-    plans = Plans(sparse_laplacian(len(graph), graph.edges, reduced=True))
-    found = methods.with_solutions(plans, plans.integral, 10007)
-    trees = math.prod(flint_factors(laplacian(graph.to_networkx())))
-    assert isinstance(found, Triangular) and found.determinant in (trees % 10007, -trees % 10007)
+@pytest.mark.parametrize(
+    ("size", "densest", "budget"), [(60, 1, 1), (800, 0, 3e7)], ids=["in the rounds", "before the dense tail"]
+)
+def test_an_elimination_over_its_budget_gives_way_to_substitution(size, densest, budget):
+    """A ring has as many spanning trees as edges."""
+    ring = dfes.load_graph(f"cycle:{size}")
+    plans = Plans(sparse_laplacian(size, ring.edges, reduced=True), Choices(densest=densest))
+    assert (costs.finishing(len(plans.matrix.data), size - 1) > budget) == bool(densest)
+    found = methods.by_rounds_within(budget, plans, plans.integral, 10007)
+    assert isinstance(found, Triangular)
+    assert found.determinant in (size, 10007 - size)
 
 
 def test_a_factor_with_a_prime_beyond_a_word():
@@ -75,10 +75,9 @@ def test_a_factor_with_a_prime_beyond_a_word():
     assert [d for d in found if d > 1] == [math.gcd(d, modulus) for d in sympy_factors(rows)] != []
 
 
-def test_a_core_that_is_too_large_is_left_to_sparse_pivots(monkeypatch):
-    monkeypatch.setattr(diagonal, "LARGEST_CORE", 1)
+def test_sparse_pivots_where_the_cokernel_would_serve():
     rows = laplacian(nx.random_regular_graph(3, 60, seed=1))
-    assert tuple(d for d in dfes.smith_form(rows).diagonal if d > 1) == flint_factors(rows)
+    assert tuple(d for d in dfes.smith_form(rows, method="pivots").diagonal if d > 1) == flint_factors(rows)
 
 
 def test_debts_on_a_large_graph():

@@ -8,7 +8,7 @@ import pytest
 from flint import fmpz_mat, nmod_mat
 from oracles import times
 
-from dfes_algebra.linalg import fronts
+from dfes_algebra.linalg.choices import Choices
 from dfes_algebra.linalg.modular.frontal import FrontalTriangular
 from dfes_algebra.linalg.modular.rounds import SparseTriangular
 from dfes_algebra.linalg.modular.sparse_factors import OverBudgetError
@@ -22,13 +22,8 @@ from dfes_core.exact.sparse import SparseMatrix
 PLENTY = 1e9
 
 
-@pytest.fixture(autouse=True)
-def always_ordered(monkeypatch):
-    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
-
-
 def plans_of(rows):
-    return Plans(SparseMatrix.from_dense(integer_array(rows, "entry")))
+    return Plans(SparseMatrix.from_dense(integer_array(rows, "entry")), Choices(ordered=True))
 
 
 def sparse_rows(seed, values, size=36):

@@ -29,17 +29,12 @@ from dfes_algebra import (
     invariants,
     load_graph,
 )
-from dfes_algebra.linalg.exact import cokernel, null_space
 
 REFERENCE = reference("invariant-factors.json")
 
 
-@pytest.fixture(params=["by size", "words"])
-def either_path(request, monkeypatch):
-    """Small graphs normally bypass the compiled solver; send them through it too."""
-    if request.param == "words":
-        for module in (cokernel, null_space):
-            monkeypatch.setattr(module, "is_small", lambda plan: not len(plan.seeds))
+# Small graphs normally bypass the compiled solver, and "lifting" sends them through it.
+either_path = pytest.mark.parametrize("method", ["auto", "lifting"])
 
 
 def assert_generates(group, rows):
@@ -50,17 +45,19 @@ def assert_generates(group, rows):
         assert [g(dual) for g in group.generators] == [int(g is h) for g in group.generators]
 
 
+@either_path
 @pytest.mark.parametrize("spec", REFERENCE)
-def test_agrees_with_pari(spec, either_path):
+def test_agrees_with_pari(spec, method):
     expected = tuple(map(int, REFERENCE[spec]))
-    assert invariants(spec).invariant_factors == expected
-    assert invariants(shuffled(load_graph(spec).to_networkx())).invariant_factors == expected
-    assert complexity(spec) == math.prod(expected)
+    assert invariants(spec, method=method).invariant_factors == expected
+    assert invariants(shuffled(load_graph(spec).to_networkx()), method=method).invariant_factors == expected
+    assert complexity(spec, method=method) == math.prod(expected)
 
 
+@either_path
 @given(multigraphs())
-def test_agrees_with_sympy(either_path, graph):
-    group = invariants(graph)
+def test_agrees_with_sympy(method, graph):
+    group = invariants(graph, method=method)
     assert group.invariant_factors == sympy_factors(laplacian(graph))
     assert all(type(d) is int for d in (*group.invariant_factors, group.order))
     assert_generates(group, laplacian(graph))
@@ -77,10 +74,11 @@ def test_three_methods_count_spanning_trees(graph):
     "weights", [(1, 2, 3, 6), (2, 4), (1, 2**31 - 1), (65537**2, 65537), (1, 10**25, 2**70)]
 )
 @pytest.mark.parametrize("seed", range(3))
-def test_weights_of_any_size(weights, seed, either_path):
+@either_path
+def test_weights_of_any_size(weights, seed, method):
     graph, draw = nx.connected_watts_strogatz_graph(14, 4, 0.3, seed=seed), random.Random(seed)
     nx.set_edge_attributes(graph, {edge: draw.choice(weights) for edge in graph.edges}, "w")
-    group, rows = invariants(graph, weight="w"), laplacian(graph, "w")
+    group, rows = invariants(graph, weight="w", method=method), laplacian(graph, "w")
     assert group.invariant_factors == flint_factors(rows)
     assert complexity(graph, weight="w", method="determinant") == group.order
     assert_generates(group, rows)

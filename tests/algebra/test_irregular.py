@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -9,10 +10,11 @@ import pytest
 from flint import fmpz, fmpz_mat, nmod_mat
 from oracles import flint_factors, laplacian, shuffled, times
 
-from dfes_algebra import certify, check_certificate, complexity, harmonic_module, invariants, load_graph
+from dfes_algebra import CriticalGroup, HarmonicModule, certify, check_certificate, invariants, load_graph
 from dfes_algebra.laplacian.potential import potential
-from dfes_algebra.linalg import costs, fronts, methods
-from dfes_algebra.linalg.exact import cokernel, determinant, lifting, modulo, null_space
+from dfes_algebra.linalg import methods
+from dfes_algebra.linalg.choices import ELIMINATIONS, Choices
+from dfes_algebra.linalg.exact import cokernel, determinant, lifting
 from dfes_algebra.linalg.exact.reconstruction import reconstruct
 from dfes_algebra.linalg.modular.frontal import FrontalTriangular
 from dfes_algebra.linalg.modular.rounds import SparseTriangular
@@ -21,6 +23,7 @@ from dfes_algebra.linalg.plan import Plans
 from dfes_algebra.linalg.tree_bound import tree_bound
 from dfes_core.exact.arrays import integer_array
 from dfes_core.exact.sparse import SparseMatrix
+from dfes_core.graphs.edges import laplacian as sparse_laplacian
 
 FIRST_PRIME = 2**31 - 1
 WEIGHTS = [(1,), (1, 2, 3, 6), (1, FIRST_PRIME), (1, 1, 1, 10**25, 2**70)]
@@ -52,40 +55,21 @@ def sparse(rows, **options):
     return SparseMatrix(matrix.indptr, matrix.indices, matrix.data, **options)
 
 
-@pytest.fixture(params=[0, 12], ids=["rounds alone", "dense tail"])
-def in_rounds(request, monkeypatch):
-    """Rounds go on down to this many unknowns."""
-    monkeypatch.setattr(costs, "round_loss", lambda _, size, pivots: 0 if size > request.param else math.inf)
-
-
-@pytest.fixture(params=[SparseTriangular, FrontalTriangular], ids=["rounds", "fronts"])
-def forced(request, in_rounds, monkeypatch):
-    """Returns the method of elimination."""
-    for module in (cokernel, null_space, modulo, determinant):
-        monkeypatch.setattr(module, "is_small", lambda plan: not len(plan.seeds))
-    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: True)
-    monkeypatch.setattr(costs, "exact_core", lambda *_: math.inf)
-    monkeypatch.setattr(costs, "substitution", lambda _: math.inf)
-    monkeypatch.setattr(costs, "ordering", lambda _: -math.inf)
-    monkeypatch.setattr(determinant, "lifting_pays", lambda *_: True)
-    monkeypatch.setattr(determinant, "patience", lambda *_: math.inf)
-    if request.param is SparseTriangular:
-        monkeypatch.setattr(methods, "triangularised", methods.with_solutions)
-        monkeypatch.setattr(null_space, "triangularised", methods.with_solutions)
+@pytest.fixture(params=[1, 1 / 2], ids=["rounds alone", "dense tail"])
+def densest(request):
+    """Rounds go on until more than this share of the entries is filled."""
     return request.param
 
 
+@pytest.fixture(params=["rounds", "fronts"])
+def choices(request, densest):
+    """A sparse elimination, with the close bound that only a large graph would otherwise get."""
+    return replace(ELIMINATIONS[request.param], densest=densest, close_bound=True)
+
+
 @pytest.fixture(params=[True, False], ids=["in fronts", "dense"])
-def ordered(request, monkeypatch):
-    monkeypatch.setattr(fronts, "is_worth_ordering", lambda _: request.param)
-
-
-def assert_group(graph):
-    loaded, rows = load_graph(graph, weight="w"), laplacian(graph, "w")
-    group, factors = invariants(loaded), flint_factors(rows)
-    assert group.invariant_factors == factors
-    assert check_certificate(certify(group))
-    return loaded, factors
+def ordered(request):
+    return Choices(ordered=request.param)
 
 
 @pytest.mark.parametrize(
@@ -94,20 +78,24 @@ def assert_group(graph):
     + [("twins", w) for w in WEIGHTS[1:3]]
     + [("pseudofractal", WEIGHTS[3])],
 )
-def test_groups_by_sparse_elimination(forced, name, weights):
-    loaded, factors = assert_group(weighted(GRAPHS[name], weights))
-    assert isinstance(next(methods.factorisations(Plans(loaded.laplacian))), forced)
-    assert complexity(loaded, method="determinant") == math.prod(factors)
+def test_groups_by_sparse_elimination(choices, name, weights):
+    graph = weighted(GRAPHS[name], weights)
+    loaded, factors = load_graph(graph, weight="w"), flint_factors(laplacian(graph, "w"))
+    group = CriticalGroup(loaded, _choices=choices)
+    assert group.invariant_factors == factors
+    assert check_certificate(certify(group))
+    kind = SparseTriangular if choices.elimination == "rounds" else FrontalTriangular
+    assert isinstance(next(methods.factorisations(Plans(loaded.laplacian, choices))), kind)
+    reduced = sparse_laplacian(len(loaded), loaded.edges, reduced=True)
+    assert determinant.determinant(Plans(reduced, choices)) == math.prod(factors)
     common = [math.gcd(d, 72) for d in factors]
-    assert harmonic_module(loaded, 72).periods == (*(d for d in common if d > 1), 72)
+    assert HarmonicModule(loaded, 72, choices).periods == (*(d for d in common if d > 1), 72)
 
 
 @pytest.mark.parametrize("weights", WEIGHTS[:2])
-def test_groups_from_the_exact_core(monkeypatch, weights):
-    monkeypatch.setattr(costs, "exact_core", lambda *_: 0)
-    monkeypatch.setattr(cokernel, "is_small", lambda plan: False)
+def test_groups_from_the_exact_core(weights):
     graph = weighted(shuffled(nx.circulant_graph(150 if weights == (1,) else 30, [1, 3])), weights)
-    group = invariants(graph, weight="w")
+    group = invariants(graph, weight="w", method="core")
     assert group.order == fmpz_mat([row[1:] for row in laplacian(graph, "w")[1:]]).det()
     assert check_certificate(certify(group))
 
@@ -119,11 +107,11 @@ def test_larger_graphs_pass_the_checker(graph):
 
 @pytest.mark.parametrize(("prime", "power"), [(2, 1), (2, 30), (3, 4), (46337, 2), (FIRST_PRIME, 1)])
 @pytest.mark.parametrize("seed", range(4))
-def test_sparse_elimination_of_any_square_matrix(in_rounds, prime, power, seed):
+def test_sparse_elimination_of_any_square_matrix(densest, prime, power, seed):
     draw, size, modulus = random.Random(seed), 22, prime**power
     entries = [0] * (4 + 8 * seed) + [1, -1, 2, -9, prime, 6 * prime**2, 10**20 + 1]
     rows = [[draw.choice(entries) for _ in range(size)] for _ in range(size)]
-    found, form = SparseTriangular(sparse(rows), prime, power), fmpz_mat(rows).snf()
+    found, form = SparseTriangular(sparse(rows), prime, power, densest=densest), fmpz_mat(rows).snf()
     orders = [math.gcd(int(form[i, i]), modulus) for i in range(size)]
     assert [prime**v for v in found.valuations.tolist()] == orders
     assert found.determinant == fmpz_mat(rows).det() % prime
@@ -137,11 +125,11 @@ def test_sparse_elimination_of_any_square_matrix(in_rounds, prime, power, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_cokernel_of_an_unsymmetric_matrix(forced, seed):
+def test_cokernel_of_an_unsymmetric_matrix(choices, seed):
     draw = random.Random(seed)
     rows = [[draw.choice([0] * 8 + [1, 2, -2, 6]) + 12 * (i == j) for j in range(20)] for i in range(20)]
     form = fmpz_mat(rows).snf()
-    assert list(cokernel.cokernel(Plans(sparse(rows))).orders) == [
+    assert list(cokernel.cokernel(Plans(sparse(rows), choices)).orders) == [
         form[i, i] for i in range(20) if form[i, i] > 1
     ]
 
@@ -161,7 +149,7 @@ def test_dense_elimination_over_several_panels(prime):
 def test_the_bound_is_twice_the_determinant(ordered, name, weights):
     rows = [row[1:] for row in laplacian(weighted(GRAPHS[name], weights), "w")[1:]]
     exact = int(fmpz_mat(rows).det())
-    assert abs(tree_bound(Plans(sparse(rows))) - 2 * exact) <= 1 + exact // 10**9
+    assert abs(tree_bound(Plans(sparse(rows), ordered)) - 2 * exact) <= 1 + exact // 10**9
 
 
 def test_the_bound_survives_weights_that_would_underflow(ordered):
@@ -169,7 +157,7 @@ def test_the_bound_survives_weights_that_would_underflow(ordered):
     wheel = nx.wheel_graph(30)
     nx.set_edge_attributes(wheel, {edge: 1 if all(edge) else 2**200 for edge in wheel.edges}, "w")
     rows = [row[1:] for row in laplacian(wheel, "w")[1:]]
-    assert 1 <= tree_bound(Plans(sparse(rows))) / int(fmpz_mat(rows).det()) < 2.001
+    assert 1 <= tree_bound(Plans(sparse(rows), ordered)) / int(fmpz_mat(rows).det()) < 2.001
 
 
 @pytest.mark.parametrize("rows", [[[2**400, -1], [-1, 2]], [[2, 1], [1, 2]], [[1, -2], [-2, 9]]])

@@ -1,6 +1,5 @@
 """The searches and kernels for many small graphs, and for subdivided ones, each against another method."""
 
-import math
 import random
 
 import networkx as nx
@@ -34,16 +33,14 @@ def placed(graph, degree, base):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_placing_agrees_with_cuts_from_any_base(monkeypatch, seed):
-    monkeypatch.setattr(gonalities, "_FEWEST_PLACED", math.inf)
-    monkeypatch.setattr(gonalities, "_FEWEST_SUBDIVIDED", math.inf)
+def test_placing_agrees_with_cuts_from_any_base(seed):
     draw = random.Random(seed)
     for network in connected_graphs(4 + seed, 25, seed):
         network = nx.MultiGraph(network)
         for u, v in draw.choices(list(network.edges()), k=3):
             nx.add_path(network, [u, *range(len(network), len(network) + draw.randrange(3)), v])
         graph = dfes.load_graph(network)
-        value, base = dfes.gonality(graph).value, draw.randrange(len(graph))
+        value, base = dfes.gonality(graph, method="cuts").value, draw.randrange(len(graph))
         assert value == 1 or placed(graph, value - 1, base) is None
         found = placed(graph, value, base)
         assert sum(found) == value and dfes.rank(graph, found) == 1

@@ -13,7 +13,7 @@ from typing import Unpack
 import numpy as np
 from flint import fmpz, fmpz_poly
 
-from dfes_core.errors import InputError
+from dfes_core.errors import InputError, check_method
 from dfes_core.graphs.connectivity import blocks_of
 from dfes_core.graphs.edges import merged_edges
 from dfes_core.graphs.graph import Graph
@@ -31,6 +31,7 @@ from .links import Reduction
 from .ordering import WIDEST, narrow_order
 from .subsets import subsets
 
+_METHODS = ("transfer", "subsets")
 _TERMS_PER_STATE = 4  # a guessed state of the transfer takes as long as this many terms of the recursion
 _COPIES = 8  # of the answer, while it is multiplied and unpacked
 _HEADER_BYTES = 100  # of an integer object
@@ -52,9 +53,15 @@ def _blocks(graph: Graph) -> list[tuple[Graph, int]]:
 class _Count:
     """One block's count. Making it chooses the method, and refuses what would not fit."""
 
-    def __init__(self, block: Graph, what: str) -> None:
+    def __init__(self, block: Graph, what: str, method: str) -> None:
         reduction = Reduction(block)
-        order, dense = narrow_order(reduction.neighbours), subsets(block)
+        order = None if method == "subsets" else narrow_order(reduction.neighbours)
+        dense = None if method == "transfer" else subsets(block)
+        if method == "subsets" and not dense:
+            raise InputError(
+                f'{what} is out of reach of the method "subsets": a block of {len(block):,} vertices has too '
+                "many sets of them"
+            )
         if not order and not dense:
             raise InputError(
                 f"{what} is out of reach: every sweep that was tried cuts the graph at more than {WIDEST} "
@@ -79,11 +86,17 @@ class _Count:
 
 
 @public
-def h_vector(graph: GraphLike, **options: Unpack[GraphOptions]) -> tuple[int, ...]:
+def h_vector(graph: GraphLike, *, method: str = "auto", **options: Unpack[GraphOptions]) -> tuple[int, ...]:
     """Entry k counts the superstable configurations with k grains off the sink, for k up to the genus.
 
     These are the coefficients of the Tutte polynomial T(1, y), from the highest down, and are the same
     for every sink. The time is exponential in the width of the graph; what cannot fit is refused.
+
+    Parameters
+    ----------
+    method : "auto", "transfer" or "subsets"
+        Sweep a narrow cut through the graph, or recurse over the sets of its vertices, which suits a dense
+        one. Both give the same counts, and "auto" takes the quicker for each block.
 
     Examples
     --------
@@ -94,6 +107,7 @@ def h_vector(graph: GraphLike, **options: Unpack[GraphOptions]) -> tuple[int, ..
     ----------
     .. [1] C. Merino López, "Chip firing and the Tutte polynomial", Ann. Comb. 1 (1997).
     """
+    check_method(method, _METHODS)
     loaded = load_undirected(graph, **options)
     if not loaded.genus:
         return (1,)
@@ -102,7 +116,7 @@ def h_vector(graph: GraphLike, **options: Unpack[GraphOptions]) -> tuple[int, ..
     by_degrees = sum(degree.bit_length() for degree in loaded.degrees.tolist())
     entry_bytes = min(by_degrees, loaded.genus * loaded.edge_count.bit_length()) // 8
     require_memory((loaded.genus + 1) * (_COPIES * entry_bytes + _HEADER_BYTES), what)
-    counts = [(_Count(block, what), times) for block, times in _blocks(loaded)]
+    counts = [(_Count(block, what, method), times) for block, times in _blocks(loaded)]
     product = fmpz_poly([1])
     for count, times in counts:
         product *= count.polynomial() ** times
@@ -116,10 +130,17 @@ def density_from(graph: Graph, counts: tuple[int, ...]) -> Fraction:
 
 
 @public
-def stationary_density(graph: GraphLike, **options: Unpack[GraphOptions]) -> Fraction:
+def stationary_density(
+    graph: GraphLike, *, method: str = "auto", **options: Unpack[GraphOptions]
+) -> Fraction:
     """The mean grains per vertex of a uniformly random recurrent configuration, exactly.
 
     The sink counts as a vertex that holds its degree, which makes the value the same for every sink.
+
+    Parameters
+    ----------
+    method : "auto", "transfer" or "subsets"
+        As for `h_vector`.
 
     Examples
     --------
@@ -132,4 +153,4 @@ def stationary_density(graph: GraphLike, **options: Unpack[GraphOptions]) -> Fra
        Comm. Math. Phys. 335 (2015).
     """
     loaded = load_undirected(graph, **options)
-    return density_from(loaded, h_vector(loaded))
+    return density_from(loaded, h_vector(loaded, method=method))

@@ -18,6 +18,7 @@ from typing import TypeVar
 import numpy as np
 
 from dfes_core.compilation import Kernel
+from dfes_core.errors import check_method
 from dfes_core.exact.arrays import Array, exact_sum, magnitude, total
 from dfes_core.graphs.neighbours import Neighbours
 from dfes_core.progress import stage
@@ -29,6 +30,7 @@ from .least_action import WORD, Pile, bursts
 
 T = TypeVar("T")
 
+_METHODS = ("kept fire", "fresh fires")
 _MIXED = 16  # times the lightest edge: a heavier one calls for fresh fires
 _SWEEPS, _LEAST_BUDGET = 8, 100_000  # of burning between looks at its pace, at first: in sweeps, and in arcs
 _MOST_SWEEPS = 256  # and later
@@ -66,11 +68,14 @@ class _Descent:
         self.lowered = exact_sum(self.lowered, before - left)
         return result, magnitude(before - left)
 
-    def burn(self, budget: int) -> tuple[bool, int]:
+    def burn(self, budget: int, method: str) -> tuple[bool, int]:
         """Whether all burns within the budget, and how many times sets were unfired."""
         counts = self._arcs.counts
         is_mixed = len(counts) and counts.max() // _MIXED > counts.min()
-        return self._run(unfire_in_passes if is_mixed else unfire_sets, self._longest, budget)
+        is_fresh = is_mixed if method == "auto" else method == "fresh fires"
+        if is_fresh and not len(counts):  # Counts that are all 1 are left out, but this kernel reads them.
+            self._arcs = self._arcs._replace(counts=np.ones(len(self._arcs.sites), self._kind))
+        return self._run(unfire_in_passes if is_fresh else unfire_sets, self._longest, budget)
 
     def cross_bridges(self) -> None:
         self._run(unfire_bridges)
@@ -85,16 +90,21 @@ class _Descent:
         self.lowered = exact_sum(self.lowered, -pile.script)
 
 
-def descend(arcs: Neighbours, heights: Array, sinks: Array, most: Array | None) -> Array:
+def descend(
+    arcs: Neighbours, heights: Array, sinks: Array, most: Array | None, method: str = "auto"
+) -> Array:
     """How far a sufficient script, which leaves these heights on an undirected graph, lies above the least.
 
-    It may be lowered by at `most` so much at each site, or without limit.
+    It may be lowered by at `most` so much at each site, or without limit. The `method` names the kernel
+    that burns.
     """
+    check_method(method, _METHODS)
     descent = _Descent(arcs, heights, sinks, most)
     sweep, sweeps, slow_steps = len(arcs.sites) + len(heights), _SWEEPS, 0
     with stage("burning") as advance:
         for burst in bursts(arcs, descent.in_words):
-            done, steps = descent.burn(budget := min(burst, max(sweeps * sweep, _LEAST_BUDGET)))
+            budget = min(burst, max(sweeps * sweep, _LEAST_BUDGET))
+            done, steps = descent.burn(budget, method)
             if done:
                 break
             if descent.in_words and steps * sweep < _SWEEP_OF_FIRE * budget:

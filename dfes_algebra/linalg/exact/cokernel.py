@@ -17,7 +17,7 @@ from dfes_core.exact.integers import coprime_part, product, valuation
 from dfes_core.exact.primes import is_prime
 
 from ..cyclic import TRIVIAL, CyclicSum, merge
-from ..methods import cofactor_pays, is_small, is_thin
+from ..methods import by_exact_core, cofactor_pays
 from ..modular.any_modulus import ModularSmith
 from ..modular.triangular import WORD_BITS
 from ..plan import Plans
@@ -146,7 +146,7 @@ class _Search:
 
 def cokernel(plans: Plans) -> CyclicSum:
     """The invariant factors above 1, with generators given at the seeds of the integral plan."""
-    if not (is_small(plans.integral) or is_thin(plans)):
+    if not by_exact_core(plans):
         return _Search(plans).run()
     core = plans.integral.core()
     order = abs(int(fmpz_mat(core.tolist()).det()))

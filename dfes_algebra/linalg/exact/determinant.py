@@ -10,7 +10,7 @@ from flint import fmpz_mat
 from dfes_core.exact.arrays import Array
 from dfes_core.progress import stage
 
-from ..methods import bound_pays, denominator_pays, factorisations, is_small, is_thin, lifting_pays, patience
+from ..methods import bound_pays, by_exact_core, denominator_pays, factorisations, lifting_pays, patience
 from ..modular.any_modulus import common_divisor
 from ..modular.triangular import WORD_BITS
 from ..plan import Plans
@@ -115,7 +115,7 @@ class Determinant:
 
 def determinant(plans: Plans) -> int:
     """The absolute value of the determinant of a nonsingular matrix."""
-    if is_small(plans.integral) or is_thin(plans):
+    if by_exact_core(plans):
         return abs(int(fmpz_mat(plans.integral.core().tolist()).det()))
     known, divisor = Determinant(plans), 1
     if lifting_pays(plans, known.factored):

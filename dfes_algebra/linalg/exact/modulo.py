@@ -7,7 +7,7 @@ import numpy as np
 from dfes_core.exact.integers import valuation
 
 from ..cyclic import CyclicSum, merge
-from ..methods import is_small, whole_group_pays
+from ..methods import in_long_integers, whole_group_pays
 from ..plan import Plans
 from ..thresholds import QUICK_BITS, THOROUGH_BELOW, THOROUGH_BITS
 from .cokernel import cokernel
@@ -24,7 +24,7 @@ def _from_whole_group(plans: Plans, modulus: int) -> CyclicSum:
 
 def null_space(plans: Plans, modulus: int) -> CyclicSum:
     """The solutions, at the seeds of the integral plan."""
-    if is_small(plans.modulo(modulus)):
+    if in_long_integers(plans, plans.modulo(modulus)):
         return modulo_anything(plans, modulus)
     parts, rest = [], modulus
     bits = THOROUGH_BITS if modulus.bit_length() < THOROUGH_BELOW else QUICK_BITS

@@ -15,12 +15,12 @@ from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
 from ..cyclic import CyclicSum
-from ..methods import is_small, triangularised, with_solutions
+from ..methods import in_long_integers, schur_pays, triangularised, with_solutions
 from ..modular.any_modulus import ModularSmith
 from ..modular.rounds import SparseTriangular
 from ..modular.triangular import WORD, WORD_BITS, WordPlan
 from ..plan import FLINT_WORD, Plan, Plans
-from ..thresholds import QUICK_BITS, QUICK_TO_FACTOR, SCHUR_CORE, SMALL_ENTRIES
+from ..thresholds import QUICK_BITS, QUICK_TO_FACTOR, SMALL_ENTRIES
 from .lifting import Lifting, from_digits
 
 
@@ -78,7 +78,7 @@ def modulo_anything(plans: Plans, modulus: int) -> CyclicSum:
     plan = plans.modulo(modulus)
     count = len(plan.seeds)
     require_memory(count**2 * (150 + modulus.bit_length()), f"a dense core of {count:,} unknowns")
-    in_words = WordPlan.fits(plan, modulus) and not is_small(plan)
+    in_words = WordPlan.fits(plan, modulus) and not in_long_integers(plans, plan)
     core = WordPlan(plan, modulus).core() if in_words else plan.core(modulus)
     if count and modulus < FLINT_WORD and is_prime(modulus):
         return _in_coordinates(plans, plan, _modulo_prime(core, modulus), modulus)
@@ -100,7 +100,8 @@ def _by_schur_complement(plans: Plans, rows: Array, columns: Array, prime: int, 
     matrix, count, modulus = plans.matrix, len(rows), prime**power
     places = np.append(matrix.rows, rows), np.append(matrix.indices, columns)
     summed = Entries.summed((matrix.size,) * 2, *places, np.append(matrix.data, np.ones(count, np.int64)))
-    mended = Plans(SparseMatrix.from_entries(matrix.size, summed.rows, summed.columns, summed.values))
+    invertible = SparseMatrix.from_entries(matrix.size, summed.rows, summed.columns, summed.values)
+    mended = Plans(invertible, plans.choices)
     reach = _reach(prime, power)
 
     def inverse(wanted: Array) -> Array:
@@ -123,7 +124,8 @@ def _without_content(plans: Plans, shared: int, prime: int, power: int) -> Cycli
     """If prime^shared divides every entry, as with equal heavy edges, it multiplies each factor."""
     matrix, scale = plans.matrix, prime**shared
     divided = Plans(
-        SparseMatrix(matrix.indptr, matrix.indices, matrix.data // scale, matrix.positive_definite)
+        SparseMatrix(matrix.indptr, matrix.indices, matrix.data // scale, matrix.positive_definite),
+        plans.choices,
     )
     inner = local_null_space(divided, prime, power - shared).orders if shared < power else []
     orders = [scale] * (matrix.size - len(inner)) + [scale * order for order in inner]
@@ -139,7 +141,7 @@ def local_null_space(plans: Plans, prime: int, power: int) -> CyclicSum:
     if reach < power and reach in valuations:  # otherwise higher powers add nothing (Theorem 4)
         if shared := valuation(gcd(*plans.coefficients, prime**power), prime):
             return _without_content(plans, shared, prime, power)
-        if len(plan.seeds) < max(SCHUR_CORE, 2 * int(np.count_nonzero(valuations))):
+        if not schur_pays(plans, plan, int(np.count_nonzero(valuations))):
             return modulo_anything(plans, prime**power)
         return _by_schur_complement(plans, *factored.left_over(), prime, power)
     orders = [prime**v for v in valuations.tolist() if v]

@@ -56,9 +56,20 @@ def _plus_product(rest: Any, left: Any, right: Any, modulus: int) -> Any:
 
 
 class SparseTriangular(SparseFactors):
-    """`OverBudgetError` is raised once the work done, or that still to do, passes `budget`."""
+    """`OverBudgetError` is raised once the work done, or that still to do, passes `budget`.
 
-    def __init__(self, matrix: SparseMatrix, prime: int, power: int = 1, budget: float = np.inf) -> None:
+    The rest is treated as dense once that is quicker or, if `densest` is given, once more than that share of
+    its entries is filled.
+    """
+
+    def __init__(
+        self,
+        matrix: SparseMatrix,
+        prime: int,
+        power: int = 1,
+        budget: float = np.inf,
+        densest: float | None = None,
+    ) -> None:
         from scipy.sparse import csr_array
 
         self.matrix, self.prime, self.modulus = matrix, prime, prime**power
@@ -81,7 +92,9 @@ class SparseTriangular(SparseFactors):
                 chosen = independent_pivots(rest, rows, columns)[:_MOST_PIVOTS]
                 # The last units may come one by one, and yet free many more at the next level.
                 lost += max(costs.round_loss(rest.nnz, rest.shape[0], len(chosen)), 0)
-                if lost > PATIENCE * costs.dense(rest.shape[0]):
+                if densest is None and lost > PATIENCE * costs.dense(rest.shape[0]):
+                    break
+                if densest is not None and rest.nnz > densest * rest.shape[0] ** 2:
                     break
                 self.cost += costs.one_round(rest.nnz)
                 pivots = rest.data[units[chosen]]

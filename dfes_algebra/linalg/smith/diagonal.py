@@ -4,6 +4,9 @@ Every step replaces a matrix by a direct sum with the same non-zero factors: its
 pivots of an integer elimination and what they leave. A large nonsingular block goes to `cokernel` as it
 is, and all else ends in `dense_factors`. Both prove the rank and the factors, and `chain` merges
 what the parts give.
+
+A caller may name the method for all blocks: "pivots" for the integer elimination, "minors" for
+`dense_factors` at once, or a method of `cokernel`, before which a singular block is squeezed.
 """
 
 from collections.abc import Iterator
@@ -15,6 +18,7 @@ from dfes_core.exact.arrays import holding, magnitude, narrowed
 from dfes_core.exact.components import components
 from dfes_core.exact.sparse import Entries, SparseMatrix
 
+from ..choices import COKERNEL_METHODS, Choices
 from ..divisor_chains import chain
 from ..exact.cokernel import cokernel
 from ..plan import Plans
@@ -23,6 +27,9 @@ from .dense_pivots import dense_pivots
 from .minors import dense_factors
 from .sparse_pivots import sparse_pivots
 from .squeezing import surely_nonsingular
+from .transforms import Smith
+
+DIAGONAL_METHODS = ("pivots", "minors")  # They give no transforms.
 
 
 def _is_dense(entries: Entries) -> bool:
@@ -77,22 +84,36 @@ def _if_nonsingular(entries: Entries) -> list[int] | None:
     plans = Plans(SparseMatrix.from_entries(size, entries.rows, entries.columns, entries.values))
     if not _is_dense(entries) and len(plans.integral.seeds) > LARGEST_CORE:
         return None
-    if not surely_nonsingular(plans):
-        return None
+    return _of_nonsingular(plans) if surely_nonsingular(plans) else None
+
+
+def _of_nonsingular(plans: Plans) -> list[int]:
     orders = list(cokernel(plans).orders)
-    return [1] * (size - len(orders)) + orders
+    return [1] * (plans.matrix.size - len(orders)) + orders
 
 
-def _of_block(entries: Entries) -> list[int]:
+def _by_cokernel(entries: Entries, choices: Choices) -> list[int]:
+    """Return the factors of any block by `cokernel`. Only a nonsingular one stays sparse."""
+    size, width = entries.shape
+    if size == width:
+        plans = Plans(SparseMatrix.from_entries(size, entries.rows, entries.columns, entries.values), choices)
+        if surely_nonsingular(plans):
+            return _of_nonsingular(plans)
+    return [factor for factor in Smith(entries.dense(), choices).diagonal if factor]
+
+
+def _of_block(entries: Entries, method: str) -> list[int]:
     if (content := gcd(*entries.values[:CONTENT_PROBES].tolist())) > 1:
         content = int(np.gcd.reduce(entries.values, initial=content))
     if content > 1:
         divided = Entries(entries.shape, entries.rows, entries.columns, narrowed(entries.values // content))
-        return [content * factor for factor in _of_block(divided)]
+        return [content * factor for factor in _of_block(divided, method)]
     entries = _without_balancing_lines(_switched(entries))
-    if found := _if_nonsingular(entries):
+    if method in COKERNEL_METHODS:
+        return _by_cokernel(entries, COKERNEL_METHODS[method])
+    if method == "auto" and (found := _if_nonsingular(entries)):
         return found
-    if _is_dense(entries):
+    if method == "minors" or (method == "auto" and _is_dense(entries)):
         return dense_factors(entries.dense())
     pivots, rest = sparse_pivots(entries if entries.shape[0] <= entries.shape[1] else entries.transposed())
     units, left = dense_pivots(rest.dense())
@@ -101,9 +122,11 @@ def _of_block(entries: Entries) -> list[int]:
     return [1] * units + pivots
 
 
-def smith_factors(entries: Entries) -> list[int]:
+def smith_factors(entries: Entries, method: str = "auto") -> list[int]:
     """The non-zero entries of the Smith diagonal, in order."""
-    if len(entries.values) <= TINY_BLOCK:
+    if not len(entries.values):
+        return []
+    if method == "auto" and len(entries.values) <= TINY_BLOCK:
         pivots, rest = sparse_pivots(entries)
         return chain(pivots + dense_factors(rest.dense()) if len(rest.values) else pivots)
     entries = entries.without_empty_lines()
@@ -114,5 +137,5 @@ def smith_factors(entries: Entries) -> list[int]:
         entries = entries.selected(~alone).without_empty_lines()
     if len(entries.values):
         for block in [entries] if _is_dense(entries) else _blocks(entries):
-            found += _of_block(block)
+            found += _of_block(block, method)
     return chain(found)

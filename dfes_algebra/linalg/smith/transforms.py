@@ -16,6 +16,7 @@ from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
 
+from ..choices import AUTO, Choices
 from ..conversions import sparse_to_fmpz_mat, to_array, to_fmpz_mat
 from ..exact.cokernel import cokernel
 from ..exact.echelon import Echelon, unit_triangular_inverse
@@ -35,11 +36,11 @@ def _scaled_inverse(plans: Plans, scale: int) -> Array:
 
 
 class Smith:
-    def __init__(self, matrix: Array) -> None:
+    def __init__(self, matrix: Array, choices: Choices = AUTO) -> None:
         self._shape = matrix.shape
         self._right = squeeze(matrix)
         self._left = squeeze(self._right.columns.T)
-        self._plans = Plans(SparseMatrix.from_dense(self._left.columns.T))
+        self._plans = Plans(SparseMatrix.from_dense(self._left.columns.T), choices)
         self._found = cokernel(self._plans)
         rank, orders = self._plans.matrix.size, tuple(self._found.orders)
         self.diagonal = (1,) * (rank - len(orders)) + orders + (0,) * (min(self._shape) - rank)
