@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from multiprocessing import connection
+from multiprocessing import connection, current_process
 from typing import Any, NamedTuple
 
 from ..limits import address_room
@@ -38,6 +38,11 @@ def affordable(workers: int, *, compiled: bool) -> int:
     if compiled:
         return max(1, min(workers, (room - _COMPILER_BYTES) // _THREAD_BYTES))
     return workers if room >= 2 * _THREAD_BYTES else 1  # each has its own limit, but two threads serve them
+
+
+def may_start_processes() -> bool:
+    """Tell whether this process may have children. A daemon, such as a worker of a `Pool`, may not."""
+    return not current_process().daemon
 
 
 @contextmanager

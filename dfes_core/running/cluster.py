@@ -119,9 +119,9 @@ class _Session:
 
 @contextmanager
 def cluster(work: Work, scheduler: Any, streams: Streams) -> Iterator[Backend]:
-    """A Dask client, or the address of a scheduler."""
+    """Use a Dask client, or connect one to a cluster object or to the address of a scheduler."""
     with ExitStack() as stack:
-        client = stack.enter_context(_connected(scheduler)) if isinstance(scheduler, str) else scheduler
+        client = scheduler if hasattr(scheduler, "submit") else stack.enter_context(_connected(scheduler))
         session = _Session(client, _stoppable(pack(work, streams)))
         stack.callback(session.release)
         yield Backend(session.submit, session.result, session.width)
@@ -145,7 +145,8 @@ def _without_logs() -> Iterator[None]:
 
 
 @contextmanager
-def _connected(address: str) -> Iterator[Any]:
+def _connected(scheduler: Any) -> Iterator[Any]:
+    """Open a client. Closing it leaves the scheduler running, since that belongs to the user."""
     try:
         from distributed import Client
         from distributed.comm import resolve_address
@@ -154,12 +155,13 @@ def _connected(address: str) -> Iterator[Any]:
         raise InputError(
             "a scheduler needs Dask; install dfes with its extra: pip install '.[cluster]'"
         ) from None
+    address = scheduler if isinstance(scheduler, str) else scheduler.scheduler_address
     with _without_logs():
         try:
             resolve_address(address)  # a client that fails on its address hangs when it is collected
             with warnings.catch_warnings():  # each worker is examined for what matters
                 warnings.simplefilter("ignore", VersionMismatchWarning)
-                client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+                client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"cannot reach the Dask scheduler at {address}: {error}") from None
         try:

@@ -61,6 +61,13 @@ def _locally(work: Work, tasks: Iterator[Any], workers: int, streams: Streams, c
     yield from ((task, work(task)) for task in chain(unfinished, tasks))
 
 
+def _worker_count(asked: int | None, compiled: bool) -> int:
+    """Decide how many local workers to use. With one, the work runs in the calling thread."""
+    if not compiled and not backends.may_start_processes():
+        return 1
+    return backends.affordable(asked or usable_cores(), compiled=compiled)
+
+
 def computed(
     work: Work, tasks: Iterable[Any], *, workers: int | None, scheduler: Any, streams: Streams, compiled: bool
 ) -> Results:
@@ -73,7 +80,7 @@ def computed(
 
         with cluster(work, scheduler, streams) as backend:
             yield from _in_order(backend, pending, deque())
-    elif len(head) == 1 or (count := backends.affordable(workers or usable_cores(), compiled=compiled)) == 1:
+    elif len(head) == 1 or (count := _worker_count(workers, compiled)) == 1:
         yield from ((task, work(task)) for task in pending)
     else:
         yield from _locally(work, pending, count, streams, compiled)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..errors import InputError, RunError, flag
+from ..errors import InputError, RunError, flag, shown
 from ..exact.integers import at_least
 from ..files import PathLike
 from .checkpoint import Checkpoint, Compute
@@ -16,12 +16,18 @@ from .parcel import Work
 from .random_streams import Streams
 
 
+def _is_scheduler(given: Any) -> bool:
+    """Recognise a Dask address, client or cluster, without importing Dask."""
+    is_client = hasattr(given, "submit") and hasattr(given, "scheduler")
+    return isinstance(given, str) or is_client or hasattr(given, "scheduler_address")
+
+
 @dataclass(frozen=True)
 class Runner:
     """Where a sweep runs, and where it saves. Neither affects the result.
 
-    `workers` is the number of local cores to use, by default all. `scheduler` is a Dask address or
-    client to use instead. `checkpoint` is a file that receives finished work, from which the same
+    `workers` is the number of local cores to use, by default all. `scheduler` is a Dask address,
+    client or cluster to use instead. `checkpoint` is a file that receives finished work, from which the same
     call resumes. If it is a directory, each call has a file in it, which goes when the call is done.
     """
 
@@ -32,6 +38,10 @@ class Runner:
     def __post_init__(self) -> None:
         if self.workers is not None and at_least(self.workers, 1, "the number of workers") > 4096:
             raise InputError("the number of workers must be at most 4096")
+        if self.scheduler is not None and not _is_scheduler(self.scheduler):
+            raise InputError(
+                f"a scheduler is a Dask address, client or cluster, and not {shown(self.scheduler)}"
+            )
         if self.workers is not None and self.scheduler is not None:
             raise InputError(
                 f"{flag('workers')} counts local cores, and {flag('scheduler')} uses none; give one"

@@ -1,9 +1,11 @@
+import multiprocessing
 import os
 import signal
 import socket
 import subprocess
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -41,6 +43,21 @@ def test_any_number_of_workers():
     assert halting("torus:8", 1, seed=1).rows != halting("torus:8", 1, seed=2).rows
 
 
+def orders_on_two_workers(spec):
+    return [row.order for row in survey(spec, workers=2)]
+
+
+def test_a_survey_in_a_process_that_may_have_no_children():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert pool.apply_async(orders_on_two_workers, ["cycle:3..6"]).get(120) == [3, 4, 5, 6]
+
+
+@pytest.mark.parametrize("scheduler", [8786, ("127.0.0.1", 8786), ThreadPoolExecutor])
+def test_what_is_no_scheduler_is_refused(scheduler):
+    with pytest.raises(InputError, match="address, client or cluster"):
+        Runner(scheduler=scheduler)
+
+
 @pytest.mark.slow
 def test_a_dask_cluster_even_when_a_worker_dies(dfes):
     from distributed import Client, LocalCluster
@@ -53,6 +70,7 @@ def test_a_dask_cluster_even_when_a_worker_dies(dfes):
     }
     with LocalCluster(**options) as cluster, Client(cluster) as client:
         assert sweeps(Runner(scheduler=client)) == sweeps(Runner(1))
+        assert [row.order for row in survey("cycle:3..5", runner=Runner(scheduler=cluster))] == [3, 4, 5]
         command = ("halting", "torus:8", "--density", 1, "--json")
         assert dfes(*command, "--scheduler", cluster.scheduler_address).json == dfes(*command).json
 
