@@ -3,7 +3,8 @@
 Numba's own cache watches only the file that defines a function, so a kernel would keep the old code of a
 helper in another file. It also trusts whatever it finds. Here each compiled form has a file of its own,
 named by all its sources and opened by a checksum; any other file is ignored and replaced. An empty note
-beside it says which kinds of arguments it serves, so that this is known without loading Numba.
+beside it says which kinds of arguments it serves, so that this is known without loading Numba. Saving a
+kernel removes its files from older sources, but spares those of other Python versions that share the folder.
 """
 
 import hashlib
@@ -19,11 +20,13 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError
-from .files import atomic_open, user_cache
+from .files import atomic_open, failure_text, user_cache
 
 _CHECKSUM_BYTES = 32
 # The text of each module that has kernels, as it was when imported: an upgrade may change the file later.
 _texts: dict[str, bytes] = {}
+# For each kernel that this process compiled but could not save, the reason.
+unsaved: dict[str, str] = {}
 
 
 def remember_source(module: str) -> None:
@@ -78,18 +81,26 @@ class Shelf:
         return f"{self._stem}.{_short_hash((_sources(self._module), sys.implementation.cache_tag))}"
 
     def _paths(self, key: object, suffix: str) -> list[Path]:
-        return [folder / f"{self._prefix}.{_short_hash(key)}.{suffix}" for folder in self._folders]
+        name = f"{self._prefix}.{_short_hash(key)}.{sys.implementation.cache_tag}.{suffix}"
+        return [folder / name for folder in self._folders]
 
     def _write(self, paths: list[Path], content: bytes) -> None:
+        """Write to the first path that allows it. If none does, the kernel is compiled again next time."""
+        cause = "it has no source file"
         for path in paths:
-            with suppress(OSError, InputError):  # a full disk only means compiling again next time
+            try:
                 path.parent.mkdir(parents=True, exist_ok=True)
-                for older in path.parent.glob(f"{self._stem}.*"):
+                for older in path.parent.glob(f"{self._stem}.*.{sys.implementation.cache_tag}.*"):
                     if not older.name.startswith(self._prefix):
                         older.unlink(missing_ok=True)
                 with atomic_open(path, binary=True) as stream:
                     stream.write(content)
                 return
+            except OSError as error:
+                cause = failure_text(error)
+            except InputError as error:
+                cause = str(error)
+        unsaved[self._stem] = cause
 
     def holds(self, kinds: object) -> bool:
         if kinds not in self._held:
@@ -97,7 +108,7 @@ class Shelf:
         return self._held[kinds]
 
     def note(self, kinds: object) -> None:
-        if not self.holds(kinds):
+        if not self.holds(kinds) and self._stem not in unsaved:  # a full disk may still take an empty file
             self._write(self._paths(kinds, "note"), b"")
 
     def _code_paths(self, key: object) -> list[Path]:

@@ -2,12 +2,18 @@
 
 from dfes.rehearsal import JOBS
 from dfes_algebra import InputError
-from dfes_core import compilation
+from dfes_core import compilation, kernel_cache
 from dfes_core.errors import collecting_notices
 from dfes_core.progress import stage
 
 from ..options import Output
 from ..output.facts import Facts
+
+
+def _not_saved(cause: str) -> InputError:
+    return InputError(
+        f"the compiled code could not be saved ({cause}); name another folder in NUMBA_CACHE_DIR"
+    )
 
 
 def compile(*, out: Output) -> None:
@@ -28,9 +34,11 @@ def compile(*, out: Output) -> None:
     ):
         for job in JOBS.values():
             job()
+            if kernel_cache.unsaved:
+                raise _not_saved(next(iter(kernel_cache.unsaved.values())))
             advance(1)
     if not all(kernel.is_on_disk for kernel in compilation.kernels):
-        raise InputError("the compiled code could not be saved; name a writable folder in NUMBA_CACHE_DIR")
+        raise _not_saved("its files are missing")
     facts = Facts(None, out)
     facts.add("kernels", len(compilation.kernels))
     facts.add("newly_compiled", len(set(built)))

@@ -1,5 +1,6 @@
 """Cached machine code is used only while it is whole, and while all its sources are unchanged."""
 
+import errno
 import os
 import subprocess
 import sys
@@ -56,6 +57,44 @@ def test_upgrades_and_damage():
 def test_a_package_that_cannot_be_written_to_uses_the_cache_of_the_user():
     write_sources(), write("__pycache__", "")
     assert [run(), run()] == [(20, 0), (20, 1)] and list(Path("cache/dfes/kernels").glob("*.nbc"))
+
+
+@pytest.mark.slow
+def test_two_versions_of_python_share_a_folder():
+    write_sources()
+    other = "import numba, sys; sys.implementation.cache_tag = 'cpython-399'"
+    assert [run(), run(other), run(), run(other)] == [(20, 0), (20, 0), (20, 1), (20, 1)]
+
+
+FULL_DISK = """
+import errno, os, sys
+from dfes import rehearsal
+from dfes_cli import app
+from caller import outer
+
+def sync_only_empty_files(descriptor):
+    if os.fstat(descriptor).st_size:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+os.fsync = sync_only_empty_files
+rehearsal.JOBS = {"one kernel": lambda: outer(1)}
+sys.argv = ["dfes", "compile"]
+app.run()
+"""
+
+
+@pytest.mark.parametrize("has_stale_note", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_the_command_fails_on_a_full_disk(monkeypatch, has_stale_note):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    write_sources()
+    if has_stale_note:
+        run()
+        next(Path("__pycache__").glob("*.nbc")).unlink()
+    done = subprocess.run([sys.executable, "-Bc", FULL_DISK], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "could not be saved" in done.stderr
+    assert os.strerror(errno.ENOSPC) in done.stderr
+    assert len(list(Path().rglob("*.note"))) == has_stale_note
 
 
 def test_a_numba_without_the_private_parts_still_compiles():
