@@ -26,11 +26,12 @@ from dfes_core.notation import abridged, counted, decimal, group_name
 from dfes_core.tabular import Formula, Table, csv_cell
 from dfes_dynamics import SurveyRow, SurveySummary
 
+from ..failures import BAD_INPUT
 from ..given import only_with
 from ..options import OUTPUT_VERSION, Plot, Reading, Running, TableOutput, check_picture, integer
 from ..output import rendering as show
 from ..output.layout import hanging, table_text, width
-from ..streams import deliver, printable
+from ..streams import deliver, printable, say
 from ..terminal import aside
 
 _GROUPS_SHOWN = 20
@@ -140,13 +141,36 @@ def _write_rows(rows: Iterator[SurveyRow], stream: IO[str], out: TableOutput, ex
                 return
 
 
-def _noting_errors(rows: Iterable[SurveyRow]) -> Iterator[SurveyRow]:
-    errors = 0
-    for row in rows:
-        errors += row.error is not None
-        yield row
-    if errors:
-        notice(f"{counted(errors, 'graph')} could not be used")
+class _Tally:
+    """Counts the graphs that could and could not be used, as their rows pass."""
+
+    def __init__(self) -> None:
+        self._used = 0
+        self._errors = 0
+        self._first_cause = "the input holds none"
+        self._is_finished = False  # it stays so if the reader of a pipe leaves early
+
+    def watching(self, rows: Iterable[SurveyRow]) -> Iterator[SurveyRow]:
+        for row in rows:
+            if row.error is None:
+                self._used += 1
+            else:
+                if not self._errors:
+                    self._first_cause = row.error
+                self._errors += 1
+            yield row
+        self._is_finished = True
+
+    def conclude(self) -> int:
+        """Report the graphs that could not be used, and return the exit code."""
+        if self._is_finished and not self._used:
+            which = f" (the first of {self._errors:,} errors)" if self._errors > 1 else ""
+            with aside():
+                say(f"error: no graph could be used: {self._first_cause}{which}")
+            return BAD_INPUT
+        if self._is_finished and self._errors:
+            notice(f"{counted(self._errors, 'graph')} could not be used")
+        return 0
 
 
 def _emit_summary(summary: SurveySummary, out: TableOutput, gonality: bool) -> None:
@@ -216,10 +240,11 @@ def survey(
     running: Running,
     reading: Reading,
     out: TableOutput,
-) -> None:
+) -> int:
     """The critical groups of many graphs, a row each, in input order.
 
-    A generator of graph6 lines, such as nauty's geng, can be piped in.
+    A generator of graph6 lines, such as nauty's geng, can be piped in. A graph that cannot be used gets a
+    row with its error. If none can be used, the exit code is 2.
 
     Examples:
       printf 'C~\\nDhc\\n' | dfes survey - --json
@@ -244,17 +269,19 @@ def survey(
         runner=running.runner(resumable=resumable),
         **asdict(reading),
     )
+    tally = _Tally()
+    watched = tally.watching(rows)
     with closing(rows):
         if summary:
-            counted_up = SurveySummary.of(rows, [integer(text, "a prime") for text in primes.split(",")])
+            counted_up = SurveySummary.of(watched, [integer(text, "a prime") for text in primes.split(",")])
             _emit_summary(counted_up, out, gonality)
             if plot:
                 write_plot(counted_up, plot)
-            return
-        if out.form == "latex":
+        elif out.form == "latex":
             with out.open() as stream:
-                deliver(stream, _typeset(_noting_errors(rows), gonality))
-            return
-        extra = ["gonality"] * gonality + ["lower_bound", "upper_bound"] * (budget is not None)
-        with out.open() as stream:
-            _write_rows(_noting_errors(rows), stream, out, extra)
+                deliver(stream, _typeset(watched, gonality))
+        else:
+            extra = ["gonality"] * gonality + ["lower_bound", "upper_bound"] * (budget is not None)
+            with out.open() as stream:
+                _write_rows(watched, stream, out, extra)
+    return tally.conclude()

@@ -2,6 +2,7 @@ import gzip
 import json
 import subprocess
 from collections import Counter
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -74,6 +75,21 @@ def test_json_lines_from_standard_input(dfes, encoding):
         "order"
     ] == "16"
     assert done.code == 0 and "1 graph could not be used" in done.err and "error" in rows[1]
+
+
+@pytest.mark.parametrize(
+    "form", ["", "--json", "--csv", "--latex", "--summary", "--summary --json", "-o rows.csv"]
+)
+def test_a_survey_fails_only_if_it_can_use_no_graph(dfes, form):
+    for lines, cause in [(b"C?\n", "disconnected"), (b"C?\nB?\n", "first of 2 errors"), (b"", "holds none")]:
+        done = dfes("survey", "-", *form.split(), stdin=lines)
+        assert done.code == 2
+        assert done.err.startswith("dfes: error: no graph could be used")
+        assert cause in done.err
+    assert dfes("survey", "missing.g6", *form.split()).code == 2
+    partly = dfes("survey", "missing.g6", "cycle:3", *form.split())
+    assert (partly.code, partly.err) == (0, "dfes: note: 1 graph could not be used\n")
+    assert not list(Path("cache").rglob("*.checkpoint"))
 
 
 def test_a_closed_pipe_ends_it_quietly():
