@@ -17,6 +17,12 @@ from dfes_core.graphs.graph import Graph
 from ..laplacian.stabilising import to_recurrent_by_script, to_stable
 
 
+def after_borrowing(graph: Graph, chips: Array, lender: int) -> Array:
+    """Return the chips after the least borrowing that leaves no debt but at the position `lender`."""
+    full = graph.degrees - 1
+    return exact_sum(full, -to_stable(graph, exact_sum(full, -chips), lender).heights)
+
+
 def winning_script(graph: Graph, chips: Array) -> Array | None:
     """How often each vertex lends, or borrows if that is negative. None if the game cannot be won."""
     if chips.min() >= 0:

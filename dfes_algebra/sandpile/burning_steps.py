@@ -104,7 +104,7 @@ def burning_of(value: OnGraph, lit: Array, test: str) -> Burning:
             raise InputError(f"burning needs a stable configuration, and {vertex} is unstable")
         raise InputError(
             f"burning needs no debt but where the fire is lit, and {vertex} is in debt. Light it there, or "
-            "borrow first"
+            "borrow first; `reduced` and `superstable` take any debts"
         )
     rounds = Fire(graph, named(graph, lit)).rounds(guards.tolist())
     step = np.full(len(graph), -1)

@@ -1,7 +1,6 @@
 """divisor, rank and gonality."""
 
 from collections.abc import Hashable
-from itertools import islice
 from typing import Annotated
 
 from typer import Argument, Option
@@ -9,8 +8,10 @@ from typer import Argument, Option
 import dfes_algebra as algebra
 from dfes.plots import write_drawing
 from dfes_algebra import Burning, Divisor, Gonality, Graph
+from dfes_algebra.divisors.dollar_game import after_borrowing
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import json_name
+from dfes_core.memory import require_memory
 from dfes_core.notation import decimal, json_integer
 from dfes_core.progress import stage
 
@@ -33,9 +34,12 @@ def _linear_system(facts: Facts, found: Divisor, most: int, full: bool) -> None:
         for member in found.linear_system():
             members.append(member)
             advance(1)
+            if len(members).bit_count() == 1:  # their number is unknown, so check each time that it doubles
+                size = 2 * len(members) * (200 + 100 * len(member))
+                require_memory(size, f"listing more than {len(members):,} divisors")
             if len(members) > most:
                 break
-    lines = [f"  {show.sequence(member, full)}" for member in islice(members, most)]
+    lines = [f"  {show.sequence(member, full)}" for member in members[:most]]
     facts.add("linear_system", list(map(show.strings, members[:most])), "\n".join(lines) or "(none)")
     facts.add("more", len(members) > most)
 
@@ -57,7 +61,14 @@ def _dollar_game(facts: Facts, found: Divisor, full: bool) -> None:
     facts.heights("after_the_moves", found.fire(dict(moves)).heights)
 
 
-def _burning(facts: Facts, found: Divisor, fire: Burning, full: bool) -> None:
+def _burning(facts: Facts, found: Divisor, sink: Hashable, full: bool) -> Burning:
+    """Dhar's burning needs no debt away from the sink, so any such debtors borrow first."""
+    graph = found.graph
+    solvent = Divisor(graph, after_borrowing(graph, found._values, graph.index(sink)))
+    fire = solvent.burning(sink)
+    facts.sinks([sink])
+    if solvent != found:
+        facts.heights("after_borrowing", solvent.heights)
     steps = [list(map(json_name, burnt)) for burnt in fire.steps]
     numbered = [f"  step {number}: {show.words(burnt, full)}" for number, burnt in enumerate(steps)]
     facts.add(
@@ -65,8 +76,9 @@ def _burning(facts: Facts, found: Divisor, fire: Burning, full: bool) -> None:
     )
     unburnt = list(map(json_name, fire.unburnt))
     facts.add("unburnt", unburnt, f"{show.words(unburnt, full)} (can fire)" if unburnt else "(none)")
-    facts.add("is_reduced", bool(fire))
-    facts.heights("reduced", found.reduced(fire.steps[0]).heights)
+    facts.add("is_reduced", bool(fire) and solvent == found)
+    facts.heights("reduced", solvent.reduced(sink).heights)
+    return fire
 
 
 def _rank_witnesses(facts: Facts, found: Divisor) -> None:
@@ -84,7 +96,11 @@ def divisor(
     config: Annotated[str | None, Argument(metavar="[CONFIG]", help=_CONFIG)] = None,
     *,
     burn: Annotated[
-        str | None, Option(metavar="VERTEX", help="Show Dhar's burning from a vertex, and reduce there.")
+        str | None,
+        Option(
+            metavar="VERTEX",
+            help="Show Dhar's burning from a vertex, and reduce there. Other debtors borrow first.",
+        ),
     ] = None,
     no_rank: Annotated[
         bool,
@@ -113,7 +129,7 @@ def divisor(
     check_picture(draw)
     loaded = reading.load(graph)
     found = algebra.divisor(loaded, None if config is None else read_heights(config, loaded))
-    fire = None if burn is None else found.burning(vertex(loaded, burn))
+    sink = None if burn is None else vertex(loaded, burn)
     facts = Facts(loaded, out)
     facts.vertex_order()
     if config is None:
@@ -126,8 +142,7 @@ def divisor(
     if gaps is not None:
         facts.sequence("gaps", found.gaps(vertex(loaded, gaps)))
     _dollar_game(facts, found, out.full)
-    if fire is not None:
-        _burning(facts, found, fire, out.full)
+    fire = None if sink is None else _burning(facts, found, sink, out.full)
     if effective is not None:
         _linear_system(facts, found, at_least(effective, 1, "the number of configurations"), out.full)
     write_drawing(draw, found if fire is None else fire)

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from oracles import write
 
+from dfes import Divisor
+
 FRIENDS = "Ann Bob\nBob Cy\nCy Ann\nCy Di\n"
 
 
@@ -86,7 +88,22 @@ def test_the_dollar_game_and_burning(dfes):
     assert "Cy borrows, Di borrows 3 times" in text and "Ann Bob Cy Di" in text and "rank" not in text
     lost = dfes("divisor", "cycle:4", "1,-1,0,0", "--json").json
     assert (lost["winnable"], lost["winning_moves"]) == (False, None)
-    assert "is in debt" in dfes("divisor", *arguments, "--burn", "Ann").err
+
+
+@pytest.mark.parametrize("heights", ["3,-2,-1,3", "-1,-1,-1,-1", "0,5,-7,1", "0,-4,1,2", "9,0,0,0"])
+@pytest.mark.parametrize("sink", range(4))
+def test_debtors_borrow_before_the_burning(dfes, heights, sink):
+    given = list(map(int, heights.split(",")))
+    chips = given.copy()
+    while debtors := [vertex for vertex in range(4) if vertex != sink and chips[vertex] < 0]:
+        chips = [had + (3 if vertex == debtors[0] else -1) for vertex, had in enumerate(chips)]
+    found = dfes("divisor", "complete:4", heights, "--burn", sink, "--no-rank", "--json").json
+    assert found.get("after_borrowing") == (None if chips == given else list(map(str, chips)))
+    assert found["unburnt"] == Divisor("complete:4", chips).burning(sink).unburnt
+    reduced = list(Divisor("complete:4", given).reduced(sink))
+    assert found["reduced"] == list(map(str, reduced))
+    assert found["is_reduced"] == (reduced == given)
+    assert found["sink"] == sink
 
 
 def test_identity_and_rank(dfes):
