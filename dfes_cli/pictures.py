@@ -7,7 +7,9 @@ from typing import Annotated, Any
 from typer import Option
 
 from dfes import plots
+from dfes.plots.films import require_frames
 from dfes_core.errors import notice
+from dfes_core.exact.integers import at_least
 
 from .given import only_with
 from .options import PLOT_SUFFIXES, check_picture
@@ -32,12 +34,19 @@ class Drawing:
         check_picture(self.path, (".png",) if self.bare else (*PLOT_SUFFIXES, *[".gif"] * self.may_be_a_film))
         if not self.is_film:
             only_with("--draw FILE.gif", "frames")
+        elif self.frames is not None:
+            at_least(self.frames, 2, "the number of frames")
         if self.path is None:
             only_with("--draw FILE.png", "bare")
 
     @property
     def is_film(self) -> bool:
         return Path(self.path or "").suffix.lower() == ".gif"
+
+    def check_length(self, states: int) -> None:
+        """Refuse, before the work, a film of so many states that is not thinned enough to fit in memory."""
+        if self.frames is not None:
+            require_frames(min(self.frames, states))
 
     def write(self, still: Any, moving: Any = None) -> None:
         """A picture of the first, or a film of the second."""

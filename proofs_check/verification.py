@@ -3,6 +3,7 @@
 from typing import Unpack
 
 from dfes_algebra import InputError
+from dfes_core.durations import expect_time
 from dfes_core.exact.integers import at_least
 from dfes_core.interface import (
     GraphLike,
@@ -10,6 +11,7 @@ from dfes_core.interface import (
     public,
 )
 from dfes_core.loading import check_no_graph_options, load_undirected
+from dfes_core.notation import counted
 from dfes_core.progress import listening, stage
 
 from . import lemma1, lemma2, lemma3, riemann_roch, theorem1, theorem2, theorem3, theorem4, theorem5, theorem6
@@ -17,6 +19,7 @@ from .framework import Outcome, run
 
 _MODULES = (theorem1, theorem2, theorem3, theorem4, theorem5, theorem6, lemma1, lemma2, lemma3, riemann_roch)
 _MOST_EDGES = 2500
+_EXAMPLE_SECONDS = 0.1  # for one case of every claim, on a small graph
 
 
 @public
@@ -47,6 +50,7 @@ def verify(
             f"{_MOST_EDGES:,} edges. "
             "`dfes certify` proves the invariants of larger graphs"
         )
+    expect_time(examples, _EXAMPLE_SECONDS, f"trying {counted(examples, 'example')} of each claim")
     outcomes = []
     with stage("verifying", len(_MODULES)) as advance:
         for module in _MODULES:

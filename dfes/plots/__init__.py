@@ -27,7 +27,7 @@ from dfes_core.graphs.tuples import SpanningTree
 from dfes_core.interface import GraphLike, GraphOptions, HeightsLike, public
 from dfes_core.loading import check_no_graph_options, load_undirected
 
-from .films import Film
+from .films import Film, require_frames
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -303,10 +303,12 @@ def animate(
 
     if is_pandas(configurations):
         configurations = rows_of(configurations)
-    scene = scene_of(subject, configurations, sink, options)
-    pos = _by_vertex(scene.graph, pos, "points")
     usual = _FRAMES_OF_GROWTH if isinstance(subject, GrownPile) else _FRAMES
     most = usual if frames is None else at_least(frames, 2, "the number of frames")
+    if isinstance(subject, Avalanche):  # its duration is slow to find, but no site topples twice in a step
+        require_frames(min(most, int(subject._settled.script.max())))
+    scene = scene_of(subject, configurations, sink, options)
+    pos = _by_vertex(scene.graph, pos, "points")
     return film_of(scene, most, Painter(scene.graph, scene.sinks or None, pos=pos, squares=True), cmap)
 
 

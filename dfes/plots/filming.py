@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from dfes_core.memory import require_memory
+from dfes_core.durations import expect_time
+from dfes_core.errors import flag
 from dfes_core.notation import abridged
 
-from .films import Film
+from .films import Film, require_frames
 from .marks import short
 from .painter import Painter
 from .scales import ToppleScale
@@ -18,6 +19,7 @@ from .scenes import Scene
 
 _SIDE, _LARGEST_SIDE = 480, 1024  # of the picture in pixels; a larger lattice gets more, up to the second
 _MARGIN, _CAPTION, _KEY = 12, 26, 104  # pixels
+_PIXEL_SECONDS = 3e-8  # to draw and to compress
 _MOST_WRITTEN = 150  # sites that show their heights as numbers; more could not be read as they pass
 _MOST_SWATCHES = 12  # heights that each have a line in the key
 _FIXED = {"white": (255, 255, 255), "black": (0, 0, 0), "grey": (165, 165, 165)}
@@ -61,12 +63,16 @@ def _draw_key(picture: Image.Image, scale: ToppleScale, left: int, *, topples: b
 
 
 def film_of(scene: Scene, most: int, painter: Painter, colours: Any) -> Film:
-    times, shown = scene.times(most), painter.shown
+    count = min(most, scene.span + 1)
+    shown = painter.shown
     side = int(np.clip(max(scene.graph.shape or [0]), _SIDE, _LARGEST_SIDE))
     vertices, centres, room = painter.pixels(side)
     height = max(len(vertices), 22 * (_MOST_SWATCHES + 2)) + _CAPTION + _MARGIN
     width = max(vertices.shape[1], _SIDE // 2) + 2 * _MARGIN + _KEY
-    require_memory(3 * len(times) * height * width, f"a film of {len(times):,} frames")
+    require_frames(count, height * width)
+    frame_seconds = _PIXEL_SECONDS * height * width + scene.state_seconds
+    expect_time(count, frame_seconds, f"a film of {count:,} frames", f"{flag('frames')} sets their number")
+    times = scene.times(count)
     scale = ToppleScale(scene.graph.degrees[shown], scene.thresholds[shown], colours, _MOST_SHADES)
     palette = np.zeros((256, 3), np.uint8)
     palette[: scale.cmap.N + 2], palette[_WHITE:] = scale.whole_palette(), list(_FIXED.values())

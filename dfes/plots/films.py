@@ -9,13 +9,20 @@ from typing import TYPE_CHECKING, Any
 
 from dfes_core.errors import InputError
 from dfes_core.files import PathLike, atomic_open
-from dfes_core.notation import abridged
+from dfes_core.memory import require_memory
+from dfes_core.notation import abridged, counted
 from dfes_core.results import Result
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
 _SECONDS, _QUICKEST, _SLOWEST, _LAST = 8, 0.05, 0.5, 1.5  # of a film; of a frame; and of the last frame
+_FEWEST_PIXELS = 120_000  # in a frame, with its margins, its caption and its key
+
+
+def require_frames(count: int, pixels: int = _FEWEST_PIXELS) -> None:
+    """Refuse a film that cannot fit in memory. This can be asked before the size of a frame is known."""
+    require_memory(3 * count * pixels, f"a film of {counted(count, 'frame')}")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

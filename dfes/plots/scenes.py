@@ -18,6 +18,9 @@ from dfes_core.progress import listening, stage
 from dfes_dynamics import Orbit, Sandpile
 
 _UNRESOLVED_STEPS = 2000
+# Growing a pile takes a fixed time, and a time that rises as the power 3/2 of the sites that it covers.
+_SMALL_PILE_SECONDS = 0.01
+_MILLION_SITES_SECONDS = 1.0
 
 
 class Scene(NamedTuple):
@@ -29,6 +32,7 @@ class Scene(NamedTuple):
     span: int
     states: Callable[[Sequence[int]], Iterator[Array]]
     unit: str = "step"
+    state_seconds: float = 0.0  # the mean time to find a state, if each one is found afresh
 
     def times(self, most: int, span: int | None = None) -> list[int]:
         """At most so many, evenly spread from the first to the last."""
@@ -106,7 +110,9 @@ def of_growth(grown: GrownPile) -> Scene:
             so_far = grown if grains == grown.grains else pile(grains, grown.background, grown.lattice)
             yield on_ground(graph, so_far.final, grown.background)
 
-    return Scene(graph, [0], graph.degrees, grown.grains, states, "grain")
+    # The mean of x^(3/2) over 0..1 is 2/5.
+    seconds = _SMALL_PILE_SECONDS + 0.4 * _MILLION_SITES_SECONDS * (grown.final.size / 10**6) ** 1.5
+    return Scene(graph, [0], graph.degrees, grown.grains, states, "grain", seconds)
 
 
 def of_list(graph: Graph, configurations: Iterable[Any], sink: Sink) -> Scene:

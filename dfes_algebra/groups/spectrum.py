@@ -5,10 +5,12 @@ minimal polynomials, so a product of eigenvalues is a resultant and nothing is r
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from math import comb, prod
 
 from flint import fmpz, fmpz_poly
 
+from dfes_core.durations import expect_time
 from dfes_core.exact.integers import product
 from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.lattices import Lattice
@@ -19,18 +21,25 @@ from ..linalg.conversions import to_fmpz_mat
 
 _X = fmpz_poly([0, 1])
 Spectrum = Counter[tuple[int, ...]]  # coefficients of monic minimal polynomials, with multiplicities
+# FLINT's resultant of a polynomial of degree d with one whose coefficients have about m bits takes roughly
+# d²·m·(m + 8d) steps of this many seconds.
+_RESULTANT_STEP_SECONDS = 2.2e-11
 
 
 def _monic(polynomial: fmpz_poly) -> tuple[int, ...]:
     return tuple(int(c) for c in (polynomial * polynomial.leading_coefficient()).coeffs())
 
 
-def _axis_spectrum(side: int, periodic: bool) -> Spectrum:
+def _axis_orders(side: int, periodic: bool) -> list[int]:
+    """List the orders of the roots of unity in the eigenvalues of a ring or a path."""
     turn = side if periodic else 2 * side
+    return [order for order in range(1, turn + 1) if turn % order == 0 and (periodic or order != 2)]
+
+
+def _axis_spectrum(side: int, periodic: bool) -> Spectrum:
     spectrum: Spectrum = Counter()
-    for order in range(1, turn + 1):
-        if turn % order == 0 and (periodic or order != 2):
-            spectrum[_monic(fmpz_poly.cos_minpoly(order)(2 - _X))] = 2 if periodic and order > 2 else 1
+    for order in _axis_orders(side, periodic):
+        spectrum[_monic(fmpz_poly.cos_minpoly(order)(2 - _X))] = 2 if periodic and order > 2 else 1
     return spectrum
 
 
@@ -85,12 +94,25 @@ def _along_axis(minimal: fmpz_poly, side: int, periodic: bool) -> fmpz:
     return norm(_X) * (norm(low + high) ** 2 if side % 2 else norm(_X + 4) * norm(low) ** 2)
 
 
+def _expect_resultants(degrees: Iterable[int], side: int, periodic: bool) -> None:
+    """State the time of `_along_axis` for minimal polynomials of these degrees. A linear one takes none."""
+    bits = side // 2 if periodic else side
+    steps = sum(degree**2 * bits * (bits + 8 * degree) for degree in degrees if degree > 1)
+    advice = "`dfes count --log` (log_complexity) gives its logarithm far sooner"
+    expect_time(steps, _RESULTANT_STEP_SECONDS, "the exact number of spanning trees", advice)
+
+
 def lattice_complexity(lattice: Lattice) -> int:
     """The product formula: all non-zero eigenvalues, over the number of vertices."""
     *others, longest = sorted(lattice.shape)
+    if len(others) == 1:  # the degrees are known before the polynomials, which are slow to find if large
+        orders = _axis_orders(others[0], lattice.periodic)
+        _expect_resultants((int(fmpz(order).euler_phi()) // 2 for order in orders), longest, lattice.periodic)
     spectrum = _axis_spectrum(others[0] if others else 1, lattice.periodic)
     for side in others[1:]:
         spectrum = _sum_spectrum(spectrum, _axis_spectrum(side, lattice.periodic))
+    if len(others) > 1:
+        _expect_resultants((len(minimal) - 1 for minimal in spectrum), longest, lattice.periodic)
     factors = []
     with stage("multiplying eigenvalues", len(spectrum), blocking=True) as advance:
         for minimal, count in spectrum.items():

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from dfes_core.durations import expect_time
 from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, total
 from dfes_core.graphs.graph import Graph, Heights
@@ -25,6 +26,7 @@ from ..laplacian.toppling.search import Settled
 from .stable_forms import read_pile
 
 _MOST_FOLLOWED = 10**13  # topplings, which would take about a day
+_TOPPLING_SECONDS = 2e-9
 _FEW_TOPPLINGS = 10_000  # which are followed in a moment
 
 
@@ -76,6 +78,7 @@ class Avalanche(Result):
             raise InputError(
                 f"the duration is out of reach: it takes following {abridged(self.size)} topplings"
             )
+        expect_time(self.size, _TOPPLING_SECONDS, f"following {self.size:,} topplings step by step")
         return ParallelSteps(self.graph, self._sinks).run(self._start, self.size)[1]
 
     def __repr__(self) -> str:

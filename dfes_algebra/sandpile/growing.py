@@ -48,7 +48,7 @@ def _in_window(stencil: Stencil, grains: int, background: int, radius: int) -> t
     cells = (stencil.layers, *[2 * radius + 1] * stencil.dimension)
     shape = (*cells[1:-1], stencil.layers * cells[-1])
     mask = stencil.unlayered(symmetric_part(stencil, np.ones(cells, bool)), shape)
-    graph = from_mask(f"a pile of {counted(grains, 'grain')}", mask, stencil)
+    graph = from_mask(f"{counted(grains, 'grain')} on the {stencil.name} lattice", mask, stencil)
     assert graph.region is not None
     heights = holding(np.zeros(len(graph), np.int64), 2 * (abs(background) + grains)) + background
     heights[graph.index((*[radius] * (stencil.dimension - 1), stencil.layers * radius))] += grains

@@ -7,6 +7,7 @@ from itertools import chain, cycle, islice
 from math import prod
 from typing import Any, NamedTuple, Unpack, cast
 
+from dfes_core.durations import expect_time
 from dfes_core.errors import InputError, notice, shown
 from dfes_core.exact.integers import at_least
 from dfes_core.formats.containers import check_readable, display_name
@@ -21,6 +22,7 @@ from dfes_core.interface import (
     public,
 )
 from dfes_core.loading import check_applicable, is_graph_object, labelled_family, load, names_a_file
+from dfes_core.notation import counted
 from dfes_core.progress import stage
 from dfes_core.running.probes import survey_streams
 from dfes_core.running.runner import Pieces, Runner, chosen_runner, run
@@ -32,6 +34,7 @@ from .tasks import TINY_GRAPH6, Blocks, Draws, Given, LineBatch, Task, is_named,
 from .work import Finding, Report, Work, graph_lines, joined, upgraded
 
 _SHOWN_GRAPH6 = 80
+_DRAW_SECONDS = 1e-4  # for a small random graph and its group
 
 
 class SurveyRow(NamedTuple):
@@ -293,5 +296,6 @@ def survey(
             _check_lone_source(names[0], read)
         if samples > 1 and not any(not names_a_file(name) and is_random_spec(name) for name in names):
             raise InputError("more than one sample needs a random spec, such as gnp:20,0.5")
+    expect_time(samples, _DRAW_SECONDS, f"a survey of {counted(samples, 'sample')}, even of small graphs,")
     attributes = ["order"] + ["gonality"] * work.gonality + ["gonality_bounds"] * (budget is not None)
     return Survey(_stream(sources, names, labels, samples, chosen_runner(runner, workers), work), attributes)

@@ -1,5 +1,6 @@
 """invariants, count and smith."""
 
+from collections.abc import Hashable
 from dataclasses import asdict
 from math import log
 from typing import Annotated, Any
@@ -11,7 +12,7 @@ from dfes_algebra import InputError
 from dfes_algebra.divisors.tutte.h_vectors import density_from
 from dfes_algebra.groups.factoring import DEFAULT_BUDGET
 from dfes_algebra.groups.smith_forms import load_for_smith
-from dfes_core.graphs.graph import json_name
+from dfes_core.errors import notice
 from dfes_core.graphs.sinks import contracted, sink_positions
 from dfes_core.notation import decimal, group_name, runs, superscript
 from dfes_core.tabular import Table
@@ -43,16 +44,19 @@ def _group(graph: str, sink: list[str] | None, reading: Reading) -> algebra.Crit
     return algebra.invariants(loaded, sink=vertices(loaded, sink))
 
 
-def _sink(group: algebra.CriticalGroup) -> dict[str, Any]:
-    """A result names its sink if it depends on one."""
+def _sinks_to_name(group: algebra.CriticalGroup, given: list[str] | None) -> list[Hashable]:
+    """List the sinks, unless none was given and the result does not depend on the default one."""
     if isinstance(group.sink, list):
-        return {"sink": list(map(json_name, group.sink))}
-    return {"sink": json_name(group.sink)} if group.graph.directed else {}
+        return group.sink
+    return vertices(group.graph, given) or ([group.sink] if group.graph.directed else [])
 
 
-def _sink_field(group: algebra.CriticalGroup) -> list[tuple[str, str]]:
-    names = group.sink if isinstance(group.sink, list) else [group.sink]
-    return [("sink", " ".join(str(json_name(name)) for name in names))] if _sink(group) else []
+def _sink_entry(sinks: list[Hashable] | None) -> dict[str, Any]:
+    return {"sink": show.sinks_json(sinks)} if sinks else {}
+
+
+def _sink_field(graph: algebra.Graph, sinks: list[Hashable] | None) -> list[tuple[str, str]]:
+    return [("sink", show.sinks(graph, sinks))] if sinks else []
 
 
 def _atoms_text(group: algebra.CriticalGroup, count: int, full: bool) -> str:
@@ -87,13 +91,14 @@ def invariants(
         only_with("--prime-powers", "budget")
     group = _group(graph, sink, reading)
     loaded = group.graph
+    sinks = _sinks_to_name(group, sink)
     factors = group.invariant_factors
     primary = group.prime_powers(budget) if prime_powers else None
     functions = (primary or group).generators if generators else ()
 
     def text() -> str:
         pairs = [
-            *_sink_field(group),
+            *_sink_field(loaded, sinks),
             ("group", group_name(factors, full=out.full)),
             ("invariants", f"{len(factors):,}"),
             ("atoms", _atoms_text(group, group.order, out.full)),
@@ -108,7 +113,7 @@ def invariants(
     def document() -> dict[str, Any]:
         found: dict[str, Any] = {
             "graph": loaded.name,
-            **_sink(group),
+            **_sink_entry(sinks),
             "order": decimal(group.order),
             "invariant_factors": show.strings(factors),
         }
@@ -122,6 +127,8 @@ def invariants(
         return found
 
     def table() -> Table:
+        if sinks and not sink:  # a table has no place for it
+            notice(f"the sink is {show.sinks(loaded, sinks)}, the first vertex; --sink names another")
         if generators:
             return show.function_table(loaded, functions)
         if primary:
@@ -142,17 +149,22 @@ def _per_site(logarithm: float, group: algebra.CriticalGroup) -> tuple[str, str]
     return "log per site", f"{logarithm / len(graph):.6f}{limit}"
 
 
-def _count_in_floats(group: algebra.CriticalGroup, out: Output) -> None:
+def _count_in_floats(group: algebra.CriticalGroup, sinks: list[Hashable], out: Output) -> None:
     graph, found = group.graph, algebra.log_complexity(group.graph, sink=group.sink)
     pairs = [
-        *_sink_field(group),
+        *_sink_field(graph, sinks),
         ("log of atoms", f"{found:.12g} (a float, not exact), or of spanning trees"),
         _per_site(found, group),
     ]
     out.emit(
         "log-count",
         lambda: "\n".join([show.describe(graph), show.fields(pairs, out.full)]),
-        lambda: {"graph": graph.name, **_sink(group), "log_order": found, "log_per_site": found / len(graph)},
+        lambda: {
+            "graph": graph.name,
+            **_sink_entry(sinks),
+            "log_order": found,
+            "log_per_site": found / len(graph),
+        },
     )
 
 
@@ -182,9 +194,11 @@ def count(
     """
     if logarithm:
         only_with("the exact count, not with --log", "method", "by_grains")
-        _count_in_floats(_group(graph, sink, reading), out)
-        return 0
     group = _group(graph, sink, reading)
+    sinks = _sinks_to_name(group, sink)
+    if logarithm:
+        _count_in_floats(group, sinks, out)
+        return 0
     loaded = group.graph
     merged = contracted(loaded, sink_positions(loaded, group.sink)).graph
     counts = algebra.h_vector(merged) if by_grains else ()
@@ -206,7 +220,9 @@ def count(
             exact = "/".join(show.number(part, out.full) for part in density.as_integer_ratio())
             pairs.append(("h-vector", show.sequence(counts, out.full)))
             pairs.append(("stationary density", f"{float(density):.6f} = {exact}"))
-        return "\n".join([show.describe(loaded), show.fields([*_sink_field(group), *pairs], out.full)])
+        return "\n".join(
+            [show.describe(loaded), show.fields([*_sink_field(loaded, sinks), *pairs], out.full)]
+        )
 
     def document() -> dict[str, Any]:
         extra: dict[str, Any] = {}
@@ -217,7 +233,7 @@ def count(
             extra["stationary_density"] = "/".join(map(decimal, density.as_integer_ratio()))
         return {
             "graph": loaded.name,
-            **_sink(group),
+            **_sink_entry(sinks),
             "order": decimal(order),
             "log_per_site": log(order) / len(loaded),
             **extra,
@@ -262,10 +278,12 @@ def smith(
             "a GRAPH, not with --matrix", "sink", *asdict(reading).keys() - {"format", "header", "sheet"}
         )
     subject: Any
+    sinks = None
     if matrix is None:
         kind = "adjacency" if adjacency else "signless" if signless else "laplacian"
         subject = load_for_smith(graph, kind, **asdict(reading))
-        form = algebra.smith_form(subject, transforms=transforms, kind=kind, sink=vertices(subject, sink))
+        sinks = vertices(subject, sink)
+        form = algebra.smith_form(subject, transforms=transforms, kind=kind, sink=sinks)
     elif (subject := read_integers(matrix)) is not None:
         only_with("a file, not with a matrix that is typed", "format", "header", "sheet")
         form = algebra.smith_form(subject, transforms=transforms)
@@ -284,9 +302,8 @@ def smith(
         )
         diagonal = ", ".join(show.number(d, out.full) + f" (×{n})" * (n > 1) for d, n in runs(form.diagonal))
         blocks = [f"{name}\n{show.matrix(rows, out.full)}" for name, rows in sides.items()]
-        return "\n".join(
-            [title, show.fields([("rank", str(form.rank)), ("diagonal", diagonal)], out.full), *blocks]
-        )
+        pairs = [*_sink_field(subject, sinks), ("rank", str(form.rank)), ("diagonal", diagonal)]
+        return "\n".join([title, show.fields(pairs, out.full), *blocks])
 
     def table() -> Table:
         rows = [["diagonal", i, i, value] for i, value in enumerate(form.diagonal, 1)]
@@ -297,7 +314,7 @@ def smith(
         return Table(["matrix", "row", "column", "value"], rows)
 
     def document() -> dict[str, Any]:
-        return {"diagonal": show.strings(form.diagonal)} | {
+        return {**_sink_entry(sinks), "diagonal": show.strings(form.diagonal)} | {
             name: list(map(show.strings, rows)) for name, rows in sides.items()
         }
 

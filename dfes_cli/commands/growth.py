@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 import dfes_algebra as algebra
 from dfes_algebra import GrownPile
+from dfes_core.formats.numbers import as_count
 from dfes_core.graphs.stencils import STENCILS
 
 from ..options import Output, integer
@@ -47,6 +48,7 @@ def pile(
       dfes pile 1e4 --draw growth.gif --frames 20
     """
     drawing = Drawing(draw, frames, bare)
+    drawing.check_length(as_count(grains, "the grains") + 1)
     grown, facts = algebra.pile(grains, integer(background, "the background"), lattice), Facts(None, out)
     facts.add("lattice", grown.lattice)
     facts.integer("grains", grown.grains)

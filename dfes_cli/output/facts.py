@@ -5,7 +5,6 @@ from typing import Any
 
 from dfes_algebra import Graph
 from dfes_core.exact.arrays import Array
-from dfes_core.graphs.graph import json_name
 from dfes_core.notation import decimal
 
 from ..options import Output
@@ -38,8 +37,8 @@ class Facts:
             self.add(key, None, show.on_vertices(self._graph, values, self._out.full))
 
     def sinks(self, vertices: Sequence[Hashable]) -> None:
-        names = list(map(json_name, vertices))
-        self.add("sink", names if len(names) > 1 else names[0], " ".join(map(str, names)))
+        assert self._graph is not None
+        self.add("sink", show.sinks_json(vertices), show.sinks(self._graph, vertices))
 
     def vertex_order(self) -> None:
         """For people: whose heights these are, unless the vertices are 0, 1, 2, …"""

@@ -1,11 +1,12 @@
 """Results for people. Long ones are abridged unless `full`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from dfes_algebra import Graph, HarmonicFunction
+from dfes_core.graphs.graph import json_name
 from dfes_core.memory import require_memory
 from dfes_core.notation import abridged, counted, decimal
 from dfes_core.tabular import Table
@@ -30,6 +31,20 @@ def describe(graph: Graph) -> str:
     read = f"{graph.format}, " if graph.format else ""
     vertices = counted(len(graph), "vertex", "vertices")
     return f"{graph.name}: {read}{vertices}, {counted(graph.edge_count, 'arc' if graph.directed else 'edge')}"
+
+
+def sinks(graph: Graph, vertices: Sequence[Hashable]) -> str:
+    """Name the sinks, and say so if one of them is the vertex that stands for all that surrounds a region."""
+    outside = graph.vertices[: graph.first_site]
+    return " ".join(
+        f"{json_name(vertex)}{' (the whole boundary)' if vertex in outside else ''}" for vertex in vertices
+    )
+
+
+def sinks_json(vertices: Sequence[Hashable]) -> Any:
+    """Return the name of a single sink, or a list of the names of several."""
+    names = list(map(json_name, vertices))
+    return names if len(names) > 1 else names[0]
 
 
 def fields(pairs: Sequence[tuple[str, str]], full: bool = False) -> str:
