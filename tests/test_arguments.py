@@ -2,6 +2,10 @@
 
 import inspect
 import warnings
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, SupportsIndex
 
 import networkx as nx
 import numpy as np
@@ -14,7 +18,7 @@ from dfes import Configuration, Divisor, InputError, Notice
 
 # Its vertices are 2, 0, 3, 1 in this order, so that reading by position and by label differ.
 KITE = nx.Graph([(2, 0), (0, 3), (3, 2), (3, 1)])
-BY_VERTEX = {1: 2, 3: 5, 0: 1, 2: 3}
+BY_VERTEX = {1: 2, 3: 5, 0: 1, 2: 3}  # it is harmonic modulo 3
 ZERO = Divisor(KITE, {})
 
 
@@ -24,30 +28,74 @@ def pixels(figure):
     return bytes(FigureCanvasAgg(figure).print_to_buffer()[0])
 
 
-# Each takes an integer for every vertex.
+def saved_image(values):
+    dfes.save_image("grid:2x2", values, "heights.png")
+    return Path("heights.png").read_bytes()
+
+
+GROUP = dfes.critical_group(KITE)
+# The public functions that take an integer for every vertex, each as a function of those integers.
 TAKERS = {
-    "Divisor": lambda values: Divisor(KITE, values),
-    "Configuration": lambda values: Configuration(KITE, values),
-    "sum": lambda values: ZERO + values,
-    "difference": lambda values: Configuration(KITE) - values,
-    "stabilize": lambda values: dfes.stabilize(KITE, values),
-    "avalanche": lambda values: dfes.avalanche(KITE, values),
-    "rank": lambda values: dfes.divisor(KITE, configuration=values),
-    "script": lambda values: dfes.isoinvariant(KITE, {}, values),
-    "gradient": lambda values: dfes.preflows(KITE).gradient(values),
+    **{
+        name: partial(getattr(dfes, name), KITE)
+        for name in ("Divisor", "Configuration", "divisor", "rank", "weierstrass_points", "has_nonnegative")
+    },
+    **{
+        name: partial(getattr(dfes, name), KITE)
+        for name in ("stabilize", "avalanche", "recurrent", "superstable", "is_recurrent", "to_spanning_tree")
+    },
+    "Divisor.__add__": lambda values: ZERO + values,
+    "Configuration.__sub__": lambda values: Configuration(KITE) - values,
+    "Divisor.is_equivalent": Divisor(KITE, BY_VERTEX).is_equivalent,
+    "isoinvariant": lambda values: dfes.isoinvariant(KITE, values, values),
+    "Preflows.gradient": dfes.preflows(KITE).gradient,
     "same_atom": lambda values: dfes.same_atom(KITE, BY_VERTEX, values),
-    "label": lambda values: dfes.critical_group(KITE).label(values),
-    "labels": lambda values: dfes.critical_group(KITE).labels([values, values]).tolist(),
-    "tree": lambda values: dfes.to_spanning_tree(KITE, values),
-    "caps": lambda values: dfes.filling(KITE, 5, cap=values),
-    "random states": lambda values: dfes.random_states(KITE, 6, 3, cap=values).tolist(),
-    "thresholds": lambda values: dfes.Sandpile(KITE, thresholds=values),
-    "evolve": lambda values: dfes.Sandpile(KITE).evolve(values).tolist(),
-    "orbits": lambda values: dfes.Sandpile(KITE).orbits([values]),
+    "CriticalGroup.label": GROUP.label,
+    "CriticalGroup.labels": lambda values: GROUP.labels([values, values]).tolist(),
+    "is_harmonic": lambda values: dfes.is_harmonic(KITE, values, 3),
+    "harmonic_function": lambda values: dfes.harmonic_function(KITE, values, 3),
+    "filling": lambda values: dfes.filling(KITE, 5, cap=values),
+    "configuration_count": lambda values: dfes.configuration_count(KITE, 5, cap=values),
+    "crossover": lambda values: dfes.crossover(KITE, cap=values),
+    "virtual_atoms": lambda values: dfes.virtual_atoms(KITE, 1, cap=values),
+    "random_states": lambda values: dfes.random_states(KITE, 6, 3, cap=values).tolist(),
+    "Sandpile": lambda values: dfes.Sandpile(KITE, thresholds=values),
+    "Sandpile.evolve": lambda values: dfes.Sandpile(KITE).evolve(values).tolist(),
+    "Sandpile.orbit": dfes.Sandpile(KITE).orbit,
+    "Sandpile.orbits": lambda values: dfes.Sandpile(KITE).orbits([values]),
     "atom_states": lambda values: dfes.atom_states(KITE, values).tolist(),
-    "shaped": lambda values: dfes.load_graph(KITE).shaped(values).tolist(),
-    "film": lambda values: dfes.animate(KITE, [values, values]),
+    "Graph.shaped": lambda values: dfes.load_graph(KITE).shaped(values).tolist(),
+    "animate": lambda values: dfes.animate(KITE, [values]),
 }
+# These need values of a special kind, or take long, so they have tests of their own below.
+TESTED_APART = {
+    *(f"{kind}.{move}" for kind in ("Divisor", "Configuration") for move in ("fire", "borrow")),
+    *(
+        "CriticalGroup.element_order",
+        "CriticalGroup.pairing",
+        "HarmonicFunction.__call__",
+        "draw",
+        "save_image",
+    ),
+}
+
+
+def test_every_function_that_takes_heights_is_walked():
+    functions = {name: getattr(dfes, name) for name in dfes.__all__}
+    for name, kind in list(functions.items()):
+        if inspect.isclass(kind):
+            methods = dict(inspect.getmembers(kind, inspect.isfunction))
+            functions |= {
+                f"{name}.{key}": methods[key] for key in methods if key[0] != "_" or key == "__call__"
+            }
+            functions[name] = kind.__init__
+    heights = str(Mapping[Any, SupportsIndex])
+    takers = {
+        name
+        for name, function in functions.items()
+        if inspect.isfunction(function) and heights in str(inspect.signature(function))
+    }
+    assert TESTED_APART <= takers <= TAKERS.keys() | TESTED_APART
 
 
 @pytest.mark.parametrize("name", TAKERS)
@@ -75,10 +123,22 @@ def test_a_series_in_arithmetic_firing_and_pictures():
     series = pd.Series(BY_VERTEX)
     assert isinstance(series - ZERO, Divisor)
     assert series - ZERO == Divisor(KITE, BY_VERTEX)
-    assert ZERO.fire(series) == ZERO.fire(BY_VERTEX)
+    for value in (ZERO, Configuration(KITE)):
+        for move in (value.fire, value.borrow):
+            assert move(series.drop(2)) == move({1: 2, 3: 5, 0: 1})
+    assert saved_image(series) == saved_image(BY_VERTEX)
     points = {1: (0, 0), 3: (1, 0), 0: (2, 1), 2: (2, -1)}
     plain = dfes.draw(KITE, BY_VERTEX, pos=points, labels=BY_VERTEX)
     assert pixels(dfes.draw(KITE, series, pos=pd.DataFrame(points).T, labels=series)) == pixels(plain)
+
+
+def test_a_series_as_an_element_of_the_group():
+    element = {0: 1, 3: -1, 1: 0, 2: 0}
+    series = pd.Series(element)
+    assert GROUP.element_order(series) == GROUP.element_order(element) == 3
+    assert GROUP.pairing(series, series) == GROUP.pairing(element, element)
+    balanced = pd.Series({1: 1, 3: -1, 0: 0, 2: 0})  # in vertex order it would have order 3
+    assert GROUP.element_order(balanced) == 1
 
 
 def test_a_series_without_labels_of_its_own_is_a_sequence():
