@@ -19,8 +19,8 @@ from dfes_dynamics import Orbit, Sandpile
 
 _UNRESOLVED_STEPS = 2000
 # Growing a pile takes a fixed time, and a time that rises as the power 3/2 of the sites that it covers.
-_SMALL_PILE_SECONDS = 0.01
-_MILLION_SITES_SECONDS = 1.0
+_SMALL_PILE_SECONDS = 0.02
+_MILLION_SITES_SECONDS = 3.0
 
 
 class Scene(NamedTuple):

@@ -98,8 +98,7 @@ def _expect_resultants(degrees: Iterable[int], side: int, periodic: bool) -> Non
     """State the time of `_along_axis` for minimal polynomials of these degrees. A linear one takes none."""
     bits = side // 2 if periodic else side
     steps = sum(degree**2 * bits * (bits + 8 * degree) for degree in degrees if degree > 1)
-    advice = "`dfes count --log` (log_complexity) gives its logarithm far sooner"
-    expect_time(steps, _RESULTANT_STEP_SECONDS, "the exact number of spanning trees", advice)
+    expect_time(steps, _RESULTANT_STEP_SECONDS, "the exact number of spanning trees")
 
 
 def lattice_complexity(lattice: Lattice) -> int:

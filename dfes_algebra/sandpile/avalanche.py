@@ -25,8 +25,8 @@ from ..laplacian.toppling.parallel import ParallelSteps
 from ..laplacian.toppling.search import Settled
 from .stable_forms import read_pile
 
-_MOST_FOLLOWED = 10**13  # topplings, which would take about a day
-_TOPPLING_SECONDS = 2e-9
+_MOST_FOLLOWED = 10**13  # topplings, which would take days
+_TOPPLING_SECONDS = 2e-8  # in parallel steps, on a graph of low degree
 _FEW_TOPPLINGS = 10_000  # which are followed in a moment
 
 

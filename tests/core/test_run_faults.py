@@ -181,7 +181,8 @@ def test_a_lost_scheduler_is_one_line():
                 time.sleep(0.01)
         finally:
             scheduler.kill()
-    (line,) = command.communicate(timeout=120)[1].splitlines()
+    estimate, line = command.communicate(timeout=120)[1].splitlines()
+    assert "is expected to take" in estimate
     assert command.returncode == 3 and f"lost the Dask scheduler at {address}" in line and "to resume" in line
 
 
