@@ -132,10 +132,10 @@ def test_long_work_states_its_time_before_it_begins(monkeypatch, label):
 
 
 @pytest.mark.parametrize("spec", ["torus:40000", "grid:40000", "torus:11x11x10000000"])
-def test_a_count_of_days_says_so(spec):
+def test_a_count_of_many_hours_says_so(spec):
     with warnings.catch_warnings():
         warnings.simplefilter("error", library.Notice)
-        with pytest.raises(library.Notice, match="expected to take roughly .* (day|year)"):
+        with pytest.raises(library.Notice, match=r"expected to take roughly .* (hour|day|year)"):
             library.complexity(spec)
 
 
