@@ -45,11 +45,11 @@ def symmetric_part(cell: UnitCell, inside: Array) -> Array:
 
 def _in_window(cell: UnitCell, grains: int, background: int, radius: int) -> tuple[Array, Array]:
     """Return the heights and the odometer, layered, with a margin that holds all that leaves the window."""
-    name = f"a pile of {counted(grains, 'grain')}"
+    name = f"{counted(grains, 'grain')} on the {cell.name} lattice"
     margins = [reach + 1 for reach in cell.reach]
     sites = cell.layers * prod(2 * (radius + margin) + 1 for margin in margins)
-    check_sites(name, sites)
-    require_memory(_BYTES_PER_WINDOW_SITE * sites, name)
+    check_sites(f"a pile of {name}", sites)
+    require_memory(_BYTES_PER_WINDOW_SITE * sites, f"a pile of {name}")
     whole = np.ones((cell.layers, *[2 * radius + 1] * cell.dimension), bool)
     window = SandpileGraph.with_sink_at(from_mask(name, cell.unlayered(symmetric_part(cell, whole)), cell), 0)
     assert window.region is not None
