@@ -12,6 +12,7 @@ from dfes_algebra import Graph, InputError
 from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import lattice_of
+from dfes_core.graphs.lattice_graph import LatticeGraph
 
 _MOST_BY_DISTANCES = 100  # Kamada and Kawai's layout is the tidier, but too slow for more vertices
 _MOST_PAIRED = 1000  # points whose distances are all found in less time than importing a k-d tree takes
@@ -34,6 +35,21 @@ def _circle(count: int) -> Array:
     return np.column_stack([np.sin(angles), np.cos(angles)])
 
 
+def _along_chain(lattice: LatticeGraph) -> Array:
+    """Lay a lattice of one dimension on a line or a circle, with a track for each site of the cell."""
+    cell = lattice.cell
+    if lattice.product:
+        size = lattice.first_site + lattice.size
+        return np.column_stack([np.linspace(-1, 1, size), np.zeros(size)])
+    cells, layers = np.divmod(lattice.gathered(np.arange(lattice.shape[0])), cell.layers)
+    along = cells + np.ravel(cell.balanced_positions if cell.positions is None else cell.positions)[layers]
+    if not lattice.is_periodic:
+        return np.vstack([(-1, 0), np.column_stack([along, -layers])])  # The sink comes first.
+    angles = 2 * np.pi * along / lattice.cells[0]
+    radii = 1 - 0.6 * layers / cell.layers
+    return np.column_stack([radii * np.sin(angles), radii * np.cos(angles)])
+
+
 def places(graph: Graph) -> Array:
     """A point of the plane for each vertex."""
     import networkx as nx
@@ -41,9 +57,9 @@ def places(graph: Graph) -> Array:
     size = len(graph)
     if (ring := ring_order(graph)) is not None:
         return _circle(size)[np.argsort(ring)]
-    if (lattice := lattice_of(graph)) and lattice.product:
-        return np.column_stack([np.linspace(-1, 1, size), np.zeros(size)])
-    if graph.shape or size < 3:
+    if lattice := lattice_of(graph):
+        return _along_chain(lattice)
+    if size < 3:
         return _circle(size)
     simple = nx.empty_graph(size)
     simple.add_edges_from(zip(graph.edges.tails.tolist(), graph.edges.heads.tolist()))

@@ -143,7 +143,9 @@ class Painter:
         """None if the cells are squares."""
         tiling = tiling_of(self.graph)
         mask = self.graph.mask
-        return tiling and Cells(tiling, np.ones(self.graph.shape or (), bool) if mask is None else mask)
+        if tiling is None:
+            return None
+        return Cells(tiling, np.ones(self.graph.shape or (), bool) if mask is None else mask)
 
     def _centres(self, vertices: Any) -> Array:
         rows, columns = self._cell(vertices)

@@ -89,15 +89,19 @@ def ground_of(grown: GrownPile) -> Graph:
     """Return the region to draw a pile on. Where the arrays are a rhombus, its sharp corners are cut off."""
     region = lattice_of(grown.graph)
     tiling = tiling_of(grown.graph)
-    if region is None or tiling is None or not tiling.slant:
+    if region is None or tiling is None:
         return grown.graph
-    rows, columns = np.ogrid[: region.shape[0], : region.shape[1]]
-    down = rows - region.shape[0] // 2
-    along = (columns - region.shape[1] // 2) / tiling.layers
-    towards_corner = np.abs(along + np.sign(tiling.slant) * down)
     touched = (grown.odometer > 0) | (grown.final != grown.background)
-    farthest = max(towards_corner[touched].max(initial=0), np.abs(down).max())
-    return from_mask(grown.graph.name, towards_corner <= farthest, region.cell)
+    mask = np.ones(region.shape, bool)
+    if tiling.slant:
+        rows, columns = np.ogrid[: region.shape[0], : region.shape[1]]
+        down = rows - region.shape[0] // 2
+        along = (columns - region.shape[1] // 2) / tiling.layers
+        towards_corner = np.abs(along + np.sign(tiling.slant) * down)
+        mask = towards_corner <= max(towards_corner[touched].max(initial=0), np.abs(down).max())
+    if tiling.layers > 2 and region.shape[1] > 1:
+        mask[:, -1] &= touched[:, -1]  # This column is one site of a cell, and may not meet the others.
+    return from_mask(grown.graph.name, mask, region.cell)
 
 
 def on_ground(graph: Graph, sites: Array, around: int) -> Array:

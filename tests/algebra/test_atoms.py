@@ -10,7 +10,7 @@ from oracles import atom_key, configurations, laplacian, multigraphs, times, vec
 from scipy.stats import chisquare
 
 import dfes_algebra as algebra
-from dfes_algebra import InputError, invariants, load_graph, same_atom
+from dfes_algebra import Divisor, InputError, invariants, isoinvariant, load_graph, same_atom
 
 
 def with_heights(count=1, size=10**30, **shape):
@@ -131,3 +131,15 @@ def test_nonnegative_configurations(graph, data):
 def test_bad_configurations(heights, cause):
     with pytest.raises(InputError, match=cause):
         invariants("torus:2x3").label(heights)
+
+
+@pytest.mark.parametrize("spec", ["petersen", "box:2x3", "path:4"])
+def test_the_firing_script_fires_and_the_script_borrows(spec):
+    graph = load_graph(spec)
+    first = Divisor(graph, {1: 3})
+    second = first.fire({0: 2, 1: -1, 3: 5})
+    proof = same_atom(first, second)
+    assert first.fire(proof.firing_script) == second
+    assert isoinvariant(first, proof.script) == second.heights
+    assert min(proof.firing_script) == 0
+    assert same_atom(first, Divisor(graph)).firing_script is None

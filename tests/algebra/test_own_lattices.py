@@ -14,7 +14,9 @@ import pytest
 
 import dfes
 from dfes import InputError, Lattice, Notice
+from dfes_algebra.groups.lattices.flat_bands import orders_with_flat_band
 from dfes_algebra.groups.lattices.group import group_by_characters
+from dfes_algebra.groups.lattices.symbols import Symbol
 from dfes_algebra.laplacian.toppling import tiles
 from dfes_algebra.sandpile.backgrounds import is_robust
 from dfes_core.compilation import in_form
@@ -110,10 +112,20 @@ def test_groups_of_random_cells(seed):
     check_group(*pair)
 
 
-@pytest.mark.parametrize("cells", [(1, 1), (2, 2), (6, 6), (8, 8), (9, 5), (7, 7), (12, 10)], ids=str)
+@pytest.mark.parametrize("cells", [(1, 1), (2, 2), (6, 6), (16, 16), (9, 5), (7, 7), (12, 10)], ids=str)
 @pytest.mark.parametrize("edges", [KAGOME, LIEB, 7 * LIEB], ids=["kagome", "lieb", "heavy lieb"])
 def test_groups_with_flat_bands(edges, cells):
     check_group(*cut(edges, cells, True))
+
+
+@pytest.mark.parametrize(
+    ("edges", "cells", "prime"),
+    [(KAGOME, (4, 8), 2), (KAGOME, (9, 9), 3), (KAGOME, (7, 5), 3), (LIEB, (8, 4), 2)],
+)
+def test_a_flat_band_is_split_off(edges, cells, prime):
+    graph, expected = cut(edges, cells, True)
+    orders = orders_with_flat_band(graph, cells, Symbol(cell_of(Lattice(edges))), prime, 9)
+    assert tuple(sorted(orders)) == dfes.invariants(expected).sylow(prime)
 
 
 def test_the_entropy_of_the_kagome_lattice():

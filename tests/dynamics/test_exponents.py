@@ -4,10 +4,11 @@ import json
 import math
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pytest
 
-from dfes_algebra import InputError
+from dfes_algebra import InputError, Lattice, Notice
 from dfes_dynamics import Sweep, activity, avalanches
 from dfes_dynamics.scaling.decay import decay_exponent, octave_edges
 from dfes_dynamics.scaling.moment_analysis import moment_analysis
@@ -16,6 +17,8 @@ from dfes_dynamics.statistics import student
 
 ORDERS = np.arange(1, 5)
 LENGTHS = np.array([17, 33, 65, 129])
+
+LIEB = Lattice([(0, 1, (0, 0)), (1, 0, (0, 1)), (0, 2, (0, 0)), (2, 0, (1, 0))])
 
 
 def assert_covers(fits, name, truth, least, widest):
@@ -176,6 +179,8 @@ def test_a_line_with_sinks_at_its_ends_against_its_known_moments():
         (["box:4", "box:8", "torus:16"], {}, "one shape"),
         (["box:4", "box:4x8", "box:4x16"], {}, "one shape"),
         (["box:4", "box:8", "box:6x6x6"], {}, "one shape"),
+        ([LIEB.box(2), LIEB.box(4), LIEB.torus(8)], {}, "one shape"),
+        ([LIEB.box(2), LIEB.box(4), nx.path_graph(99)], {}, "one shape"),
         (["box:4", "box:8", "box:16"], {"dissipation": 0.1}, "dissipation"),
         (["box:4", "box:8", "box:16"], {"samples": 40}, "too few"),
     ],
@@ -220,6 +225,23 @@ def test_the_staircase_is_no_power_law():
 def test_a_family_whose_arrays_differ_in_dimension_is_fitted_against_its_vertices(graphs):
     sweep = avalanches(graphs, samples=5000)
     assert sweep.summary["exponents"]["lengths"] == tuple(row["vertices"] for row in sweep.rows)
+
+
+@pytest.mark.parametrize(
+    ("graphs", "sites_in_cell"),
+    [("triangular:4..16:4", 1), ("honeycomb:4..16:4", 2), ([LIEB.box(side) for side in (4, 8, 12, 16)], 3)],
+)
+def test_every_lattice_is_fitted_against_its_side(graphs, sites_in_cell):
+    exponents = avalanches(graphs, rule="manna", samples=20_000).summary["exponents"]
+    assert exponents["against"] == "side + 1"
+    assert exponents["lengths"][-1] == pytest.approx(16 * sites_in_cell**0.5 + 1, abs=0.01)
+
+
+def test_a_fit_through_unknown_graphs_says_what_it_assumes():
+    graphs = [nx.petersen_graph(), nx.wheel_graph(25), nx.ladder_graph(30)]
+    with pytest.warns(Notice, match="one family at several sizes"):
+        sweep = avalanches(graphs, samples=20_000)
+    assert "one family" in sweep.summary["exponents"]["assumption"]
 
 
 def test_damaged_exponents_are_named():

@@ -219,3 +219,8 @@ def test_more_sites_than_pixels_are_blended():
 def test_the_command_keeps_every_site_too(dfes):
     assert dfes("sink", "box:1000", "--pile", 1, "--draw", "box.png").code == 0
     assert min(Image.open("box.png").size) > 1000
+
+
+def test_a_notebook_gets_a_picture_without_having_imported_the_plots():
+    program = "import dfes_algebra; assert dfes_algebra.pile(9)._repr_png_().startswith(b'\\x89PNG')"
+    subprocess.run([sys.executable, "-c", program], check=True)

@@ -13,6 +13,7 @@ from PIL import Image
 
 import dfes
 from dfes import Configuration, InputError
+from dfes.plots import layouts
 from dfes.plots.cells import Cells, tiling_of
 from dfes.plots.marks import TOPPLING
 
@@ -154,3 +155,48 @@ def test_from_the_shell(dfes):
         "pile 9 --draw p.svg --bare",
     ):
         assert dfes(*line.split()).code == 2
+
+
+LIEB = [(0, 1, (0, 0)), (1, 0, (0, 1)), (0, 2, (0, 0)), (2, 0, (1, 0))]
+
+
+@pytest.mark.parametrize(
+    "lattice",
+    [
+        "kagome",
+        dfes.Lattice(LIEB),
+        dfes.Lattice(LIEB, [(0.1, 0), (2, -0.7), (0.6, 0.2)]),
+        dfes.Lattice([(0, 0, (1, 0)), (0, 0, (0, 1)), (0, 1, (0, 0))]),
+        dfes.Lattice([(0, 0, (1, 0)), (0, 0, (0, 1)), (0, 0, (1, 2))]),
+    ],
+    ids=["kagome", "lieb", "placed", "pendant", "leaning"],
+)
+def test_the_polygons_of_any_lattice_fill_the_plane_and_hold_their_pixels(lattice):
+    tiling = tiling_of(dfes.region(MASK, lattice))
+    x, y = np.moveaxis(tiling.polygons(), -1, 0)
+    areas = abs((x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1)) / 2
+    assert areas.sum() == pytest.approx(tiling.row_height)
+    cells = Cells(tiling, MASK)
+    pixels = cells.pixels(256)
+    points = cells.low + (np.argwhere(pixels < np.inf)[:, ::-1] + 0.5) * (cells.high - cells.low).max() / 256
+    wanted = -1
+    for flat, outline in zip(np.flatnonzero(MASK), cells.outlines(*np.nonzero(MASK))):
+        wanted = np.where(Outline(outline).contains_points(points), flat, wanted)
+    assert (pixels.ravel() != wanted).mean() < 0.01  # those on a border may go either way
+
+
+@pytest.mark.parametrize("lattice", ["kagome", dfes.Lattice(LIEB)], ids=["kagome", "lieb"])
+@pytest.mark.parametrize("grains", [0, 5, 300])
+def test_the_picture_of_a_pile_holds_every_grain(lattice, grains):
+    grown = dfes.pile(grains, lattice=lattice)
+    (cells,) = dfes.draw(grown).axes[0].collections
+    assert cells.get_array().sum() == grains
+    assert dfes.animate(grown, frames=3).times[-1] == grains
+
+
+def test_a_ladder_is_drawn_with_two_rails():
+    ladder = dfes.Lattice([(0, 1, (0,)), (0, 0, (1,)), (1, 1, (1,))])
+    assert layouts.places(ladder.box(3))[1:] == pytest.approx(
+        np.array([(x, y) for x in range(3) for y in (0, -1)])
+    )
+    assert np.hypot(*layouts.places(ladder.torus(5)).T) == pytest.approx([1, 0.7] * 5)

@@ -21,6 +21,8 @@ from dfes_core.graphs.unit_cell import Offset, UnitCell
 _MOST_SITES = 16
 _MOST_MONOMIALS = 50_000
 
+Matrix = list[list[fmpz_mpoly]]
+
 
 class Term(NamedTuple):
     """The monomial with this offset as its exponents, times a coefficient, in one entry of a matrix."""
@@ -88,37 +90,37 @@ class Symbol:
         return CosineSum(self._cell.dimension, constant, tuple(weights), tuple(weights.values()))
 
     @cached_property
-    def _expanded(self) -> tuple[CosineSum, list[CosineSum]]:
-        """The determinant and the diagonal of the adjugate, by the recurrence of Faddeev and LeVerrier."""
-        cell = self._cell
-        ring = fmpz_mpoly_ctx.get(("x", cell.dimension), "lex")
-        sites = range(cell.layers)
-        entries = []
+    def _ring(self) -> fmpz_mpoly_ctx:
+        return fmpz_mpoly_ctx.get(("x", self._cell.dimension), "lex")
+
+    def _negated_product(self, factor: Matrix) -> Matrix:
+        """Multiply by minus the matrix, whose every entry is first multiplied by xʳ to clear its inverses."""
+        rows = [[self._ring.constant(0) for _ in row] for row in factor]
         for row, column, offset, coefficient in self.terms():
-            exponents = tuple(move + reach for move, reach in zip(offset, cell.reach))
-            entries.append((row, column, ring.from_dict({exponents: coefficient})))
+            exponents = tuple(move + reach for move, reach in zip(offset, self._cell.reach))
+            monomial = self._ring.from_dict({exponents: coefficient})
+            rows[row] = [so_far - monomial * other for so_far, other in zip(rows[row], factor[column])]
+        return rows
 
-        def negated_product(factor: list[list[fmpz_mpoly]]) -> list[list[fmpz_mpoly]]:
-            rows = [[ring.constant(0) for _ in sites] for _ in sites]
-            for row, column, monomial in entries:
-                rows[row] = [so_far - monomial * other for so_far, other in zip(rows[row], factor[column])]
-            return rows
-
-        adjugate = [[ring.constant(int(row == column)) for column in sites] for row in sites]
-        for size in range(1, cell.layers):
-            adjugate = negated_product(adjugate)
-            trace = sum((adjugate[site][site] for site in sites), ring.constant(0))
+    @cached_property
+    def adjugate(self) -> Matrix:
+        """The adjugate times a monomial, by the recurrence of Faddeev and LeVerrier."""
+        sites = range(self._cell.layers)
+        adjugate = [[self._ring.constant(int(row == column)) for column in sites] for row in sites]
+        for size in sites[1:]:
+            adjugate = self._negated_product(adjugate)
+            trace = sum((adjugate[site][site] for site in sites), self._ring.constant(0))
             for site in sites:
                 adjugate[site][site] = adjugate[site][site] - trace / size
-        determinant = -negated_product(adjugate)[0][0]
-        minors = [self._cosine_sum(adjugate[site][site], cell.layers - 1) for site in sites]
-        return self._cosine_sum(determinant, cell.layers), minors
+        return adjugate
 
-    @property
+    @cached_property
     def determinant(self) -> CosineSum:
-        return self._expanded[0]
+        return self._cosine_sum(-self._negated_product(self.adjugate)[0][0], self._cell.layers)
 
     @cached_property
     def minors(self) -> list[CosineSum]:
         """The distinct principal minors that leave out one site, with the shortest first."""
-        return sorted(set(self._expanded[1]), key=lambda minor: (len(minor.offsets), minor))
+        sites = range(self._cell.layers)
+        minors = {self._cosine_sum(self.adjugate[site][site], len(sites) - 1) for site in sites}
+        return sorted(minors, key=lambda minor: (len(minor.offsets), minor))

@@ -30,10 +30,12 @@ from ...linalg.modular.valuations import valuations
 from ...linalg.plan import Plans
 from ..solutions import orders_modulo
 from .characters import Character, TwistedMatrix, cyclotomic, galois_classes
+from .flat_bands import orders_with_flat_band
 from .symbols import CosineSum, Symbol, Term
 
 # A matrix is eliminated as a dense one if it has at most so many rows for each of its polynomial's terms.
 _DENSE_ROWS_PER_TERM = 12
+_FEWEST_FLAT_CELLS = 200  # On a smaller torus, a flat band leaves a dense core that is quick to eliminate.
 
 
 def small_torus(cell: UnitCell, cells: Offset) -> Graph:
@@ -87,9 +89,17 @@ class TorusSylow:
             return [shift] * (character.degree * prod(self._small_cells))
         return [shift + exponent for exponent in self._exponents(self._primitive.terms(), character, power)]
 
+    def _of_trivial_character(self, power: int) -> list[int]:
+        torus = small_torus(self._cell, self._small_cells)
+        if self._content_exponent and prod(self._small_cells) >= _FEWEST_FLAT_CELLS:
+            orders = orders_with_flat_band(torus, self._small_cells, self._symbol, self._prime, power)
+            if orders is not None:
+                return orders
+        return list(orders_modulo(torus, self._prime**power))
+
     def orders_modulo(self, power: int) -> list[int]:
         """Return the greatest common divisors, above 1, of p^power with the invariant factors."""
-        orders = list(orders_modulo(small_torus(self._cell, self._small_cells), self._prime**power))
+        orders = self._of_trivial_character(power)
         with stage(f"splitting the powers of {self._prime}", prod(self._coprime_cells) - 1) as advance:
             for character in galois_classes(self._coprime_cells):
                 exponents = self._exponents_of_class(character, power)
