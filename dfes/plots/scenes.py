@@ -19,6 +19,9 @@ from dfes_dynamics import Orbit, Sandpile
 from .cells import tiling_of
 
 _UNRESOLVED_STEPS = 2000
+# Growing a pile takes a fixed time, and a time that rises as the power 3/2 of the sites that it covers.
+_SMALL_PILE_SECONDS = 0.02
+_MILLION_SITES_SECONDS = 3.0
 
 
 class Scene(NamedTuple):
@@ -30,6 +33,7 @@ class Scene(NamedTuple):
     span: int
     states: Callable[[Sequence[int]], Iterator[Array]]
     unit: str = "step"
+    state_seconds: float = 0.0  # the mean time to find a state, if each one is found afresh
 
     def times(self, most: int, span: int | None = None) -> list[int]:
         """At most so many, evenly spread from the first to the last."""
@@ -85,15 +89,19 @@ def ground_of(grown: GrownPile) -> Graph:
     """Return the region to draw a pile on. Where the arrays are a rhombus, its sharp corners are cut off."""
     region = lattice_of(grown.graph)
     tiling = tiling_of(grown.graph)
-    if region is None or tiling is None or not tiling.slant:
+    if region is None or tiling is None:
         return grown.graph
-    rows, columns = np.ogrid[: region.shape[0], : region.shape[1]]
-    down = rows - region.shape[0] // 2
-    along = (columns - region.shape[1] // 2) / tiling.layers
-    towards_corner = np.abs(along + np.sign(tiling.slant) * down)
     touched = (grown.odometer > 0) | (grown.final != grown.background)
-    farthest = max(towards_corner[touched].max(initial=0), np.abs(down).max())
-    return from_mask(grown.graph.name, towards_corner <= farthest, region.cell)
+    mask = np.ones(region.shape, bool)
+    if tiling.slant:
+        rows, columns = np.ogrid[: region.shape[0], : region.shape[1]]
+        down = rows - region.shape[0] // 2
+        along = (columns - region.shape[1] // 2) / tiling.layers
+        towards_corner = np.abs(along + np.sign(tiling.slant) * down)
+        mask = towards_corner <= max(towards_corner[touched].max(initial=0), np.abs(down).max())
+    if tiling.layers > 2 and region.shape[1] > 1:
+        mask[:, -1] &= touched[:, -1]  # This column is one site of a cell, and may not meet the others.
+    return from_mask(grown.graph.name, mask, region.cell)
 
 
 def on_ground(graph: Graph, sites: Array, around: int) -> Array:
@@ -112,7 +120,9 @@ def of_growth(grown: GrownPile) -> Scene:
             so_far = grown if grains == grown.grains else pile(grains, grown.background, grown.lattice)
             yield on_ground(graph, so_far.final, grown.background)
 
-    return Scene(graph, [0], graph.degrees, grown.grains, states, "grain")
+    # The mean of x^(3/2) over 0..1 is 2/5.
+    seconds = _SMALL_PILE_SECONDS + 0.4 * _MILLION_SITES_SECONDS * (grown.final.size / 10**6) ** 1.5
+    return Scene(graph, [0], graph.degrees, grown.grains, states, "grain", seconds)
 
 
 def of_list(graph: Graph, configurations: Iterable[Any], sink: Sink) -> Scene:

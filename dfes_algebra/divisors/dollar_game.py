@@ -18,6 +18,13 @@ from dfes_core.graphs.sandpile_graph import SandpileGraph
 from ..laplacian.stabilising import to_recurrent_by_script, to_stable
 
 
+def after_borrowing(graph: Graph, chips: Array, lender: int) -> Array:
+    """Return the chips after the least borrowing that leaves no debt but at the position `lender`."""
+    full = graph.degrees - 1
+    pile = SandpileGraph.with_sink_at(graph, lender)
+    return exact_sum(full, -to_stable(pile, exact_sum(full, -chips)).heights)
+
+
 def winning_script(graph: Graph, chips: Array) -> Array | None:
     """How often each vertex lends, or borrows if that is negative. None if the game cannot be won."""
     if chips.min() >= 0:

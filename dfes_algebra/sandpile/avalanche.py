@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from dfes_core.durations import expect_time
 from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array, total
 from dfes_core.graphs.graph import Graph, Heights
@@ -25,7 +26,8 @@ from ..laplacian.toppling.parallel import ParallelSteps
 from ..laplacian.toppling.search import Settled
 from .stable_forms import read_pile
 
-_MOST_FOLLOWED = 10**13  # topplings, which would take about a day
+_MOST_FOLLOWED = 10**13  # topplings, which would take days
+_TOPPLING_SECONDS = 2e-8  # in parallel steps, on a graph of low degree
 _FEW_TOPPLINGS = 10_000  # which are followed in a moment
 
 
@@ -81,6 +83,7 @@ class Avalanche(Result):
             raise InputError(
                 f"the duration is out of reach: it takes following {abridged(self.size)} topplings"
             )
+        expect_time(self.size, _TOPPLING_SECONDS, f"following {self.size:,} topplings step by step")
         return ParallelSteps(self._pile).run(self._start, self.size)[1]
 
     def __repr__(self) -> str:
