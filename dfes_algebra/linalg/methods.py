@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from math import inf
 
+from dfes_core.errors import InputError
 from dfes_core.exact.primes import is_prime
 from dfes_core.memory import require_memory
 
@@ -21,7 +22,6 @@ from .thresholds import FLINT_SOLVES, LATE_ALLOWANCE, SCHUR_CORE, SMALL_CORE, SM
 
 Factored = Triangular | SparseFactors
 
-_ALLOWANCE_GROWTH = 8  # of what late rows may cost, from try to try, where fronts were asked for
 _BYTES_PER_INTEGER = 150  # beside its digits, as an entry of an array and of FLINT's copy of that
 
 
@@ -84,13 +84,8 @@ def by_rounds_within(
     return Triangular(plan, prime, power)
 
 
-def _by_fronts_at_any_cost(plans: Plans, prime: int, power: int) -> FrontalTriangular:
-    """Eliminate by fronts. The room for late rows is set aside beforehand, so it grows from try to try."""
-    allowance = costs.fewest_rounds(plans.matrix)
-    while True:
-        with suppress(OverBudgetError):
-            return FrontalTriangular(plans, prime, power, allowance)
-        allowance *= _ALLOWANCE_GROWTH
+def _by_fronts(plans: Plans, prime: int, power: int) -> FrontalTriangular:
+    return FrontalTriangular(plans, prime, power, LATE_ALLOWANCE * costs.fewest_rounds(plans.matrix))
 
 
 def with_solutions(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Triangular | SparseTriangular:
@@ -109,14 +104,20 @@ def with_solutions(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Tria
 def triangularised(plans: Plans, plan: Plan, prime: int, power: int = 1) -> Factored:
     """By the quickest method: fronts, if they are small and the prime makes few rows late."""
     if plans.choices.elimination == "fronts":
-        return _by_fronts_at_any_cost(plans, prime, power)
+        try:
+            return _by_fronts(plans, prime, power)
+        except OverBudgetError:
+            raise InputError(
+                f'the method "fronts" cannot serve this matrix, since too many of its rows have no pivot in '
+                f'their own front modulo {prime}; "rounds" can'
+            ) from None
     if plans.choices.elimination:
         return with_solutions(plans, plan, prime, power)
-    rounds, substitution = costs.fewest_rounds(plans.matrix), costs.substitution(plan)
+    substitution = costs.substitution(plan)
     ordering = max(costs.ordering(plans.matrix), costs.LOADING_SCIPY)  # solving by fronts loads it anyway
     if 2 * ordering < substitution and costs.by_fronts(plans.fronts) < substitution:
         with suppress(OverBudgetError):
-            return FrontalTriangular(plans, prime, power, LATE_ALLOWANCE * rounds)
+            return _by_fronts(plans, prime, power)
     return with_solutions(plans, plan, prime, power)
 
 

@@ -260,6 +260,10 @@ def test_a_copy_of_a_group_keeps_its_method():
         (lambda: dfes.smith_form([[2]], method="characters"), "Laplacian of an undirected lattice"),
         (lambda: dfes.smith_form("torus:4", kind="adjacency", method="characters"), "for the Laplacian"),
         (lambda: dfes.smith_form([[2]], transforms=True, method="pivots"), "the diagonal alone"),
+        (
+            lambda: dfes.invariants("bipartite:2,300", method="fronts").p_rank(2),
+            "no pivot in their own front",
+        ),
         (lambda: dfes.gonality("petersen", 2, method="placing"), "for rank 1"),
         (lambda: dfes.h_vector("cycle:40", method="subsets"), "too many sets"),
         (lambda: dfes.h_vector("complete:18", method="transfer"), "more than 15 vertices"),
