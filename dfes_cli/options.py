@@ -14,11 +14,12 @@ from dfes_algebra import Graph, InputError
 from dfes_core.errors import shown
 from dfes_core.files import FORM_OF_SUFFIX, atomic_open, check_suffix, check_writable, form_suffix, user_cache
 from dfes_core.formats.numbers import as_integer
-from dfes_core.formats.registry import BY_NAME
-from dfes_core.graphs.lattices import LATTICES
+from dfes_core.graphs.admission import ReadOptions
 from dfes_core.loading import load_graph, load_graphs, load_undirected
+from dfes_core.options import RunOptions, options_of
 from dfes_core.tabular import Table
 
+from .flags import flag_of, with_flags_of
 from .overwriting import names_standard_output
 from .streams import deliver, printable, standard_output
 
@@ -30,7 +31,6 @@ PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 _GRAPH = "A file, - for standard input, or a spec such as torus:8."
 CONFIG_HELP = "Heights such as 2,-1,0,1 or a=2,b=-1; or a file with a row, a grid, a dict, .npy or a picture."
-_FORMATS = ", ".join(BY_NAME)
 
 GraphArgument = Annotated[str, Argument(metavar="GRAPH", help=_GRAPH)]
 OptionalGraph = Annotated[str | None, Argument(metavar="[GRAPH]", help=_GRAPH)]
@@ -48,9 +48,9 @@ MaxSteps = Annotated[int, Option(metavar="N", help="Steps after which an orbit c
 Samples = Annotated[int, Option(metavar="N", help="The number of random samples.")]
 Cap = Annotated[int | None, Option(metavar="N", help="The greatest height; by default 2·degree − 1.")]
 Budget = Annotated[float, Option(metavar="SECONDS", help="The time allowed for factoring hard numbers.")]
-Seed = Annotated[int, Option(metavar="N", help="The seed of random graphs and samples.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Local cores to use; by default all.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
+Seed = Annotated[int, flag_of(options_of(ReadOptions)["seed"])]
+Workers = Annotated[int | None, flag_of(options_of(RunOptions)["workers"])]
+Scheduler = Annotated[str | None, flag_of(options_of(RunOptions)["scheduler"])]
 Sinks = Annotated[
     list[str] | None,
     Option(metavar="VERTEX", help="A vertex that never topples; by default the first. Repeat for a set."),
@@ -89,34 +89,14 @@ def check_picture(path: str | None, suffixes: tuple[str, ...] = PLOT_SUFFIXES) -
 
 
 @dataclass(frozen=True)
+@with_flags_of(ReadOptions)
 class Reading:
     heading: ClassVar[str] = "Reading graphs"
-    seed: Seed = 0
-    format: Annotated[str | None, Option(metavar="NAME", help=f"The file's format: {_FORMATS}.")] = None
-    header: Annotated[
-        bool | None,
-        Option("--header/--no-header", help="Whether a table starts with a header.", show_default=False),
-    ] = None
-    columns: Annotated[
-        str | None, Option(metavar="A,B", help="The two end columns of a table, by name or by number from 1.")
-    ] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
-    weight: Annotated[
-        str | None, Option(metavar="NAME", help="Count this column or attribute as parallel edges.")
-    ] = None
-    simple: Annotated[bool, Option("--simple", help="Merge parallel edges.")] = False
-    largest_component: Annotated[
-        bool, Option("--largest-component", help="Keep only the largest component.")
-    ] = False
-    subdivide: Annotated[int, Option(metavar="K", help="Cut each edge into a path of K edges.")] = 1
-    lattice: Annotated[
-        str | None,
-        Option(
-            metavar="NAME", help=f"Read a mask as a region, or move a box or disc: {', '.join(LATTICES)}."
-        ),
-    ] = None
-    undirected: Annotated[bool, Option("--undirected", help="Take each arc as an edge.")] = False
-    directed: Annotated[bool, Option("--directed", help="Read a digraph, if the command takes one.")] = False
+    # The commands read these four by name, so the type checker must be told of them.
+    seed: int
+    format: str | None
+    header: bool | None
+    sheet: str | None
 
     def load(self, source: str) -> Graph:
         return load_undirected(source, **asdict(self))
@@ -193,17 +173,12 @@ class TableOutput(Output):
 
 
 @dataclass(frozen=True)
+@with_flags_of(RunOptions)
 class Running:
     heading: ClassVar[str] = "Cores and resuming"
-    workers: Workers = None
-    scheduler: Scheduler = None
-    checkpoint: Annotated[
-        str | None,
-        Option(
-            metavar="FILE",
-            help="Save finished work here and keep it; by default it goes to the user's cache until done.",
-        ),
-    ] = None
+    workers: int | None
+    scheduler: str | None
+    checkpoint: str | None
 
     def runner(self, *, resumable: bool = True) -> "Runner":
         from dfes_dynamics import Runner

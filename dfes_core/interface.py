@@ -8,14 +8,16 @@ import re
 import textwrap
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
-from typing import Any, ParamSpec, Protocol, SupportsFloat, SupportsIndex, TypedDict, TypeVar
+from typing import Any, ParamSpec, Protocol, SupportsFloat, SupportsIndex, TypedDict, TypeVar, get_origin
 
 from .errors import InputError, on_behalf_of
 from .exact.arrays import Array
 from .exact.sparse import Entries, SparseMatrix
+from .graphs.admission import Columns, ReadOptions
 from .graphs.graph import Graph
 from .graphs.lattices import Lattice
 from .graphs.on_graph import OnGraph
+from .options import Option, RunOptions, options_of
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -54,6 +56,7 @@ Ceilings = SupportsIndex | HeightsLike  # one for all vertices, or one for each
 Tree = Iterable[Sequence[Hashable]]
 
 
+# A type checker cannot derive these two from the declarations in `ReadOptions`, so a test holds them to it.
 class ReadingOptions(TypedDict, total=False):
     """`GraphOptions`, for a function that has a `seed` of its own."""
 
@@ -64,7 +67,7 @@ class ReadingOptions(TypedDict, total=False):
     header: bool | None
     undirected: bool
     directed: bool
-    columns: str | Sequence[str | int] | None
+    columns: Columns | None
     sheet: str | None
     subdivide: int
     lattice: str | Lattice | None
@@ -76,8 +79,18 @@ class GraphOptions(ReadingOptions, total=False):
     seed: int
 
 
+_READING = options_of(ReadOptions)
+
+
+def _entry(option: Option) -> tuple[str, str]:
+    """Return the type and the meaning of a shared option, as a docstring gives them."""
+    kinds = " or ".join((get_origin(kind) or kind).__name__ for kind in option.types)
+    return f"{kinds}, optional" if option.default is None else kinds, option.in_python
+
+
 # A docstring describes only the parameters that are its own, or that mean something else in it.
 _DESCRIPTIONS = {
+    **{name: _entry(option) for name, option in (_READING | options_of(RunOptions)).items()},
     "graph": (
         "graph",
         "A spec, a path, graph6 text, a list of edges, a dict of neighbours, a matrix, or a graph object.",
@@ -113,8 +126,6 @@ _DESCRIPTIONS = {
         "Uniform over heights 0..2·degree − 1, or each grain dropped on a random site.",
     ),
     "max_steps": ("int", "An orbit that needs more steps is unresolved."),
-    "seed": ("int", "Seeds the samples, and a random spec."),
-    "workers": ("int, optional", "The number of local cores to use; by default all."),
     "runner": ("Runner, optional", "Where the work runs and is saved; by default on local cores, unsaved."),
     "options": ("", "As for `load_graph`."),
 }
@@ -123,11 +134,12 @@ _SEVERAL_GRAPHS = (
     'A spec may have a range, as "torus:8..32:8" has.',
 )
 _HEIGHTS = ("configuration", "z", "heights", "values")  # the names of parameters that take them
+_WIDTH = 106  # of a description, which is then indented
 _PARAMETERS = re.compile(r"\n\nParameters\n-+((?:\n.+)*)")
 _NEXT_SECTION = re.compile(r"\n\n\w[\w ]*\n-{3,}\n|\n\n>>>|\Z")
 
 
-def _described(docstring: str, parameters: Iterable[inspect.Parameter]) -> str:
+def described(docstring: str, parameters: Iterable[inspect.Parameter]) -> str:
     """The docstring with an entry for every parameter, in order."""
     text = inspect.cleandoc(docstring)
     section = _PARAMETERS.search(text)
@@ -139,7 +151,8 @@ def _described(docstring: str, parameters: Iterable[inspect.Parameter]) -> str:
         elif name in _DESCRIPTIONS:
             kind, meaning = _SEVERAL_GRAPHS if parameter.annotation is Graphs else _DESCRIPTIONS[name]
             listed.append(f"{name} : {kind}" if kind else f"**{name}")
-            listed.append(textwrap.indent(meaning, "    "))
+            lines = textwrap.wrap(meaning, _WIDTH) if len(meaning) > _WIDTH else [meaning]
+            listed += [f"    {line}" for line in lines]
     start, end = section.span() if section else (next(_NEXT_SECTION.finditer(text)).start(),) * 2
     return "\n".join([text[:start], "\nParameters\n----------", *listed]) + text[end:]
 
@@ -153,7 +166,7 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
     parameters = inspect.signature(function).parameters
     known = parameters.keys() - {"self", "options"}
     if "options" in parameters:
-        known |= GraphOptions.__annotations__.keys()
+        known |= _READING.keys()
     first, second = [*(key for key in parameters if key != "self"), "", ""][:2]
     takes_heights, start = first == "graph" and second in _HEIGHTS, int("self" in parameters)
 
@@ -173,8 +186,23 @@ def public(function: Callable[P, T]) -> Callable[P, T]:
             return function(*given, **keywords)
 
     if function.__doc__:
-        checked.__doc__ = _described(function.__doc__, parameters.values())
+        checked.__doc__ = described(function.__doc__, parameters.values())
     return checked
+
+
+def with_options_spelt_out(function: Callable[P, T]) -> Callable[P, T]:
+    """Show the `**options` of a function as the keywords that they stand for, each with its default."""
+    signature = inspect.signature(function)
+    parameters = [parameter for parameter in signature.parameters.values() if parameter.name != "options"]
+    for name, option in _READING.items():
+        keyword = inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=option.annotation
+        )
+        parameters.append(keyword)
+    function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    function.__annotations__["return"] = signature.return_annotation
+    return function
 
 
 def either(**spellings: T | None) -> T | None:

@@ -15,7 +15,7 @@ from .exact.sparse import Entries, SparseMatrix
 from .files import PathLike
 from .formats.readers import graph6
 from .formats.registry import MATRIX_NAMES
-from .graphs.admission import Columns, RawGraph, ReadOptions, build, read_again
+from .graphs.admission import RawGraph, ReadOptions, build, read_again
 from .graphs.convert import from_matrix, from_networkx
 from .graphs.edges import Edges
 from .graphs.graph import Graph, region_of
@@ -32,6 +32,7 @@ from .interface import (
     GraphOptions,
     Integers,
     public,
+    with_options_spelt_out,
 )
 from .notation import counted
 
@@ -90,54 +91,14 @@ def labelled_family(sources: Any) -> Mapping[Hashable, Any] | None:
 
 
 @public
-def load_graph(
-    source: GraphLike,
-    *,
-    seed: int = 0,
-    weight: str | None = None,
-    simple: bool = False,
-    largest_component: bool = False,
-    format: str | None = None,
-    header: bool | None = None,
-    undirected: bool = False,
-    directed: bool = False,
-    columns: Columns | None = None,
-    sheet: str | None = None,
-    subdivide: int = 1,
-    lattice: str | Lattice | None = None,
-) -> Graph:
+@with_options_spelt_out
+def load_graph(source: GraphLike, **options: Unpack[GraphOptions]) -> Graph:
     """A `Graph`, from anything that stands for one. Every function that takes a graph reads it so.
 
     Parameters
     ----------
     source : spec, path, graph6 text, list of edges, dict of neighbours, matrix, or graph of networkx or Sage
         A matrix is an adjacency matrix or a Laplacian. The path `-` is standard input.
-    seed : int
-        Draws a random spec.
-    weight : str, optional
-        The attribute or column whose integers count as parallel edges; 0 is no edge.
-    simple : bool
-        Merge parallel edges.
-    largest_component : bool
-        Keep the largest component of a disconnected graph, rather than refuse it.
-    format : str, optional
-        The format of a file, in place of the one detected. For a list: "edgelist" or "adjacency".
-    header : bool, optional
-        Whether a table starts with a header, in place of what is detected.
-    undirected : bool
-        Take each arc of a directed graph as an edge, and two opposite arcs as one.
-    directed : bool
-        Read a digraph, with its loops. An edge list is a list of arcs, a matrix has a row for each tail,
-        and an edge gives an arc each way.
-    columns : two names or numbers, optional
-        The columns of a table that hold the ends of its edges. The first column is number 1.
-    sheet : str, optional
-        The sheet of a workbook.
-    subdivide : int
-        Cut each edge into a path of so many, last of all. The new vertices are numbered, and follow the old.
-    lattice : str or Lattice, optional
-        Take a file or an array as the mask of a `region` of this lattice, or move a box or a disc to it. A
-        picture is always a mask.
 
     Examples
     --------
@@ -146,19 +107,7 @@ def load_graph(
     >>> load_graph([("a", "b"), ("b", "c"), ("a", "b")]).degrees.tolist()
     [2, 3, 1]
     """
-    options = ReadOptions(seed, weight, simple, largest_component, format, header, takes_digraphs=True)
-    return load(
-        source,
-        replace(
-            options,
-            undirected=undirected,
-            directed=directed,
-            columns=columns,
-            sheet=sheet,
-            subdivide=subdivide,
-            lattice=lattice,
-        ),
-    )
+    return load(source, ReadOptions(**options, takes_digraphs=True))
 
 
 def load_undirected(source: GraphLike, **options: Any) -> Graph:
@@ -401,10 +350,6 @@ def load_matrix(
     sparse : bool
         Return its `shape` and the `rows`, `columns` and `values` of its non-zero entries, which
         `smith_form` takes. A sparse file is then never made dense.
-    header : bool, optional
-        Whether a table starts with a header, in place of what is detected.
-    sheet : str, optional
-        The sheet of a workbook.
     """
     from .formats.text import Source
     from .formats.values import read_matrix

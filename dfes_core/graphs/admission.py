@@ -12,6 +12,7 @@ from ..exact.arrays import Array
 from ..exact.integers import at_least
 from ..memory import require_memory
 from ..notation import counted
+from ..options import option
 from .connectivity import components_of
 from .edges import Edges, check_size, merged_arcs, merged_edges
 from .graph import Graph, links_of
@@ -21,6 +22,9 @@ from .subdivision import subdivided
 _FREELY_DECLARED = 100_000  # vertices
 _VERTICES_PER_EDGE = 10
 _ABOUT_A_FILE = ("format", "header", "columns", "sheet")
+# A checkpoint in a directory is named by a digest of its options, so their order is part of its format.
+_ALWAYS_RECORDED = ("seed", "weight", "simple", "largest_component", "format", "header")
+_RECORDED_NEXT = ("undirected", "directed", "columns", "sheet", "subdivide", "lattice")
 
 Columns = str | Sequence[str | int]
 
@@ -39,24 +43,61 @@ def _two_columns(columns: Columns) -> list[str]:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `load_graph`, and what the caller needs of the graph."""
+    """The keywords of `load_graph`, in the order of `--help`; and what the caller needs of the graph."""
 
-    seed: int = 0
-    weight: str | None = None
-    simple: bool = False
-    largest_component: bool = False
-    format: str | None = None
-    header: bool | None = None
-    # For a matrix of the graph rather than its sandpile: any number of components, and whether loops matter.
+    seed: int = option(0, "The seed of random graphs and samples", metavar="N")
+    format: str | None = option(
+        None,
+        "The file's format",
+        python=', in place of the one detected. For a list: "edgelist" or "adjacency".',
+        command=": {formats}.",
+        metavar="NAME",
+    )
+    header: bool | None = option(
+        None, "Whether a table starts with a header", python=", in place of what is detected."
+    )
+    # Once this is made, they are two names or numbers as text.
+    columns: Columns | None = option(
+        None, "The two end columns of a table, by name or by number from 1", metavar="A,B"
+    )
+    sheet: str | None = option(None, "The sheet of a workbook", metavar="NAME")
+    weight: str | None = option(
+        None,
+        "Count this column or attribute as parallel edges",
+        python=". It holds integers, and 0 is no edge.",
+        metavar="NAME",
+    )
+    simple: bool = option(False, "Merge parallel edges")
+    largest_component: bool = option(
+        False, "Keep only the largest component", python=" of a disconnected graph, rather than refuse it."
+    )
+    subdivide: int = option(
+        1,
+        "Cut each edge into a path of",
+        python=" so many, last of all. The new vertices are numbered, and follow the old.",
+        command=" K edges.",
+        metavar="K",
+    )
+    lattice: str | Lattice | None = option(
+        None,
+        "Read a mask as a region, or move a box or disc",
+        python=", on this lattice. The mask is a file or an array, and a picture is always a mask.",
+        command=": {lattices}.",
+        metavar="NAME",
+    )
+    undirected: bool = option(False, "Take each arc as an edge", python=", and two opposite arcs as one.")
+    directed: bool = option(
+        False,
+        "Read a digraph",
+        python=", with its loops. An edge list is a list of arcs, a matrix has a row for each tail, and an "
+        "edge gives an arc each way.",
+        command=", if the command takes one.",
+    )
+    # The caller sets these, and never the user. For a matrix of the graph rather than its sandpile, there may
+    # be any number of components, and loops may matter.
     connected: bool = True
     drop_loops: bool = True
-    undirected: bool = False
-    directed: bool = False
-    takes_digraphs: bool = False  # set by the caller, never by the user
-    columns: Columns | None = None  # two names or numbers as text, once this is made
-    sheet: str | None = None
-    subdivide: int = 1
-    lattice: str | Lattice | None = None
+    takes_digraphs: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "subdivide", at_least(self.subdivide, 1, "the number of parts of an edge"))
@@ -82,12 +123,12 @@ class ReadOptions:
         return replace(self, **dict.fromkeys(_ABOUT_A_FILE))  # type: ignore[arg-type]
 
     def recorded(self) -> dict[str, Any]:
-        """For a checkpoint, which has only these six unless another is set."""
-        always = ("seed", "weight", "simple", "largest_component", "format", "header")
-        values = ((field, getattr(self, field.name)) for field in fields(self))
-        recorded = {
-            field.name: value for field, value in values if field.name in always or value != field.default
-        }
+        """Return what a checkpoint holds of these options: six always, and any other that is set."""
+        defaults = {field.name: field.default for field in fields(self)}
+        recorded = {name: getattr(self, name) for name in _ALWAYS_RECORDED}
+        for name in (*_RECORDED_NEXT, *defaults):
+            if (value := getattr(self, name)) != defaults[name]:
+                recorded[name] = value
         if isinstance(self.lattice, Lattice):
             recorded["lattice"] = [[tail, head, list(offset)] for tail, head, offset in self.lattice.edges]
         return recorded

@@ -1,5 +1,6 @@
 """The one runner under every sweep and survey."""
 
+import inspect
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
@@ -9,7 +10,8 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, RunError, flag, shown
 from ..exact.integers import at_least
-from ..files import PathLike
+from ..interface import described
+from ..options import RunOptions
 from .checkpoint import Checkpoint, Compute
 from .dispatch import Results, computed
 from .parcel import Work
@@ -23,17 +25,8 @@ def _is_scheduler(given: Any) -> bool:
 
 
 @dataclass(frozen=True)
-class Runner:
-    """Where a sweep runs, and where it saves. Neither affects the result.
-
-    `workers` is the number of local cores to use, by default all. `scheduler` is a Dask address,
-    client or cluster to use instead. `checkpoint` is a file that receives finished work, from which the same
-    call resumes. If it is a directory, each call has a file in it, which goes when the call is done.
-    """
-
-    workers: int | None = None
-    scheduler: Any = None
-    checkpoint: PathLike | None = None
+class Runner(RunOptions):
+    """Where a sweep runs, and where it saves. Neither affects the result."""
 
     def __post_init__(self) -> None:
         if self.workers is not None and at_least(self.workers, 1, "the number of workers") > 4096:
@@ -46,6 +39,9 @@ class Runner:
             raise InputError(
                 f"{flag('workers')} counts local cores, and {flag('scheduler')} uses none; give one"
             )
+
+
+Runner.__doc__ = described(Runner.__doc__ or "", inspect.signature(Runner).parameters.values())
 
 
 def chosen_runner(runner: Runner | None, workers: int | None) -> Runner:

@@ -82,7 +82,7 @@ def _without_constructor(
     app: Sphinx, what: str, name: str, value: Any, options: Any, signature: str | None, returns: str | None
 ) -> tuple[str, None] | None:
     """A result is made by a function, so its constructor is not shown."""
-    is_made_by_users = value is dfes.Runner or "Parameters" in (inspect.getdoc(value) or "")
+    is_made_by_users = "Parameters" in (inspect.getdoc(value) or "")
     return ("", None) if what == "class" and signature and not is_made_by_users else None
 
 
