@@ -9,7 +9,7 @@ from peers import pari_on_torus
 
 import dfes
 
-OTHERS = ("triangular", "honeycomb", "moore", "cubic")
+OTHERS = ("triangular", "honeycomb", "moore", "cubic", "kagome")
 
 
 def discs() -> None:
