@@ -142,4 +142,4 @@ def test_the_firing_script_fires_and_the_script_borrows(spec):
     assert first.fire(proof.firing_script) == second
     assert isoinvariant(first, proof.script) == second.heights
     assert min(proof.firing_script) == 0
-    assert same_atom(first, Divisor(graph)).firing_script is None
+    assert same_atom(first, Divisor(graph, {})).firing_script is None

@@ -183,9 +183,15 @@ def test_a_function_takes_what_its_method_takes(name, spec, heights, sink):
     assert algebra.to_spanning_tree(configuration) == algebra.to_spanning_tree(spec, heights, sink)
 
 
-@pytest.mark.parametrize("tall", [2, 1000])
 @pytest.mark.parametrize(
-    ("spec", "method"), [("box:13", "auto"), ("hexagon:4", "halving"), ("torus:5", "floats")]
+    ("spec", "method", "tall"),
+    [
+        ("box:13", "auto", 2),
+        ("hexagon:7", "auto", 2),
+        ("box:8", "halving", 1000),
+        ("hexagon:4", "halving", 1000),
+        ("torus:5", "floats", 1000),
+    ],
 )
 def test_a_wrong_guess_changes_nothing(spec, method, tall, small_tiles, monkeypatch):
     graph, rng = load_graph(spec), np.random.default_rng(2)
