@@ -15,7 +15,7 @@ from dfes_algebra.linalg.choices import Choices
 from dfes_algebra.linalg.conversions import to_fmpz_mat
 from dfes_algebra.linalg.modular.triangular import Triangular
 from dfes_algebra.linalg.plan import Plans
-from dfes_algebra.linalg.smith.local_factors import factors_modulo
+from dfes_algebra.linalg.smith.minors import factors_modulo
 from dfes_algebra.surveys import summary
 from dfes_core.compilation import in_form
 from dfes_core.graphs.edges import laplacian as sparse_laplacian

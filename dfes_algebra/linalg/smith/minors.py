@@ -8,6 +8,9 @@ P = L₀·K·R₀ for square parts of L and R. The denominator of P⁻¹·B divi
 and likewise that of C·P⁻¹ and det L₀. Dividing det P by both denominators, or by divisors of them, leaves
 a multiple of det K, and the factors are found modulo that. It is usually tiny. If it is not, note that K
 and P have the same factors at all primes outside the denominators.
+
+An elimination modulo pᵏ gives each factor's power of p up to pᵏ. That is the whole power once there are as
+many pivots as the rank, or once pᵏ is the modulus's own power of p.
 """
 
 from functools import cached_property
@@ -17,20 +20,45 @@ import numpy as np
 from flint import fmpz_mat, nmod_mat
 
 from dfes_core.exact.arrays import Array, holding, magnitude
-from dfes_core.exact.integers import coprime_part, product
+from dfes_core.exact.integers import coprime_part, product, valuation
 from dfes_core.exact.sparse import SparseMatrix
 from dfes_core.progress import stage
 
 from ..conversions import to_fmpz_mat
 from ..exact.cokernel import cokernel
 from ..exact.null_space import word_prime_divisors
+from ..modular.any_modulus import ModularSmith
 from ..modular.triangular import WORD, word_primes
+from ..modular.valuations import valuations_below
 from ..plan import Plans
-from ..thresholds import KERNEL_RANK, SPARE_LINES, TALL
-from .local_factors import factors_modulo
+from ..thresholds import FIRST_PRECISION, KERNEL_RANK, PRECISION_GROWTH, SPARE_LINES, TALL
 
 _SAMPLES = 4  # combinations of rows whose denominator stands in for that of all
 _LARGEST_WEIGHT = 256  # in such a combination
+
+
+def _local_valuations(matrix: Array, rank: int, prime: int, most: int) -> list[int]:
+    power = min(max(FIRST_PRECISION // (prime - 1).bit_length(), 1), most)
+    while len(found := valuations_below(matrix, prime, power)) < rank and power < most:
+        power = min(PRECISION_GROWTH * power, most)
+    return found + [most] * (rank - len(found))
+
+
+def factors_modulo(matrix: Array, exact: fmpz_mat, rank: int, modulus: int) -> list[int]:
+    """The gcd of each non-zero factor with the modulus. The matrix is tall, and `exact` is a copy of it."""
+    factors = [1] * rank
+    for prime in word_prime_divisors(modulus):
+        most = valuation(modulus, prime)
+        modulus //= prime**most
+        units = nmod_mat(exact, prime).rank()
+        if units == rank or most == 1:
+            powers = [0] * units + [1] * (rank - units)
+        else:
+            powers = _local_valuations(matrix.T, rank, prime, most)
+        factors = [factor * prime**power for factor, power in zip(factors, powers)]
+    if modulus > 1:
+        factors = [factor * part for factor, part in zip(factors, ModularSmith(matrix, modulus).divisors)]
+    return factors
 
 
 def pivot_columns(matrix: fmpz_mat, prime: int) -> list[int]:
