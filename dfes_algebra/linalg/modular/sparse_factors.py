@@ -8,8 +8,8 @@ import numpy as np
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.sparse import SparseMatrix
 
-from .sweep_loops import sweep
 from .triangular import DenseTriangular, reduced
+from .word_loops import sweep
 
 Triangle = tuple[Array, Array, Array]  # compressed rows, numbered in the order of elimination
 

@@ -15,8 +15,7 @@ from .. import costs
 from ..plan import Plan
 from ..thresholds import NARROW
 from .panels import PANEL, eliminate
-from .sweep_loops import sweep
-from .word_loops import backward, forward, substitute
+from .word_loops import backward, forward, substitute, sweep
 
 WORD_BITS = 31  # of a residue, so that a product of two fits in a machine word
 WORD = 1 << WORD_BITS

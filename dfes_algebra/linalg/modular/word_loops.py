@@ -1,4 +1,7 @@
-"""Kernels that compute modulo a prime power below 2³¹. `triangular` and `lifting` drive them."""
+"""Kernels that compute modulo a prime power below 2³¹.
+
+`triangular`, `sparse_factors` and `lifting` drive them.
+"""
 
 import numpy as np
 
@@ -163,3 +166,16 @@ def pack_digits(digits: Array, base: int, limbs: Array) -> None:
         for w in range(lanes):
             for limb in range(count):
                 limbs[start + w, limb] = number[limb, w]
+
+
+@kernel(lambda indptr, *_: word_twins.job_cost(len(indptr)), plain=word_twins.sweep)
+def sweep(indptr: Array, indices: Array, data: Array, order: Array, vectors: Array, modulus: int) -> None:
+    """For each row i of a sparse matrix in `order`, add row · x to x[i]. Each row of `vectors` is an x."""
+    for v in range(len(vectors)):
+        for row in order:
+            total, high = np.uint64(vectors[v, row]), np.uint64(0)
+            for entry in range(np.uint64(indptr[row]), np.uint64(indptr[row + 1])):
+                term = np.uint64(data[entry]) * np.uint64(vectors[v, indices[entry]])
+                total += term
+                high += term >> np.uint64(SPLIT)
+            vectors[v, row] = residue(total, high, modulus)  # type: ignore[arg-type]
