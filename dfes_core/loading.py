@@ -22,8 +22,7 @@ from .graphs.graph import Graph, region_of
 from .graphs.labelled import frame_as_matrix, series_as_dict
 from .graphs.lattices import Lattice, cell_of, from_given_mask
 from .graphs.on_graph import OnGraph
-from .graphs.plain_data import from_plain_data, is_one_plain_graph, is_plain_data
-from .graphs.plain_families import is_plain_family
+from .graphs.plain_data import from_plain_data, is_one_plain_graph, is_plain_data, is_plain_family
 from .graphs.sage_graphs import from_sage, is_sage_graph, sink_place
 from .graphs.specs import from_spec, is_spec, loops, members
 from .graphs.tuples import SpanningTree

@@ -1,6 +1,10 @@
 """Graphs as people type them in Python: a list of edges, a dict of neighbours, or a matrix as nested lists.
 
 As in a file, vertices that are all integers come in numeric order, and any others in order of appearance.
+
+A labelled family of such graphs must be told from one dict of neighbours. `{"a": [(0, 1), (1, 2)]}` could be
+a list of edges with the label "a", or a vertex with two neighbours that are pairs. The keys decide: in one
+graph they are vertices, and so look like the neighbours.
 """
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Set
@@ -178,3 +182,38 @@ def from_plain_data(source: Any, options: ReadOptions) -> tuple[str, RawGraph]:
     if options.format or _is_matrix(rows, options):
         return _MATRIX, from_matrix(_MATRIX, integer_array(rows, "each matrix entry"), options)
     return _EDGES, _from_edges(rows, options)
+
+
+def _is_list_of_rows(value: Any) -> bool:
+    """Tell whether this could be a list of edges, or a matrix as nested lists."""
+    if not isinstance(value, list | tuple | Set):
+        return False
+    return len(value) > 0 and all(isinstance(row, list | tuple | Set) for row in value)
+
+
+def _is_dict_of_neighbours(value: Any) -> bool:
+    """Tell whether this is a dict that has an edge, and in which each neighbour is also a key."""
+    if not isinstance(value, Mapping) or not all(isinstance(others, Collection) for others in value.values()):
+        return False
+    links = [(vertex, other) for vertex, others in value.items() for other in others]
+    try:
+        return any(vertex != other for vertex, other in links) and all(other in value for _, other in links)
+    except TypeError:  # a neighbour cannot be hashed
+        return False
+
+
+def is_plain_family(source: Mapping[Any, Any]) -> bool:
+    """Tell whether every value of a mapping is a graph of its own."""
+    members = list(source.values())
+    if not members or not all(_is_list_of_rows(each) or _is_dict_of_neighbours(each) for each in members):
+        return False
+    rows = [row for member in filter(_is_list_of_rows, members) for row in member]
+    keys_look_like_rows = any(isinstance(key, tuple | frozenset) for key in source)
+    if not keys_look_like_rows or not rows or any(isinstance(row, list | set) for row in rows):
+        return True
+    if all(len(row) != 2 for row in rows) or any(row in source for row in rows if len(row) == 2):
+        return False
+    raise InputError(
+        "this could be one dict of neighbours, or lists of edges with tuples as their labels; "
+        "pass each graph through load_graph"
+    )
