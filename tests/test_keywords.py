@@ -233,7 +233,11 @@ def test_the_keywords_of_methods():
             for value in (c, chips)
             for name in ("fire", "borrow")
         },
-        "Configuration.identity": (partial(c.identity, "cycle:4"), {"sink": 1}),
+        "Configuration.identity": (partial(c.identity, "cycle:4"), {"sink": 1, "method": "guess"}),
+        **{
+            f"Configuration.{name}": (getattr(c, name), {"method": "guess"})
+            for name in ("stabilize", "recurrent", "superstable")
+        },
         "Configuration.max_stable": (partial(c.max_stable, "cycle:4"), {"sink": 1}),
         "Configuration.burning": (c.burning, {"test": "superstable"}),
         "Divisor.reduced": (chips.reduced, {"q": 1}),
