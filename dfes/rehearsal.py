@@ -24,9 +24,9 @@ from dfes_algebra.surveys.tasks import Draws, LineBatch
 from dfes_algebra.surveys.work import Work
 from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.edges import laplacian
-from dfes_dynamics.kernels.digits import csv_lines
-from dfes_dynamics.kernels.rules import along_paths
+from dfes_dynamics.kernels.layouts import along_paths
 from dfes_dynamics.kernels.sampling import arrange, deposit
+from dfes_dynamics.sweeps.events import csv_lines
 
 _ALONE = dynamics.Runner(workers=1)
 # Edge weights at which heights take one, two and eight bytes.

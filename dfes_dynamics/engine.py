@@ -14,14 +14,13 @@ from dfes_core.graphs.neighbours import neighbours
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
-from .kernels import cycles, replicas, rules
-from .kernels.active import halting_times
+from .kernels import cycles, layouts, replicas
 
 MAX_STEPS = 1_000_000
 # Sites. Beyond this many, 64 replicas no longer fit in the cache, a renumbering along paths repays its
 # making, and a pile that must freeze is quicker to follow by its few unstable sites.
 _LARGE = 4096
-_LARGE_ON_DIAGONALS = 256  # sites: beyond this, a rule of diagonals fills the vector units with one replica
+_LARGE_ON_DIAGONALS = 256  # sites: beyond this, diagonals fill the vector units with one replica
 _FEWEST_IN_LANES = replicas.LANES // 4  # no more replicas than this are quicker one by one
 _SLOTS, _FEW_SLOTS = 32, 8  # past states that the search for a cycle keeps: more spare steps, and cost memory
 _LARGE_STATE = 2**21  # bytes, from which it keeps few
@@ -57,19 +56,19 @@ class Engine:
         require_room(graph, "the toppling rule", edge=220, vertex=100, kernels=True)
         self.graph = graph
         self.top_degree = magnitude(graph.degrees)
-        self.rule = cache(lambda dtype: rules.rule(graph, dtype))
+        self.layout = cache(lambda dtype: layouts.layout(graph, dtype))
         self.neighbours = cache(lambda dtype: neighbours(graph, dtype))
         self._fastest = cache(self._make_fastest)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.graph,)
 
-    def _make_fastest(self, dtype: type) -> tuple[rules.Rule, Array | slice]:
-        """The best rule for long runs, and the order in which it stores the sites."""
-        if len(self.graph) <= _LARGE or len(self.rule(dtype).offsets):
-            return self.rule(dtype), slice(None)
-        renumbered, order = rules.along_paths(self.graph)
-        return rules.rule(renumbered, dtype, order), order
+    def _make_fastest(self, dtype: type) -> tuple[layouts.Layout, Array | slice]:
+        """The best layout for long runs, and the order in which it stores the sites."""
+        if len(self.graph) <= _LARGE or len(self.layout(dtype).offsets):
+            return self.layout(dtype), slice(None)
+        renumbered, order = layouts.along_paths(self.graph)
+        return layouts.layout(renumbered, dtype, order), order
 
     def _narrowed(self, states: Array, steps: int) -> tuple[Array, Array | None]:
         """A copy in the narrowest type that cannot overflow, and what was cut from huge heights.
@@ -92,19 +91,19 @@ class Engine:
 
     def evolve(self, states: Array, steps: int) -> Array:
         narrow, cut = self._narrowed(states, steps)
-        rule, order = self._fastest(narrow.dtype.type)
+        layout, order = self._fastest(narrow.dtype.type)
         stored = np.ascontiguousarray(narrow[:, order])
-        controlled("toppling", narrow.size * steps, partial(cycles.evolve, rule, stored, steps))
+        controlled("toppling", narrow.size * steps, partial(cycles.evolve, layout, stored, steps))
         narrow[:, order] = stored
         return narrow if cut is None else narrow + cut
 
     def _halting(self, narrow: Array, budget: int) -> Array:
-        rule, graph = self.rule(narrow.dtype.type), self.neighbours(narrow.dtype.type)
+        layout, graph = self.layout(narrow.dtype.type), self.neighbours(narrow.dtype.type)
         times = np.zeros(len(narrow), np.int64)
         controlled(
             "toppling",
             narrow.size * budget,
-            partial(halting_times, rule, graph, narrow, budget, times),
+            partial(cycles.halting_times, layout, graph, narrow, budget, times),
         )
         return times
 
@@ -116,11 +115,11 @@ class Engine:
         """An orbit is resolved exactly when transient + period ≤ budget, whichever kernel runs it."""
         narrow, cut = self._narrowed(states, budget)
         results = np.zeros((len(narrow), 3), np.int64)
-        rule = self.rule(narrow.dtype.type)
+        layout = self.layout(narrow.dtype.type)
         if narrow.shape[1] > _LARGE:
             self._freeze(narrow, budget, results)
-        most_side_by_side = _LARGE_ON_DIAGONALS if len(rule.offsets) else _LARGE
-        if narrow.dtype == np.int8 and not rule.width and narrow.shape[1] <= most_side_by_side:
+        most_side_by_side = _LARGE_ON_DIAGONALS if len(layout.offsets) else _LARGE
+        if narrow.dtype == np.int8 and not layout.width and narrow.shape[1] <= most_side_by_side:
             self._side_by_side(narrow, budget, results)
         self._one_by_one(narrow, budget, results)
         return Cycles.within(budget, results, narrow if cut is None else narrow + cut)
@@ -150,11 +149,11 @@ class Engine:
 
     def _one_by_one(self, narrow: Array, budget: int, results: Array) -> None:
         if len(left := np.flatnonzero(results[:, 1] == 0)):
-            rule, order = self._fastest(narrow.dtype.type)
+            layout, order = self._fastest(narrow.dtype.type)
             states, found = narrow[left], results[left]
             stored = np.ascontiguousarray(states[:, order])
             slots = _SLOTS if narrow[0].nbytes < _LARGE_STATE else _FEW_SLOTS
-            search = partial(cycles.orbits, rule, stored, budget, slots, found)
+            search = partial(cycles.orbits, layout, stored, budget, slots, found)
             controlled("following orbits", states.size * budget, search)
             states[:, order] = stored
             narrow[left], results[left] = states, found
@@ -166,11 +165,11 @@ class DirectedEngine(Engine):
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
         self.top_degree = max(self.top_degree, magnitude(incoming(graph) @ np.ones(len(graph), np.int64)))
-        self.rule = cache(self._make_rule)
-        self._fastest = cache(lambda dtype: (self.rule(dtype), slice(None)))
+        self.layout = cache(self._make_layout)
+        self._fastest = cache(lambda dtype: (self.layout(dtype), slice(None)))
 
-    def _make_rule(self, dtype: type) -> rules.Rule:
-        made = rules.directed_rule(self.graph, dtype)
+    def _make_layout(self, dtype: type) -> layouts.Layout:
+        made = layouts.directed_layout(self.graph, dtype)
         return made._replace(degrees=np.where(made.degrees == 0, _OUT_OF_REACH, made.degrees))
 
     def _dtype(self, extent: int, reach: int) -> type:

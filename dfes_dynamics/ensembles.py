@@ -23,10 +23,10 @@ from dfes_core.loading import load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.running.random_streams import generator
 
+from .arguments import chosen_energies
 from .engine import Engine, narrowest
 from .kernels.sampling import add_scripts, arrange, deposit
 from .occupation.entropy import cap_counts, site_caps, tilt_for_energy
-from .ranges import chosen_energies
 
 ENSEMBLES = ("uniform", "deposition")
 # These choose the random draws, so a change to either changes seeded results.

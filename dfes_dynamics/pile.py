@@ -13,7 +13,6 @@ import numpy as np
 from dfes_algebra import Graph, InputError
 from dfes_core.errors import notice, shown
 from dfes_core.exact.arrays import Array, holding, magnitude, narrowed
-from dfes_core.exact.integers import at_least
 from dfes_core.graphs.on_graph import has_sinks, named, sink_for, sinks_text
 from dfes_core.graphs.sinks import Sink, listed_vertices, sink_positions
 from dfes_core.interface import (
@@ -27,15 +26,10 @@ from dfes_core.interface import (
 from dfes_core.loading import load_graph
 from dfes_core.notation import decimal
 
+from .arguments import step_count
 from .engine import MAX_STEPS, DirectedEngine, Engine, SinkEngine
 
 P = ParamSpec("P")
-
-
-def step_count(steps: Any, minimum: int, what: str) -> int:
-    if (count := at_least(steps, minimum, what)) > 10**15:
-        raise InputError(f"{what} must be at most 10^15")
-    return count
 
 
 class _Origin(NamedTuple):

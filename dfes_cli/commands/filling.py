@@ -10,9 +10,9 @@ from dfes.plots import write_plot
 from dfes_algebra import C_TH, Graph, InputError, complexity
 from dfes_core.notation import counted, decimal
 from dfes_core.tabular import Table
+from dfes_dynamics.arguments import energies_at
 from dfes_dynamics.occupation.fillings import statistics
 from dfes_dynamics.occupation.virtual import virtual_rows
-from dfes_dynamics.ranges import energies_at
 
 from ..given import only_with
 from ..options import (

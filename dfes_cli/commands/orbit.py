@@ -8,8 +8,8 @@ from dfes.plots import write_plot
 from dfes_algebra import InputError
 from dfes_core.formats.numbers import as_integer
 from dfes_dynamics import Sandpile, random_states
+from dfes_dynamics.arguments import energies_at
 from dfes_dynamics.engine import MAX_STEPS
-from dfes_dynamics.ranges import energies_at
 
 from ..given import only_with
 from ..options import (

@@ -11,7 +11,7 @@ from dfes_core.compilation import helper, kernel
 from dfes_core.exact.arrays import Array
 
 from . import twins
-from .rules import Links
+from .layouts import Links
 from .sampling import below
 
 _ONE, _FOUR = np.uint64(1), np.uint64(4)

@@ -11,7 +11,7 @@ import numpy as np
 from dfes_core.compilation import helper, kernel
 from dfes_core.exact.arrays import Array
 
-from .rules import SITES_PER_DRAW
+from .layouts import SITES_PER_DRAW
 from .sampling import below, next_bits
 
 _ZERO, _ONE, _TWO, _THREE, _FOUR = map(np.uint64, range(5))

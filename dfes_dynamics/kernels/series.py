@@ -7,29 +7,35 @@ from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 
 from . import stencil, twins
-from .rules import CHANCE_BITS, SITES_PER_DRAW, Rule
+from .layouts import CHANCE_BITS, SITES_PER_DRAW, Layout
 from .sampling import below, next_bits, random_edge
 
 _TWO, _THREE, _FOUR = np.uint64(2), np.uint64(3), np.uint64(4)
 
 
 @kernel(
-    lambda rule, graph, states, chance, seeds, out, _: twins.cost(states, out.shape[1]),
+    lambda layout, graph, states, chance, seeds, out, _: twins.cost(states, out.shape[1]),
     plain=twins.btw,
     allocates=True,
 )
 def btw(
-    rule: Rule, graph: Neighbours, states: Array, chance: np.uint64, seeds: Array, out: Array, control: Array
+    layout: Layout,
+    graph: Neighbours,
+    states: Array,
+    chance: np.uint64,
+    seeds: Array,
+    out: Array,
+    control: Array,
 ) -> None:
     """After each step, with probability `chance`/2⁶³, a random occupied site passes a grain to a neighbour.
 
     A row of `out` starts with −1 if that would overflow a height. With a chance, there must be a grain.
     """
-    flags, ceiling = np.zeros(len(rule.degrees) + 2 * rule.margin, np.int8), np.iinfo(states.dtype).max
+    flags, ceiling = np.zeros(len(layout.degrees) + 2 * layout.margin, np.int8), np.iinfo(states.dtype).max
     for sample in range(len(states)):
         heights, state = states[sample], seeds[sample]
         for time in range(out.shape[1]):
-            out[sample, time] = stencil.step(rule, heights, flags)
+            out[sample, time] = stencil.step(layout, heights, flags)
             if control[0] or not (chance or out[sample, time]):
                 break
             state, bits = next_bits(state)

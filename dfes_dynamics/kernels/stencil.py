@@ -5,22 +5,22 @@ import numpy as np
 from dfes_core.compilation import helper
 from dfes_core.exact.arrays import Array
 
-from .rules import Rule
+from .layouts import Layout
 
 
 @helper
-def step(rule: Rule, heights: Array, flags: Array) -> int:
+def step(layout: Layout, heights: Array, flags: Array) -> int:
     """Topple in place, and return how many sites did. `flags` is zero outside the part written here."""
-    degrees, gathers, size = rule.degrees, rule.gathers, len(rule.degrees)
-    toppled = flags[rule.margin :]
+    degrees, gathers, size = layout.degrees, layout.gathers, len(layout.degrees)
+    toppled = flags[layout.margin :]
     count = np.uint32(0)
     for i in range(size):
         unstable = heights[i] >= degrees[i]
         toppled[i] = unstable
         heights[i] -= degrees[i] * unstable
         count = np.uint32(count + np.uint32(unstable))
-    for offset in rule.offsets:
-        before, after = flags[rule.margin - offset :], flags[rule.margin + offset :]
+    for offset in layout.offsets:
+        before, after = flags[layout.margin - offset :], flags[layout.margin + offset :]
         for i in range(size):
             heights[i] += before[i] + after[i]
     done = 0
@@ -40,24 +40,24 @@ def step(rule: Rule, heights: Array, flags: Array) -> int:
             for i in range(size):
                 heights[i] += toppled[a[i]] + toppled[b[i]] + toppled[c[i]]
             done += 3
-    rows, columns, counts = rule.rows, rule.columns, rule.counts
+    rows, columns, counts = layout.rows, layout.columns, layout.counts
     for j in range(len(rows)):
         heights[rows[j]] += counts[j] * toppled[columns[j]]
     return count  # type: ignore[return-value]
 
 
 @helper
-def unstable(rule: Rule, heights: Array) -> int:
+def unstable(layout: Layout, heights: Array) -> int:
     count = 0
-    for i in range(len(rule.degrees)):
-        count += heights[i] >= rule.degrees[i]
+    for i in range(len(layout.degrees)):
+        count += heights[i] >= layout.degrees[i]
     return count
 
 
 @helper
-def precedes(rule: Rule, first: Array, second: Array) -> bool:
-    for site in range(len(rule.degrees)):
-        i = rule.positions[site] if len(rule.positions) else site
+def precedes(layout: Layout, first: Array, second: Array) -> bool:
+    for site in range(len(layout.degrees)):
+        i = layout.positions[site] if len(layout.positions) else site
         if first[i] != second[i]:
             return bool(first[i] < second[i])
     return False

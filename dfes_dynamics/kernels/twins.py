@@ -13,7 +13,7 @@ from dfes_core.compilation import NUMPY_CALL, OutgrownError
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 
-from .rules import CHANCE_BITS, DENSE_STEPS, NEVER, SITES_PER_DRAW, UNRESOLVED, Links, Rule, few_sites
+from .layouts import CHANCE_BITS, DENSE_STEPS, NEVER, SITES_PER_DRAW, UNRESOLVED, Layout, Links, few_sites
 
 USUAL_STEPS = 50  # of an orbit on a small graph
 _LONGEST_HISTORY = 2**25  # bytes
@@ -71,16 +71,16 @@ class _Toppling:
         )
 
     @classmethod
-    def of_rule(cls, rule: Rule) -> "_Toppling":
-        size = len(rule.degrees)
+    def of_layout(cls, layout: Layout) -> "_Toppling":
+        size = len(layout.degrees)
         received = np.zeros((size, size + 1), np.int64)
-        for offset in rule.offsets.tolist():
+        for offset in layout.offsets.tolist():
             diagonal = np.eye(size, k=offset, dtype=np.int64)
             received[:, :size] += diagonal + diagonal.T
-        for gather in rule.gathers:
+        for gather in layout.gathers:
             received[np.arange(size), gather] += 1
-        np.add.at(received, (rule.rows, rule.columns), rule.counts)
-        return cls(received[:, :size].T, rule.degrees)
+        np.add.at(received, (layout.rows, layout.columns), layout.counts)
+        return cls(received[:, :size].T, layout.degrees)
 
     @classmethod
     def of_neighbours(cls, graph: Neighbours) -> "_Toppling":
@@ -96,8 +96,8 @@ class _Toppling:
         return unstable
 
 
-def evolve(rule: Rule, states: Array, steps: int, control: Array) -> None:
-    toppling = _Toppling.of_rule(rule)
+def evolve(layout: Layout, states: Array, steps: int, control: Array) -> None:
+    toppling = _Toppling.of_layout(layout)
     for _ in range(steps):
         if control[0] or not toppling.step(states).any():
             return
@@ -133,9 +133,9 @@ def _follow(
         waiting, history = waiting[~finished], history[~finished]
 
 
-def orbits(rule: Rule, states: Array, budget: int, slots: int, results: Array, control: Array) -> None:
-    order = rule.positions if len(rule.positions) else np.arange(states.shape[1])
-    _follow(_Toppling.of_rule(rule), states, order, budget, results, control)
+def orbits(layout: Layout, states: Array, budget: int, slots: int, results: Array, control: Array) -> None:
+    order = layout.positions if len(layout.positions) else np.arange(states.shape[1])
+    _follow(_Toppling.of_layout(layout), states, order, budget, results, control)
 
 
 def orbits_in_columns(graph: Neighbours, heights: Array, budget: int, results: Array, control: Array) -> None:
@@ -145,9 +145,9 @@ def orbits_in_columns(graph: Neighbours, heights: Array, budget: int, results: A
 
 
 def halting_times(
-    rule: Rule, graph: Neighbours, states: Array, budget: int, times: Array, control: Array
+    layout: Layout, graph: Neighbours, states: Array, budget: int, times: Array, control: Array
 ) -> None:
-    toppling, few = _Toppling.of_neighbours(graph), few_sites(rule)
+    toppling, few = _Toppling.of_neighbours(graph), few_sites(layout)
     running = np.ones(len(states), bool)
     noting = np.zeros(len(states), bool)
     toppled = np.zeros(states.shape, bool)
@@ -226,7 +226,13 @@ def torus_thresholds(
 
 
 def btw(
-    rule: Rule, graph: Neighbours, states: Array, chance: np.uint64, seeds: Array, out: Array, control: Array
+    layout: Layout,
+    graph: Neighbours,
+    states: Array,
+    chance: np.uint64,
+    seeds: Array,
+    out: Array,
+    control: Array,
 ) -> None:
     toppling, ceiling = _Toppling.of_neighbours(graph), np.iinfo(states.dtype).max
     ends, limit = _ends(graph) if chance else [], int(chance) << (64 - CHANCE_BITS)

@@ -18,7 +18,7 @@ from dfes_core.loading import load_undirected
 from dfes_core.memory import format_bytes, parse_bytes, safe_memory
 from dfes_core.notation import abridged
 
-from .. import ranges
+from ..arguments import chosen_energies
 from . import occupied
 from .counts import check_energy, count
 from .entropy import cap_counts, site_caps
@@ -134,7 +134,7 @@ def filling(
        fixed-energy sandpile" (2006), Section 7.
     """
     loaded = load_undirected(graph, **options)
-    energies = ranges.chosen_energies(energy, density, len(loaded))
+    energies = chosen_energies(energy, density, len(loaded))
     caps = site_caps(loaded, cap)
     check_energy(loaded, max(energies), caps)
     # z → cap − z permutes the atoms, so the upper half of the energies mirrors the lower.

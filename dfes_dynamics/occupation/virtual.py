@@ -22,7 +22,7 @@ from dfes_core.interface import (
 )
 from dfes_core.loading import load_undirected
 
-from .. import ranges
+from ..arguments import chosen_energies
 from .counts import check_energy
 from .entropy import site_caps
 
@@ -57,7 +57,7 @@ def virtual_atoms(
     caps = site_caps(loaded, cap)
     full, least = int(caps.sum()), int(caps.min())
     every = energy is None and density is None
-    wanted = range(loaded.genus + 1) if every else ranges.chosen_energies(energy, density, len(loaded))
+    wanted = range(loaded.genus + 1) if every else chosen_energies(energy, density, len(loaded))
     check_energy(loaded, wanted[-1] if every else max(wanted), caps)
     if (caps < site_caps(loaded)).any():
         for value in wanted:

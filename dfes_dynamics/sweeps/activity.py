@@ -23,14 +23,15 @@ from dfes_core.running.probes import SAMPLING
 from dfes_core.running.random_streams import Streams
 from dfes_core.running.runner import Runner, chosen_runner
 
+from ..arguments import probability
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
 from ..kernels import series
-from ..kernels.rules import CHANCE_BITS
+from ..kernels.layouts import CHANCE_BITS
 from ..scaling.decay import octave_edges
 from ..statistics import mean_columns, power_sums
 from .activity_exponents import activity_summary, octave_sums
-from .experiment import Experiment, Row, Tally, check_edges, check_rule, probability, row_start
+from .experiment import Experiment, Row, Tally, check_edges, check_rule, row_start
 from .result import Sweep
 
 _KEPT_WHOLE = 4096  # an array up to this long keeps every entry
@@ -55,7 +56,7 @@ def btw_counts(engine: Engine, states: Array, seeds: Array, steps: int, noise: f
     fits_bytes = max(magnitude(states), 2 * engine.top_degree) <= np.iinfo(np.int8).max
     for dtype in (np.int8, np.int64) if fits_bytes else (np.int64,):
         counts = np.zeros((len(states), steps), np.int64)
-        pile = engine.rule(dtype), engine.neighbours(dtype), states.astype(dtype, order="C")
+        pile = engine.layout(dtype), engine.neighbours(dtype), states.astype(dtype, order="C")
         controlled("toppling", states.size * steps, partial(series.btw, *pile, chance, seeds, counts))
         if (counts[:, 0] >= 0).all():  # else noise heaped too many grains on one site
             break

@@ -28,12 +28,12 @@ from dfes_core.interface import (
 from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner, chosen_runner
 
-from ..kernels.digits import csv_lines
+from ..arguments import probability
 from .avalanche_exponents import exponent_summary, moment_sums
 from .avalanche_tallies import avalanche_row, chain_tally, mean_of, with_chain
 from .chains import Chains
-from .events import check_events, event_writer
-from .experiment import Experiment, Row, Tally, check_edges, check_rule, probability
+from .events import check_events, csv_lines, event_writer
+from .experiment import Experiment, Row, Tally, check_edges, check_rule
 from .random_chains import RandomChains
 from .result import Sweep
 

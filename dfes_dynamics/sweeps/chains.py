@@ -12,7 +12,7 @@ from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
 from ..kernels import driving
-from ..kernels.rules import links
+from ..kernels.layouts import links
 from ..kernels.sampling import random_superstable
 
 

@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import groupby
-from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,10 +24,9 @@ from dfes_core.running.probes import RAW_BITS, SAMPLING
 from dfes_core.running.random_streams import Streams, generator
 from dfes_core.running.runner import Runner, run
 
+from ..arguments import chosen_energies, step_count
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
-from ..pile import step_count
-from ..ranges import chosen_energies
 from .result import Sweep
 
 Task = Sequence[int]  # graph, energy, first sample, number of samples
@@ -166,12 +164,6 @@ def check_edges(graph: Graph) -> None:
 def check_rule(rule: str) -> None:
     if rule not in RULES:
         raise InputError(f"unknown rule {shown(rule)}; choose {' or '.join(RULES)}")
-
-
-def probability(value: Any, what: str) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
-        raise InputError(f"{what} is a probability, from 0 to 1, not {shown(value)}")
-    return float(value)
 
 
 def row_start(graph: Graph, energy: int) -> Row:

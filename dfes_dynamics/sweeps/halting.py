@@ -15,7 +15,7 @@ from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner, chosen_runner
 
 from ..engine import MAX_STEPS
-from ..kernels.rules import NEVER, UNRESOLVED
+from ..kernels.layouts import NEVER, UNRESOLVED
 from ..statistics import mean_columns, power_sums, variance_columns
 from .experiment import Row, Simulation, Tally
 from .result import Sweep

@@ -24,7 +24,7 @@ from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
 from ..kernels import random_driving
-from ..kernels.rules import CHANCE_BITS
+from ..kernels.layouts import CHANCE_BITS
 from .chains import drawn_superstable
 
 _LEAST_TOPPLINGS = 3  # for each site, which a large graph needs even if no drift shows

@@ -21,7 +21,7 @@ from dfes_core.running.control import controlled
 from dfes_core.running.runner import Runner, chosen_runner
 
 from ..kernels import driving, torus_threshold
-from ..kernels.rules import links, torus_shape
+from ..kernels.layouts import links, torus_shape
 from ..statistics import mean_columns, power_sums
 from .experiment import Experiment, Row, Tally, check_edges
 from .result import Sweep

@@ -18,7 +18,7 @@ from dfes_core.loading import load_graphs
 from dfes_core.running.control import controlled
 from dfes_core.running.runner import Runner, chosen_runner
 
-from .. import ranges
+from ..arguments import chosen_energies
 from ..kernels.sampling import least_energies
 from ..occupation.counts import check_energy
 from ..occupation.entropy import site_caps
@@ -99,7 +99,7 @@ def virtual_share(
     wanted = []
     for each in experiment.named:
         check_walkable(each)
-        wanted.append(ranges.chosen_energies(energy, density, len(each)))
+        wanted.append(chosen_energies(energy, density, len(each)))
         check_energy(each, max(wanted[-1]), site_caps(each, cap))
     tallies = list(
         experiment.tallies([(index, 0) for index in range(len(wanted))], chosen_runner(runner, workers))

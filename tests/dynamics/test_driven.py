@@ -15,7 +15,7 @@ from plain_models import KITE
 
 from dfes_algebra import InputError, Notice, load_graph
 from dfes_dynamics import Runner, avalanches
-from dfes_dynamics.kernels.digits import csv_lines
+from dfes_dynamics.sweeps.events import csv_lines
 
 MEASURES = ("size", "area", "duration")
 

@@ -1,13 +1,18 @@
-"""Lists and ranges of densities and energies, as users write them."""
+"""Reading the arguments that the functions of this package share.
+
+They are lists and ranges of densities and energies, counts of steps, probabilities, and names of methods.
+"""
 
 import math
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from numbers import Real
 from typing import Any
 
 from dfes_algebra import InputError
 from dfes_core.errors import shown
+from dfes_core.exact.integers import at_least
 from dfes_core.interface import Numbers
 
 _MOST = 100_000
@@ -64,3 +69,15 @@ def chosen_energies(energy: Numbers | None, density: Numbers | None, size: int) 
     if (energy is None) == (density is None):
         raise InputError("give either an energy or a density")
     return energies(energy) if density is None else energies_at(density, size)
+
+
+def step_count(steps: Any, minimum: int, what: str) -> int:
+    if (count := at_least(steps, minimum, what)) > 10**15:
+        raise InputError(f"{what} must be at most 10^15")
+    return count
+
+
+def probability(value: Any, what: str) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{what} is a probability, from 0 to 1, not {shown(value)}")
+    return float(value)

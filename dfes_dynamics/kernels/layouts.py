@@ -1,4 +1,4 @@
-"""A graph's toppling rule, laid out for the kernels."""
+"""A graph's adjacency matrix, laid out for the kernels that sweep over all the sites at each step."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ CHANCE_BITS = 63  # of the probability of noise
 SITES_PER_DRAW = 16  # in Manna's rule with four edges a site: each uses four of the 64 bits
 
 
-class Rule(NamedTuple):
+class Layout(NamedTuple):
     """The adjacency matrix as diagonals, plus gathers, plus single entries.
 
     A lattice is nearly all diagonals, which vectorise. A random regular graph is all gathers.
@@ -36,9 +36,9 @@ class Rule(NamedTuple):
 
 
 @helper
-def few_sites(rule: Rule) -> int:
+def few_sites(layout: Layout) -> int:
     """With no more unstable sites than this, a list of them beats a sweep of all."""
-    return len(rule.degrees) // (1024 if len(rule.offsets) else 16)
+    return len(layout.degrees) // (1024 if len(layout.offsets) else 16)
 
 
 class Links(NamedTuple):
@@ -114,7 +114,7 @@ def along_paths(graph: Graph) -> tuple[Graph, Array]:
     return Graph(graph.name, range(len(graph)), edges), order
 
 
-def rule(graph: Graph, dtype: type, old: Array | None = None) -> Rule:
+def layout(graph: Graph, dtype: type, old: Array | None = None) -> Layout:
     """`old` holds the old numbers of the sites, if the graph was renumbered."""
     size, (tails, heads, counts) = len(graph), graph.edges
     counts = counts.astype(np.int64)
@@ -142,16 +142,16 @@ def rule(graph: Graph, dtype: type, old: Array | None = None) -> Rule:
     degrees: Array = graph.degrees.astype(dtype)
     positions = np.zeros(0, np.int64) if old is None else np.argsort(old)
     sides = torus_shape(graph) if old is None else (0, 0)
-    return Rule(
+    return Layout(
         degrees, offsets, gathers, rows, columns, counts[~gathered].astype(dtype), positions, margin, *sides
     )
 
 
-def directed_rule(graph: Graph, dtype: type) -> Rule:
+def directed_layout(graph: Graph, dtype: type) -> Layout:
     """A diagonal sends grains both ways, so a digraph's arcs are all single entries."""
     tails, heads, counts = graph.arcs
     order, nothing = np.argsort(heads, kind="stable"), np.zeros(0, np.int64)
     rows, columns = heads[order].astype(np.uint32), tails[order].astype(np.uint32)
     gathers = np.zeros((0, len(graph)), np.uint32)
     degrees: Array = graph.degrees.astype(dtype)
-    return Rule(degrees, nothing, gathers, rows, columns, counts[order].astype(dtype), nothing, 64, 0, 0)
+    return Layout(degrees, nothing, gathers, rows, columns, counts[order].astype(dtype), nothing, 64, 0, 0)
