@@ -15,19 +15,20 @@ decides how long work takes, and never what it finds.
 The environment variable `DFES_KERNELS` overrides the choice with the name of one form.
 """
 
+import hashlib
 import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cached_property, update_wrapper
+from functools import cache, cached_property, update_wrapper, wraps
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
 from .errors import InputError, shown
-from .kernel_cache import Shelf, attach, remember_source
+from .kernel_cache import Shelf, attach, enclosed_helpers, remember_source
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -42,7 +43,7 @@ _SECONDS_BEFORE_NUMBA = 0.5  # by all kernels together
 _SECONDS_BEFORE_LOADING = 0.001  # by each kernel that is on disk, once Numba is loaded
 
 kernels: list["Kernel[..., Any]"] = []
-_helpers: list[tuple[Callable[..., Any], bool]] = []  # that Numba has not been told of yet
+_helpers: list[tuple[Callable[..., Any], dict[str, Any]]] = []  # that Numba has not been told of yet
 _lock = threading.RLock()
 
 
@@ -96,15 +97,20 @@ def _numba_options(allocates: bool) -> dict[str, Any]:
     return {"error_model": "numpy"} | ({} if allocates else {"_nrt": False})
 
 
-def helper(function: F, *, allocates: bool = False) -> F:
+def helper(function: F, *, allocates: bool = False, inlined: bool = False) -> F:
     """A function that kernels call. It stays an ordinary function, and is compiled into each of them."""
     remember_source(function.__module__)
-    _helpers.append((function, allocates))
+    _helpers.append((function, _numba_options(allocates) | {"forceinline": inlined}))
     return function
 
 
 def allocating_helper(function: F) -> F:
     return helper(function, allocates=True)
+
+
+def inlined_helper(function: F) -> F:
+    """Make a helper that is copied into its callers, because passing its many arrays would outweigh it."""
+    return helper(function, inlined=True)
 
 
 class Kernel(Generic[P, R]):
@@ -118,6 +124,10 @@ class Kernel(Generic[P, R]):
         allocates: bool,
         growth: float,
     ) -> None:
+        # Each specialisation needs a name of its own, both on disk and among Numba's symbols.
+        if parts := [(part.__module__, part.__qualname__) for part in enclosed_helpers(source)]:
+            source.__name__ += "_" + hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+            source.__qualname__ = source.__name__
         update_wrapper(self, source)
         remember_source(source.__module__)
         self.interpreted, self.name = source, f"{source.__module__}.{source.__name__}"
@@ -139,8 +149,8 @@ class Kernel(Generic[P, R]):
         from numba.extending import register_jitable
 
         while _helpers:
-            function, allocates = _helpers.pop()
-            register_jitable(**_numba_options(allocates))(function)
+            function, options = _helpers.pop()
+            register_jitable(**options)(function)
         dispatcher = numba.njit(self.interpreted, nogil=True, **_numba_options(self._allocates))
         attach(dispatcher, self._shelf, lambda: _Process.announce and _Process.announce(self.name))
         return dispatcher
@@ -216,3 +226,19 @@ def kernel(
     last, its time counts so many times towards loading Numba.
     """
     return lambda source: Kernel(source, steps, plain, allocates, growth)
+
+
+def specialiser(make: Callable[P, Kernel[..., R]]) -> Callable[P, Kernel[..., R]]:
+    """Decorate a function that is given helpers, and returns a kernel that calls them from its closure.
+
+    The kernel is made once for each choice of helpers, whichever thread asks. It is kept on disk like any
+    other, under the sources of those helpers too.
+    """
+    made: Callable[..., Kernel[..., R]] = cache(make)
+
+    @wraps(make)
+    def specialise(*helpers: P.args, **keywords: P.kwargs) -> Kernel[..., R]:
+        with _lock:
+            return made(*helpers, **keywords)
+
+    return specialise

@@ -33,13 +33,18 @@ def remember_source(module: str) -> None:
                 _texts[name] = Path(str(sys.modules[name].__file__)).read_bytes()
 
 
-def _sources(module: str) -> list[object]:
-    """All that the kernels of a module are compiled from.
+def enclosed_helpers(function: Callable[..., Any]) -> list[Callable[..., Any]]:
+    """Return the functions in a kernel's closure, for which it has been specialised."""
+    return [cell.cell_contents for cell in function.__closure__ or () if callable(cell.cell_contents)]
 
-    That is its text, the constants and record types that it imports, and the same for each module of
-    kernels that it imports.
+
+def _sources(modules: list[str]) -> list[object]:
+    """All that the kernels of these modules are compiled from.
+
+    That is their text, the constants and record types that they import, and the same for each module of
+    kernels that they import.
     """
-    reached, found = [module], list[object]()
+    reached, found = list(modules), list[object]()
     for name in reached:
         found.append(_texts[name])
         for key, value in list(vars(sys.modules[name]).items()):
@@ -68,14 +73,15 @@ class Shelf:
     """The files of one kernel. Numba calls `load` and `save`, as it would on its own index of files."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._module = function.__module__
-        self._stem = f"{self._module}.{function.__name__}"
-        self._folders = folders(Path(function.__code__.co_filename).parent) if self._module in _texts else []
+        self._modules = [part.__module__ for part in (function, *enclosed_helpers(function))]
+        self._stem = f"{function.__module__}.{function.__name__}"
+        has_sources = all(module in _texts for module in self._modules)
+        self._folders = folders(Path(function.__code__.co_filename).parent) if has_sources else []
         self._held: dict[object, bool] = {}
 
     @cached_property
     def _prefix(self) -> str:
-        return f"{self._stem}.{_short_hash((_sources(self._module), sys.implementation.cache_tag))}"
+        return f"{self._stem}.{_short_hash((_sources(self._modules), sys.implementation.cache_tag))}"
 
     def _paths(self, key: object, suffix: str) -> list[Path]:
         return [folder / f"{self._prefix}.{_short_hash(key)}.{suffix}" for folder in self._folders]

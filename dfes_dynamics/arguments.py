@@ -5,7 +5,7 @@ They are lists and ranges of densities and energies, counts of steps, probabilit
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -81,3 +81,16 @@ def probability(value: Any, what: str) -> float:
     if not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{what} is a probability, from 0 to 1, not {shown(value)}")
     return float(value)
+
+
+def chosen_method(method: str, applicable: Sequence[str]) -> str:
+    """Return the method that was named, or for "auto" the first of those that apply to the work in hand.
+
+    >>> chosen_method("auto", ["table", "general"])
+    'table'
+    """
+    if method == "auto":
+        return applicable[0]
+    if method not in applicable:
+        raise InputError(f"the method {shown(method)} does not apply; choose auto, {', '.join(applicable)}")
+    return method

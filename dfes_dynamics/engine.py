@@ -1,19 +1,29 @@
-"""The choice of kernel and of integer width, for batches of states."""
+"""The choice of kernel and of integer width, for batches of states under the deterministic rule.
+
+An `Engine` takes two choices, and makes each itself if it is "auto". None of them changes a result.
+
+- The `layout` of the graph is "planes", for bit planes on a two-dimensional torus; "diagonals", for the
+  diagonals and gathers of the sites in their own order; or "paths", for those after a renumbering.
+- The `method` that finds cycles is "side_by_side", for 64 replicas at once; "active_sites", for a list of
+  the unstable sites of each pile that must freeze; or "one_by_one". The last also finishes whatever the
+  others leave.
+"""
 
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dfes_algebra import Graph, InputError
+from dfes_algebra import InputError
 from dfes_algebra.laplacian.toppling.parallel import ParallelSteps
 from dfes_core.exact.arrays import Array, magnitude
-from dfes_core.graphs.digraphs import incoming, require_reached
+from dfes_core.graphs.digraphs import incoming
 from dfes_core.graphs.graph import require_room
-from dfes_core.graphs.neighbours import neighbours
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
+from .arguments import chosen_method
 from .kernels import cycles, layouts, replicas
 
 MAX_STEPS = 1_000_000
@@ -52,23 +62,47 @@ class Cycles(NamedTuple):
 class Engine:
     """Runs states in which a site topples on reaching its degree. Threads may share an engine."""
 
-    def __init__(self, graph: Graph) -> None:
-        require_room(graph, "the toppling rule", edge=220, vertex=100, kernels=True)
-        self.graph = graph
-        self.top_degree = magnitude(graph.degrees)
-        self.layout = cache(lambda dtype: layouts.layout(graph, dtype))
-        self.neighbours = cache(lambda dtype: neighbours(graph, dtype))
+    def __init__(self, pile: SandpileGraph, method: str = "auto", layout: str = "auto") -> None:
+        require_room(pile.graph, "the toppling rule", edge=220, vertex=100, kernels=True)
+        self.pile = pile
+        self.graph = pile.graph
+        self._method = method
+        self._layout_name = layout
+        self.top_degree = magnitude(self.graph.degrees)
+        self.layout = cache(self._make_layout)
+        self.neighbours = cache(lambda dtype: pile.neighbours.astype(dtype))
         self._fastest = cache(self._make_fastest)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.graph,)
+        return type(self), (self.pile, self._method, self._layout_name)
+
+    def _make_layout(self, dtype: type) -> layouts.Layout:
+        """Lay out the graph with the sites in their own order."""
+        return layouts.layout(self.graph, dtype)
 
     def _make_fastest(self, dtype: type) -> tuple[layouts.Layout, Array | slice]:
-        """The best layout for long runs, and the order in which it stores the sites."""
-        if len(self.graph) <= _LARGE or len(self.layout(dtype).offsets):
-            return self.layout(dtype), slice(None)
-        renumbered, order = layouts.along_paths(self.graph)
-        return layouts.layout(renumbered, dtype, order), order
+        """Return the layout for long runs, and the order in which it stores the sites."""
+        own = self.layout(dtype)
+        gains_diagonals = len(self.graph) > _LARGE and not len(own.offsets)
+        applicable = ["paths", "diagonals"] if gains_diagonals else ["diagonals", "paths"]
+        name = chosen_method(self._layout_name, ["planes", *applicable] if own.width else applicable)
+        if name == "paths":
+            renumbered, order = layouts.along_paths(self.graph)
+            return layouts.layout(renumbered, dtype, order), order
+        return own if name == "planes" else own._replace(height=0, width=0), slice(None)
+
+    def _chosen_method(self, narrow: Array) -> str:
+        """Name the method that finds the cycles of these states."""
+        fits_lanes = narrow.dtype == np.int8
+        if self._method != "auto":
+            return chosen_method(self._method, ["one_by_one", "active_sites", *["side_by_side"] * fits_lanes])
+        if len(self.graph) > _LARGE:
+            return "active_sites"
+        layout = self.layout(narrow.dtype.type)
+        most_side_by_side = _LARGE_ON_DIAGONALS if len(layout.offsets) else _LARGE
+        if fits_lanes and not layout.width and len(self.graph) <= most_side_by_side:
+            return "side_by_side"
+        return "one_by_one"
 
     def _narrowed(self, states: Array, steps: int) -> tuple[Array, Array | None]:
         """A copy in the narrowest type that cannot overflow, and what was cut from huge heights.
@@ -115,11 +149,10 @@ class Engine:
         """An orbit is resolved exactly when transient + period ≤ budget, whichever kernel runs it."""
         narrow, cut = self._narrowed(states, budget)
         results = np.zeros((len(narrow), 3), np.int64)
-        layout = self.layout(narrow.dtype.type)
-        if narrow.shape[1] > _LARGE:
+        method = self._chosen_method(narrow)
+        if method == "active_sites":
             self._freeze(narrow, budget, results)
-        most_side_by_side = _LARGE_ON_DIAGONALS if len(layout.offsets) else _LARGE
-        if narrow.dtype == np.int8 and not layout.width and narrow.shape[1] <= most_side_by_side:
+        elif method == "side_by_side":
             self._side_by_side(narrow, budget, results)
         self._one_by_one(narrow, budget, results)
         return Cycles.within(budget, results, narrow if cut is None else narrow + cut)
@@ -136,7 +169,8 @@ class Engine:
 
     def _side_by_side(self, narrow: Array, budget: int, results: Array) -> None:
         lanes, graph = replicas.LANES, self.neighbours(np.int8)
-        for start in range(0, len(narrow) - _FEWEST_IN_LANES, lanes):
+        left_over = _FEWEST_IN_LANES if self._method == "auto" else 0
+        for start in range(0, len(narrow) - left_over, lanes):
             count = min(lanes, len(narrow) - start)
             columns = np.ascontiguousarray(narrow[start + np.arange(lanes) % count].T)
             found = np.zeros((lanes, 3), np.int64)
@@ -162,11 +196,10 @@ class Engine:
 class DirectedEngine(Engine):
     """For a digraph with no sink. Grains may gather without limit, so heights are whole words."""
 
-    def __init__(self, graph: Graph) -> None:
-        super().__init__(graph)
-        self.top_degree = max(self.top_degree, magnitude(incoming(graph) @ np.ones(len(graph), np.int64)))
-        self.layout = cache(self._make_layout)
-        self._fastest = cache(lambda dtype: (self.layout(dtype), slice(None)))
+    def __init__(self, pile: SandpileGraph, method: str = "auto", layout: str = "auto") -> None:
+        super().__init__(pile, chosen_method(method, ["one_by_one"]), chosen_method(layout, ["diagonals"]))
+        received = incoming(self.graph) @ np.ones(len(pile), np.int64)
+        self.top_degree = max(self.top_degree, magnitude(received))
 
     def _make_layout(self, dtype: type) -> layouts.Layout:
         made = layouts.directed_layout(self.graph, dtype)
@@ -177,24 +210,24 @@ class DirectedEngine(Engine):
         narrowest(2 * max(highest, self.top_degree) + 1)  # refuses heights that could come within reach
         return np.int64
 
-    def cycles(self, states: Array, budget: int) -> Cycles:
-        narrow, cut = self._narrowed(states, budget)
-        self._one_by_one(narrow, budget, results := np.zeros((len(narrow), 3), np.int64))
-        return Cycles.within(budget, results, narrow if cut is None else narrow + cut)
-
 
 class SinkEngine:
     """For a graph or a digraph with sinks, on which every pile comes to rest."""
 
-    def __init__(self, graph: Graph, sinks: Array) -> None:
-        if graph.directed:
-            require_reached(graph, sinks)
-        self._rule = ParallelSteps(graph, sinks)
+    def __init__(self, pile: SandpileGraph) -> None:
+        self._steps = ParallelSteps(pile.graph, pile.sinks)
 
     def evolve(self, states: Array, steps: int) -> Array:
-        return np.array([self._rule.run(state, steps)[0] for state in states]).reshape(states.shape)
+        return np.array([self._steps.run(state, steps)[0] for state in states]).reshape(states.shape)
 
     def cycles(self, states: Array, budget: int) -> Cycles:
-        ends = [self._rule.run(state, budget) for state in states]
+        ends = [self._steps.run(state, budget) for state in states]
         results = np.array([(taken, 1, 0) for _, taken in ends], np.int64).reshape(-1, 3)
         return Cycles.within(budget, results, np.array([state for state, _ in ends]).reshape(states.shape))
+
+
+def engine_for(pile: SandpileGraph) -> Engine | SinkEngine:
+    """Return the engine that suits a graph or a digraph, with sinks or without."""
+    if len(pile.sinks):
+        return SinkEngine(pile)
+    return DirectedEngine(pile) if pile.graph.directed else Engine(pile)

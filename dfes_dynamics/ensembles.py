@@ -10,6 +10,7 @@ from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array, holding, magnitude
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.interface import (
     Ceilings,
     GraphLike,
@@ -209,5 +210,7 @@ def atom_states(
     loaded = load_undirected(graph, seed=seed, **options)
     base, zero = loaded.vector(configuration), np.zeros(len(loaded), np.int8)
     count = _count(loaded, sample_count(count, samples))
-    changes = within_atom(Engine(loaded), generator(seed), zero, count, check_spread(spread))
+    changes = within_atom(
+        Engine(SandpileGraph.closed(loaded)), generator(seed), zero, count, check_spread(spread)
+    )
     return holding(base, magnitude(base) + magnitude(changes)) + changes

@@ -13,8 +13,9 @@ import numpy as np
 from dfes_algebra import Graph, InputError
 from dfes_core.errors import notice, shown
 from dfes_core.exact.arrays import Array, holding, magnitude, narrowed
-from dfes_core.graphs.on_graph import has_sinks, named, sink_for, sinks_text
-from dfes_core.graphs.sinks import Sink, listed_vertices, sink_positions
+from dfes_core.graphs.on_graph import has_sinks, sink_for, sinks_text
+from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.graphs.sinks import Sink, listed_vertices
 from dfes_core.interface import (
     Batch,
     Ceilings,
@@ -27,7 +28,7 @@ from dfes_core.loading import load_graph
 from dfes_core.notation import decimal
 
 from .arguments import step_count
-from .engine import MAX_STEPS, DirectedEngine, Engine, SinkEngine
+from .engine import MAX_STEPS, engine_for
 
 P = ParamSpec("P")
 
@@ -171,10 +172,11 @@ class Sandpile:
                 "makes it the sink, and sink=[] keeps it toppling, without the notice"
             )
         is_closed = sink is None or not listed_vertices(self.graph, sink)
-        self._sinks = np.zeros(0, np.int64) if is_closed else sink_positions(self.graph, sink)
+        self._pile = (
+            SandpileGraph.closed(self.graph) if is_closed else SandpileGraph.resolve(self.graph, sink)
+        )
         self._sink_was_given = sink is not None
-        closed = DirectedEngine if self.graph.directed else Engine
-        self._engine = closed(self.graph) if is_closed else SinkEngine(self.graph, self._sinks)
+        self._engine = engine_for(self._pile)
         self.thresholds: Array = self.graph.degrees
         self._shift: Array | None = None
         if thresholds is not None:
@@ -182,15 +184,15 @@ class Sandpile:
             self._shift = self.thresholds - self.graph.degrees
 
     def __repr__(self) -> str:
-        sinks = f", {sinks_text(self.graph, self._sinks)}" if len(self._sinks) else ""
+        sinks = f", {sinks_text(self.graph, self._pile.sinks)}" if len(self._pile.sinks) else ""
         return f"<Sandpile on {self.graph.name}{sinks}>"
 
     def _states(self, configurations: Any, batch: bool) -> Array:
         """Rows of heights. A `Configuration` among them has sinks, which should be ours."""
         rows = configurations if batch and isinstance(configurations, list | tuple) else [configurations]
         for row in filter(has_sinks, rows):
-            if len(self._sinks):
-                sink_for(self.graph, row, named(self.graph, self._sinks))
+            if len(self._pile.sinks):
+                sink_for(self.graph, row, self._pile.sink_names)
             elif not self._sink_was_given:
                 notice(
                     "this Sandpile has no sink, so that of the Configuration topples too; "
@@ -248,7 +250,7 @@ class Sandpile:
             else Orbit()
             for transient, period, topplings, state in zip(*(column.tolist() for column in found[:3]), states)
         ]
-        thresholds, sinks = None if self._shift is None else self.thresholds, named(self.graph, self._sinks)
+        thresholds, sinks = None if self._shift is None else self.thresholds, self._pile.sink_names
         for orbit, start in zip(orbits, starts):
             object.__setattr__(orbit, "_origin", _Origin(self.graph, thresholds, sinks, start, budget))
         return orbits

@@ -14,8 +14,8 @@ from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import Graph, require_room
-from dfes_core.graphs.neighbours import neighbours
-from dfes_core.graphs.sinks import Sink, sink_positions, with_sinks_first
+from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.graphs.sinks import Sink
 from dfes_core.interface import (
     GraphLike,
     ReadingOptions,
@@ -35,14 +35,14 @@ def check_walkable(graph: Graph) -> None:
         raise InputError(f"{graph.name} has a degree of 2^32 or more, too large for random walks")
 
 
-def _sample(graph: Graph, count: int, sink: Sink, seed: int, *, recurrent: bool) -> Array:
+def _sample(pile: SandpileGraph, count: int, seed: int, *, recurrent: bool) -> Array:
     count, seed = at_least(count, 1, "the number of samples"), at_least(seed, 0, "the seed")
-    sinks = sink_positions(graph, sink)
-    sites = np.delete(np.arange(len(graph)), sinks)
+    graph = pile.graph
+    sites = np.flatnonzero(pile.is_site)
     check_walkable(graph)
     require_memory(8 * count * (len(graph) + 1), f"the samples of {graph.name}")
     require_room(graph, "the random walks", edge=280, vertex=80, kernels=True)
-    walks = neighbours(with_sinks_first(graph, sinks), np.int64)
+    walks = pile.with_one_sink().neighbours.astype(np.int64)
     fullest = walks.degrees[1:] - 1
     states = np.frombuffer(shake_128(decimal(seed).encode()).digest(8 * count), "<u8")
     found, heights = np.zeros((count, len(graph)), np.int64), np.zeros(len(sites) + 1, np.int64)
@@ -82,7 +82,7 @@ def random_superstables(
     .. [1] D. B. Wilson, "Generating random spanning trees more quickly than the cover time", STOC (1996).
     """
     loaded = load_undirected(graph, seed=seed, **options)
-    found = _sample(loaded, sample_count(count, samples), sink, seed, recurrent=False)
+    found = _sample(SandpileGraph.resolve(loaded, sink), sample_count(count, samples), seed, recurrent=False)
     return loaded.shaped(found) if shaped else found
 
 
@@ -107,5 +107,5 @@ def random_recurrents(
     (3, 8, 8)
     """
     loaded = load_undirected(graph, seed=seed, **options)
-    found = _sample(loaded, sample_count(count, samples), sink, seed, recurrent=True)
+    found = _sample(SandpileGraph.resolve(loaded, sink), sample_count(count, samples), seed, recurrent=True)
     return loaded.shaped(found) if shaped else found

@@ -5,13 +5,13 @@ from typing import Annotated
 from typer import Option
 
 import dfes_dynamics as dynamics
+from dfes_dynamics.rules import RULES
 
 from ..options import Densities, Graphs, Plot, Reading, Running, Samples, Sinks, TableOutput
 from .sweeps import run_sweep
 
-Rule = Annotated[
-    str, Option(metavar="NAME", help="btw, or manna: a site with 2 grains sends each to a random neighbour.")
-]
+_RULES_TEXT = "; ".join(f"{kind.name}: {kind.description}" for kind in RULES)
+Rule = Annotated[str, Option(metavar="NAME", help=f"How a site topples. {_RULES_TEXT}.")]
 
 
 def avalanches(
@@ -31,7 +31,7 @@ def avalanches(
         int | None,
         Option(
             metavar="N",
-            help="With manna or dissipation: grains to add first; by default until the pile settles.",
+            help="Except for plain btw: grains to add first; by default until the pile settles.",
         ),
     ] = None,
     events: Annotated[

@@ -7,14 +7,13 @@ import numpy as np
 from dfes_core.compilation import helper, kernel
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.edges import merged_edges
-from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.lattices import Lattice
 
 # What the kernels and their plain twins agree on.
 UNRESOLVED, NEVER = -1, -2  # in place of a time: the budget ran out; the pile provably never freezes
 DENSE_STEPS = 256  # of a halting run at the most, before it notes which sites have toppled
-CHANCE_BITS = 63  # of the probability of noise
-SITES_PER_DRAW = 16  # in Manna's rule with four edges a site: each uses four of the 64 bits
+CHANCE_BITS = 63  # of the probability of noise, or of losing a grain
 
 
 class Layout(NamedTuple):
@@ -39,38 +38,6 @@ class Layout(NamedTuple):
 def few_sites(layout: Layout) -> int:
     """With no more unstable sites than this, a list of them beats a sweep of all."""
     return len(layout.degrees) // (1024 if len(layout.offsets) else 16)
-
-
-class Links(NamedTuple):
-    """Where a toppling sends its grains: to four neighbours without a loop, and then to the rest."""
-
-    degrees: Array
-    near: Array  # four entries for each site; the index N is a bin that stands for no neighbour
-    starts: Array  # site i also sends counts[j] to sites[j], for j from starts[i] to starts[i + 1]
-    sites: Array
-    counts: Array
-
-
-def links(graph: Graph, *, sink: bool) -> Links:
-    """With `sink`, the grains that are sent to vertex 0 vanish."""
-    require_room(graph, "the toppling rule", edge=220, vertex=60, kernels=True)
-    size, adjacency = len(graph), graph.adjacency
-    rows = np.repeat(np.arange(size), np.diff(adjacency.indptr))
-    kept = (rows >= sink) & (adjacency.indices >= sink)
-    rows, sites, counts = rows[kept], adjacency.indices[kept], adjacency.data[kept]
-    single = np.flatnonzero(counts == 1)
-    place = np.arange(len(single)) - np.searchsorted(rows[single], rows[single])
-    single, place = single[place < 4], place[place < 4]
-    near = np.full((size, 4), size, np.uint32)
-    near[rows[single], place] = sites[single]
-    rows, sites, counts = (np.delete(column, single) for column in (rows, sites, counts))
-    return Links(
-        graph.degrees.astype(np.int32),
-        near.ravel(),
-        np.searchsorted(rows, np.arange(size + 1)).astype(np.uint64),
-        sites.astype(np.uint32),
-        counts.astype(np.int32),
-    )
 
 
 def torus_shape(graph: Graph) -> tuple[int, int]:

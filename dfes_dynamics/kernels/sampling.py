@@ -36,6 +36,16 @@ def below(state: np.uint64, bound: int) -> tuple[np.uint64, np.uint64]:
             return state, scaled >> _HALF
 
 
+@helper
+def below_from_half(state: np.uint64, half: np.uint64, bound: int) -> tuple[np.uint64, int]:
+    """Do as `below` does, with 32 random bits that are at hand. It very seldom needs to draw more."""
+    limit = np.uint64(bound)
+    scaled = half * limit
+    if scaled & _LOW < limit and scaled & _LOW < (_LOW + np.uint64(1)) % limit:
+        return below(state, bound)  # type: ignore[return-value]
+    return state, scaled >> _HALF  # type: ignore[return-value]
+
+
 @kernel(lambda counts, seeds, out: _DRAW_STEPS * out.size)
 def arrange(counts: Array, seeds: Array, out: Array) -> None:
     """Make each row of `out`, all zero before, a uniformly random arrangement of counts[h] heights h."""

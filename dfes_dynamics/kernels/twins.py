@@ -13,7 +13,7 @@ from dfes_core.compilation import NUMPY_CALL, OutgrownError
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 
-from .layouts import CHANCE_BITS, DENSE_STEPS, NEVER, SITES_PER_DRAW, UNRESOLVED, Layout, Links, few_sites
+from .layouts import CHANCE_BITS, DENSE_STEPS, NEVER, UNRESOLVED, Layout, few_sites
 
 USUAL_STEPS = 50  # of an orbit on a small graph
 _LONGEST_HISTORY = 2**25  # bytes
@@ -51,11 +51,13 @@ def below(bits: Iterator[int], bound: int) -> int:
     return scaled >> 32
 
 
-def _ends(graph: Neighbours) -> list[list[int]]:
+def far_ends(graph: Neighbours) -> list[list[int]]:
     """For each site, the far end of each of its edges."""
     if graph.degrees.sum(dtype=object) > _LONGEST_HISTORY // 8:
         raise OutgrownError
     rows = pairwise(graph.starts.tolist())
+    if not len(graph.counts):
+        return [graph.sites[start:stop].tolist() for start, stop in rows]
     return [np.repeat(graph.sites[start:stop], graph.counts[start:stop]).tolist() for start, stop in rows]
 
 
@@ -209,11 +211,15 @@ def _thresholds(
         out[sample] = grains - 1
 
 
-def thresholds(graph: Links, background: int, certain: int, seeds: Array, out: Array, control: Array) -> None:
-    size, sent = len(graph.degrees), []
-    for near, (start, stop) in zip(graph.near.reshape(size, -1).tolist(), pairwise(graph.starts.tolist())):
-        rest = zip(graph.sites[start:stop].tolist(), graph.counts[start:stop].tolist())
-        sent.append([*((other, 1) for other in near if other < size), *rest])
+def thresholds(
+    graph: Neighbours, table: Array, background: int, certain: int, seeds: Array, out: Array, control: Array
+) -> None:
+    """Vertex 0 of the graph is a sink that only fills up the table, so the sites are numbered anew."""
+    rows = table.reshape(len(graph.degrees), -1).tolist()
+    sent = []
+    for row, (start, stop) in zip(rows[1:], pairwise(graph.starts[1:].tolist())):
+        rest = zip((graph.sites[start:stop] - 1).tolist(), graph.counts[start:stop].tolist())
+        sent.append([*((other - 1, 1) for other in row if other), *rest])
     _thresholds(sent, background, seeds, out, control)
 
 
@@ -225,7 +231,7 @@ def torus_thresholds(
     _thresholds([[(other, 1) for other in row] for row in around.tolist()], background, seeds, out, control)
 
 
-def btw(
+def noisy_activity(
     layout: Layout,
     graph: Neighbours,
     states: Array,
@@ -235,7 +241,7 @@ def btw(
     control: Array,
 ) -> None:
     toppling, ceiling = _Toppling.of_neighbours(graph), np.iinfo(states.dtype).max
-    ends, limit = _ends(graph) if chance else [], int(chance) << (64 - CHANCE_BITS)
+    ends, limit = far_ends(graph) if chance else [], int(chance) << (64 - CHANCE_BITS)
     noisy = {sample: random_bits(int(seeds[sample])) for sample in range(len(states)) if chance}
     overflowed = []
     for time in range(out.shape[1]):
@@ -253,45 +259,6 @@ def btw(
             heights[site] -= 1
             heights[other] += 1
     out[overflowed, 0] = -1
-
-
-def _manna_targets(
-    ends: list[list[int]], unstable: list[int], bits: Iterator[int], fourfold: bool
-) -> list[tuple[int, int]]:
-    """Where each of these sites sends its two grains."""
-    if not fourfold:
-        return [
-            (row[below(bits, len(row))], row[below(bits, len(row))])
-            for row in map(ends.__getitem__, unstable)
-        ]
-    targets = []
-    for start in range(0, len(unstable), SITES_PER_DRAW):
-        word = next(bits)
-        for site in unstable[start : start + SITES_PER_DRAW]:
-            targets.append((ends[site][word & 3], ends[site][word >> 2 & 3]))
-            word >>= 4
-    return targets
-
-
-def manna(graph: Neighbours, near: Array, states: Array, seeds: Array, out: Array, control: Array) -> None:
-    ends = _ends(graph)
-    for heights, seed, counts in zip(states.tolist(), seeds.tolist(), out):
-        bits, unstable = random_bits(seed), [site for site, height in enumerate(heights) if height >= 2]
-        for time in range(len(counts)):
-            if not unstable or (time % 64 == 0 and control[0]):
-                break
-            counts[time], following = len(unstable), []
-            for site, (first, second) in zip(unstable, _manna_targets(ends, unstable, bits, len(near) > 0)):
-                heights[site] -= 2
-                if heights[site] >= 2:
-                    following.append(site)
-                heights[first] += 1
-                if heights[first] == 2:
-                    following.append(first)
-                heights[second] += 1
-                if heights[second] == 2:
-                    following.append(second)
-            unstable = following
 
 
 def add_shifted(

@@ -1,15 +1,16 @@
-"""Activity against time in a closed pile: the deterministic rule, with or without noise, and Manna's."""
+"""Activity against time in a closed pile, under any rule."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Unpack
+from functools import cached_property
+from typing import Any, Unpack
 
 import numpy as np
 
 from dfes_algebra import Graph, InputError
 from dfes_core.errors import shown
-from dfes_core.exact.arrays import Array, magnitude
+from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.interface import (
     Graphs,
     Numbers,
@@ -18,20 +19,18 @@ from dfes_core.interface import (
 )
 from dfes_core.loading import load_graphs
 from dfes_core.memory import require_memory
-from dfes_core.running.control import controlled
 from dfes_core.running.probes import SAMPLING
 from dfes_core.running.random_streams import Streams
 from dfes_core.running.runner import Runner, chosen_runner
 
-from ..arguments import probability
-from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
-from ..kernels import series
-from ..kernels.layouts import CHANCE_BITS
+from ..rules import chosen_rule
+from ..rules.drivers import Closed
+from ..rules.rule import Rule
 from ..scaling.decay import octave_edges
 from ..statistics import mean_columns, power_sums
 from .activity_exponents import activity_summary, octave_sums
-from .experiment import Experiment, Row, Tally, check_edges, check_rule, row_start
+from .experiment import Experiment, Row, Tally, check_edges, row_start
 from .result import Sweep
 
 _KEPT_WHOLE = 4096  # an array up to this long keeps every entry
@@ -50,27 +49,6 @@ def windows(length: int) -> Array:
     return np.array(edges)
 
 
-def btw_counts(engine: Engine, states: Array, seeds: Array, steps: int, noise: float) -> Array:
-    """For each state, the number of sites that topple at each step."""
-    chance = np.uint64(int(noise * 2**CHANCE_BITS) if states.any() else 0)
-    fits_bytes = max(magnitude(states), 2 * engine.top_degree) <= np.iinfo(np.int8).max
-    for dtype in (np.int8, np.int64) if fits_bytes else (np.int64,):
-        counts = np.zeros((len(states), steps), np.int64)
-        pile = engine.layout(dtype), engine.neighbours(dtype), states.astype(dtype, order="C")
-        controlled("toppling", states.size * steps, partial(series.btw, *pile, chance, seeds, counts))
-        if (counts[:, 0] >= 0).all():  # else noise heaped too many grains on one site
-            break
-    return counts
-
-
-def manna_counts(engine: Engine, states: Array, seeds: Array, steps: int) -> Array:
-    graph, counts = engine.neighbours(np.int64), np.zeros((len(states), steps), np.int64)
-    near = np.repeat(graph.sites, graph.counts) if (graph.degrees == 4).all() else graph.sites[:0]
-    run = partial(series.manna, graph, near, states.astype(np.int32, order="C"), seeds, counts)
-    controlled("toppling", states.size * steps, run)
-    return counts
-
-
 def _power(counts: Array, edges: Array) -> list[int]:
     """The sum of the rows' periodograms over each window of frequencies, in multiples of 1/_POWER_UNIT.
 
@@ -84,8 +62,7 @@ def _power(counts: Array, edges: Array) -> list[int]:
 @dataclass
 class _Activity(Experiment):
     kind = "activity"
-    rule: str
-    noise: float
+    rule: Rule
     ensemble: str
     steps: int
 
@@ -93,12 +70,21 @@ class _Activity(Experiment):
         super().__post_init__()
         self.steps = at_least(self.steps, 1, "the number of steps")
         require_memory(_BYTES_PER_STEP * self.steps, f"a series of {shown(self.steps)} steps")
-        check_rule(self.rule)
-        self.noise = probability(self.noise, "the noise")
-        if self.rule == "manna" and self.noise:
-            raise InputError("noise applies to the rule btw; Manna's rule is random already")
-        if self.rule == "manna" and self.ensemble != "deposition":
-            raise InputError(f"Manna's rule starts from deposition, not from {shown(self.ensemble)}")
+        if self.rule.only_ensemble not in (None, self.ensemble):
+            raise InputError(
+                f"the rule {self.rule.name} starts from {self.rule.only_ensemble}, "
+                f"not from {shown(self.ensemble)}"
+            )
+
+    def parameters(self) -> dict[str, Any]:
+        given = super().parameters()
+        common = {name: given[name] for name in ("graphs", "samples", "seed")}
+        rule = {"rule": self.rule.name, "noise": self.rule.noise}
+        return common | rule | {"ensemble": self.ensemble, "steps": self.steps}
+
+    @cached_property
+    def drivers(self) -> list[Closed]:
+        return [Closed(SandpileGraph.closed(graph), self.rule) for graph in self.graphs]
 
     @cached_property
     def samplers(self) -> list[Uniform | Deposition]:
@@ -125,15 +111,12 @@ class _Activity(Experiment):
         return max(1, min(1024, 2**30 // (len(graph) * self.steps), 2**20 // max(self.steps, len(graph))))
 
     def check(self, index: int, energy: int) -> None:
-        check_edges(self.graphs[index])
         self.samplers[index].check(energy)
-        if self.rule == "manna" and energy >= 2**31:
-            raise InputError("Manna's rule needs an energy below 2^31")
+        self.drivers[index].check(energy)
 
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
         states = self.samplers[index].draw(random, energy, count)
-        start = self.engines[index], states, random.bit_generator.random_raw(count), self.steps
-        counts = manna_counts(*start) if self.rule == "manna" else btw_counts(*start, self.noise)
+        counts = self.drivers[index].topplings(states, random, self.steps)
         late, starts = counts[:, -self.late :], self.times[:-1]
         lifetimes = np.sort(np.where(counts.all(axis=1), self.steps, counts.argmin(axis=1)))
         return {
@@ -210,10 +193,13 @@ def activity(
     ----------
     .. [1] S. S. Manna, "Two-state model of self-organized criticality", J. Phys. A 24 (1991).
     """
+    toppling = chosen_rule(rule, noise=noise)
     if ensemble is None:
-        ensemble = "deposition" if rule == "manna" else "uniform"
-    work = _Activity(load_graphs(graph, seed=seed, **options), samples, seed, rule, noise, ensemble, steps)
+        ensemble = toppling.only_ensemble or "uniform"
+    work = _Activity(load_graphs(graph, seed=seed, **options), samples, seed, toppling, ensemble, steps)
     points = work.points(energy, density)
+    for each in work.graphs:
+        check_edges(each)
     for point in points:
         work.check(*point)
     totals = list(work.tallies(points, chosen_runner(runner, workers)))

@@ -1,8 +1,8 @@
 """Avalanches of the driven pile in its stationary state.
 
-Under the deterministic rule that state is uniform on the recurrent configurations (Dhar, 1990), and a chain
-of avalanches starts from an exact draw. Under a random rule it starts with a burn-in. The avalanches of a
-chain are correlated, but chains are independent, so every error comes from the scatter among chains.
+A chain of avalanches starts from an exact draw of that state if the rule can make one, and otherwise with a
+burn-in. The avalanches of a chain are correlated, but chains are independent, so every error comes from the
+scatter among chains.
 """
 
 from collections import defaultdict
@@ -19,7 +19,8 @@ from dfes_core.errors import flag, notice
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.files import PathLike
-from dfes_core.graphs.sinks import Sink, listed_sinks, sink_positions
+from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.graphs.sinks import Sink, listed_sinks
 from dfes_core.interface import (
     Graphs,
     ReadingOptions,
@@ -28,94 +29,86 @@ from dfes_core.interface import (
 from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner, chosen_runner
 
-from ..arguments import probability
+from ..rules import chosen_rule
+from ..rules.drivers import Driven
+from ..rules.rule import Rule
 from .avalanche_exponents import exponent_summary, moment_sums
 from .avalanche_tallies import avalanche_row, chain_tally, mean_of, with_chain
-from .chains import Chains
+from .chains import Chain
 from .events import check_events, csv_lines, event_writer
-from .experiment import Experiment, Row, Tally, check_edges, check_rule
-from .random_chains import RandomChains
+from .experiment import Experiment, Row, Tally, check_edges
 from .result import Sweep
 
+_DEFAULT_RULE = "btw"
 _FEWEST_CHAINS = 32
-_LEAST_DISSIPATION = 1e-12
 _UNSETTLED = 4  # errors, by which the grains that a pile retains differ from none
 
 
 @dataclass
 class _Avalanches(Experiment):
-    """The deterministic rule, with every grain kept until it reaches the sink."""
-
     kind = "avalanches"
-    sink: list[Any] | None  # as the user named it
-    positions: list[list[int]]  # of the sink in each graph
+    piles: list[SandpileGraph]  # one for each of the graphs
+    sink: list[str] | None  # as the user named it
+    rule: Rule
+    burn_in: int | None
     events: bool
 
     @cached_property
-    def chains(self) -> list[Any]:
-        return [Chains(*pair) for pair in zip(self.graphs, self.positions)]
+    def drivers(self) -> list[Driven]:
+        return [Driven(pile, self.rule) for pile in self.piles]
 
     def parameters(self) -> dict[str, Any]:
-        hidden = ("positions", "events")
-        return {name: value for name, value in super().parameters().items() if name not in hidden}
+        """The default rule is not recorded, as in the checkpoints that know no other."""
+        given = super().parameters()
+        common = {name: given[name] for name in ("graphs", "samples", "seed", "sink")}
+        if self.rule == chosen_rule(_DEFAULT_RULE):
+            return common
+        return common | {
+            "rule": self.rule.name,
+            "dissipation": self.rule.dissipation,
+            "burn_in": self.burn_in,
+        }
 
     def stamp(self) -> dict[str, Any]:
-        return super().stamp() | {"positions": self.positions} | ({"events": True} if self.events else {})
+        positions = [pile.sinks.tolist() for pile in self.piles]
+        return super().stamp() | {"positions": positions} | ({"events": True} if self.events else {})
 
-    def longest_chain(self, graph: Graph) -> int:
-        return max(2**12, min(2**16, 2**32 // len(graph)))
+    def chain_count(self, graph: Graph) -> int:
+        if self.rule.starts_stationary:
+            longest = max(2**12, min(2**16, 2**32 // len(graph)))
+        else:  # A chain should be long beside its burn-in.
+            longest = max(2**16, min(2**20, 16 * len(graph)))
+        return max(min(self.samples, _FEWEST_CHAINS), -(-self.samples // longest))
 
     def cuts(self, graph: Graph) -> Iterator[tuple[int, int]]:
         """A task is a chain. Their lengths differ by at most 1."""
-        count = max(min(self.samples, _FEWEST_CHAINS), -(-self.samples // self.longest_chain(graph)))
+        count = self.chain_count(graph)
         for chain in range(count):
             start = chain * self.samples // count
             yield start, (chain + 1) * self.samples // count - start
 
-    def tally(self, found: Array, heights: Array) -> Tally:
+    def _tally(self, found: Array, heights: Array) -> Tally:
         return chain_tally(found, heights) | ({"events": csv_lines(found)} if self.events else {})
 
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
-        chains, seeds = self.chains[index], random.bit_generator.random_raw(2)
-        return self.tally(*chains.run(chains.recurrent(seeds[0]), seeds[1], count))
+        chain = Chain(self.drivers[index], random)
+        if self.rule.starts_stationary:
+            return self._tally(*chain.measure(count))
+        if self.burn_in is None:
+            burn_in = chain.burn_in(count)
+        else:
+            burn_in = self.burn_in
+            chain.add(burn_in)
+        before = chain.held
+        tally = self._tally(*chain.measure(count))
+        return tally | {"burn-in": [1, {"grains": burn_in}], "gain": [count, {"grains": chain.held - before}]}
 
     def combine(self, total: Tally, more: Tally) -> Tally:
         return with_chain(total, {group: totals for group, totals in more.items() if group != "events"})
 
     def summary(self, totals: list[tuple[Graph, Tally]]) -> dict[str, Any]:
-        return {}
-
-
-@dataclass
-class _RandomAvalanches(_Avalanches):
-    rule: str
-    dissipation: float
-    burn_in: int | None
-
-    @cached_property
-    def chains(self) -> list[Any]:
-        rule: dict[str, Any] = {"manna": self.rule == "manna", "dissipation": self.dissipation}
-        return [RandomChains(*pair, **rule) for pair in zip(self.graphs, self.positions)]
-
-    def longest_chain(self, graph: Graph) -> int:
-        """Long beside its burn-in."""
-        return max(2**16, min(2**20, 16 * len(graph)))
-
-    def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
-        chains = self.chains[index]
-        state = chains.start(random)
-        if (burn_in := self.burn_in) is None:
-            burn_in = chains.burn_in(state, random, count)
-        else:
-            chains.add(state, random, burn_in)
-        before = chains.held(state)
-        tally = self.tally(*chains.run(state, random, count))
-        return tally | {
-            "burn-in": [1, {"grains": burn_in}],
-            "gain": [count, {"grains": chains.held(state) - before}],
-        }
-
-    def summary(self, totals: list[tuple[Graph, Tally]]) -> dict[str, Any]:
+        if self.rule.starts_stationary:
+            return {}
         return {"burn_in": [_checked_burn_in(*pair) for pair in totals]}
 
 
@@ -138,17 +131,23 @@ def _checked_burn_in(graph: Graph, tally: Tally) -> Row:
     }
 
 
-def _sink_positions(graph: Graph, sink: Sink, dissipation: float) -> list[int]:
+def _has_boundary(graph: Graph) -> bool:
+    """Whether the first vertex stands for all that lies outside a box or a region."""
+    return bool(graph.region)
+
+
+def _resolved(graph: Graph, sink: Sink, rule: Rule) -> SandpileGraph:
+    """Find the sinks. Under dissipation a graph needs none, so only a boundary is one by default."""
     check_edges(graph)
-    if sink is None and dissipation and not graph.region:
-        return []
-    positions: list[int] = sink_positions(graph, sink).tolist()
-    if len(positions) == len(graph):
+    if sink is None and rule.dissipation and not _has_boundary(graph):
+        return SandpileGraph.closed(graph)
+    pile = SandpileGraph.resolve(graph, sink)
+    if len(pile.sinks) == len(graph):
         raise InputError(f"every vertex of {graph.name} is a sink, so no grain can be added")
-    return positions
+    return pile
 
 
-def _sweep(work: _Avalanches, runner: Runner, events: PathLike | None, dissipation: float) -> Sweep:
+def _sweep(work: _Avalanches, runner: Runner, events: PathLike | None) -> Sweep:
     sums = defaultdict(list)
     with nullcontext() if events is None else event_writer(events) as write:
 
@@ -163,7 +162,8 @@ def _sweep(work: _Avalanches, runner: Runner, events: PathLike | None, dissipati
         avalanche_row({"graph": graph.name, "vertices": len(graph), "samples": work.samples}, tally)
         for graph, tally in totals
     ]
-    summary = work.summary(totals) | exponent_summary(work.graphs, rows, list(sums.values()), dissipation)
+    summary = work.summary(totals)
+    summary |= exponent_summary(work.graphs, rows, list(sums.values()), work.rule.dissipation)
     return Sweep(work.kind, work.parameters(), rows, summary)
 
 
@@ -173,7 +173,7 @@ def avalanches(
     *,
     sink: Sink = None,
     samples: int = 100000,
-    rule: str = "btw",
+    rule: str = _DEFAULT_RULE,
     dissipation: float = 0.0,
     burn_in: int | None = None,
     events: PathLike | None = None,
@@ -222,24 +222,21 @@ def avalanches(
        Phys. Rev. Lett. 59 (1987).
     .. [2] D. Dhar, "Self-organized critical state of sandpile automaton models", Phys. Rev. Lett. 64 (1990).
     """
-    check_rule(rule)
-    dissipation, runner = probability(dissipation, "the dissipation"), chosen_runner(runner, workers)
-    if 0 < dissipation < _LEAST_DISSIPATION:
-        raise InputError(f"the dissipation must be 0 or at least {_LEAST_DISSIPATION:g}, not {dissipation:g}")
-    is_random = rule == "manna" or dissipation > 0
-    if burn_in is not None and not is_random:
-        raise InputError(
-            f"{flag('burn_in')} is for Manna's rule or dissipation; without them, none is needed"
-        )
+    toppling = chosen_rule(rule, dissipation=dissipation)
+    runner = chosen_runner(runner, workers)
+    if burn_in is not None:
+        if toppling.starts_stationary:
+            raise InputError(
+                f"{flag('burn_in')} is for a rule that cannot start in its stationary state, such as Manna's "
+                "or one with dissipation; here none is needed"
+            )
+        burn_in = at_least(burn_in, 0, "the burn-in")
     if events is not None:
         check_events(events, graph, runner)
     graphs = load_graphs(graph, seed=seed, **options)
-    positions = [_sink_positions(each, sink, dissipation) for each in graphs]
+    piles = [_resolved(each, sink, toppling) for each in graphs]
     names = (
         None if sink is None else list(map(str, sorted(listed_sinks(graphs[0], sink), key=graphs[0].index)))
     )
-    common = graphs, samples, seed, names, positions, events is not None
-    if not is_random:
-        return _sweep(_Avalanches(*common), runner, events, dissipation)
-    burn_in = None if burn_in is None else at_least(burn_in, 0, "the burn-in")
-    return _sweep(_RandomAvalanches(*common, rule, dissipation, burn_in), runner, events, dissipation)
+    work = _Avalanches(graphs, samples, seed, piles, names, toppling, burn_in, events is not None)
+    return _sweep(work, runner, events)

@@ -15,9 +15,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.errors import notice, shown
+from dfes_core.errors import notice
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.interface import Numbers
 from dfes_core.progress import stage
 from dfes_core.running.probes import RAW_BITS, SAMPLING
@@ -32,7 +33,6 @@ from .result import Sweep
 Task = Sequence[int]  # graph, energy, first sample, number of samples
 Tally = dict[str, Any]
 Row = dict[str, Any]
-RULES = ("btw", "manna")
 _MOST_EDGES = 2**28
 
 
@@ -89,7 +89,7 @@ class Experiment(ABC):
 
     @cached_property
     def engines(self) -> list[Engine]:
-        return [Engine(graph) for graph in self.graphs]
+        return [Engine(SandpileGraph.closed(graph)) for graph in self.graphs]
 
     def task_size(self, graph: Graph) -> int:
         return max(1, min(1024, 2**24 // (len(graph) + graph.edge_count)))
@@ -159,11 +159,6 @@ def check_edges(graph: Graph) -> None:
         raise InputError(f"{graph.name} has no edge along which a grain could move")
     if graph.edge_count > _MOST_EDGES:
         raise InputError(f"{graph.name} has too many edges to simulate: the limit is {_MOST_EDGES:,}")
-
-
-def check_rule(rule: str) -> None:
-    if rule not in RULES:
-        raise InputError(f"unknown rule {shown(rule)}; choose {' or '.join(RULES)}")
 
 
 def row_start(graph: Graph, energy: int) -> Row:

@@ -11,6 +11,7 @@ from dfes_core.errors import shown
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.graph import require_room
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.interface import (
     Graphs,
     ReadingOptions,
@@ -20,8 +21,10 @@ from dfes_core.loading import load_graphs
 from dfes_core.running.control import controlled
 from dfes_core.running.runner import Runner, chosen_runner
 
-from ..kernels import driving, torus_threshold
-from ..kernels.layouts import links, torus_shape
+from ..arguments import chosen_method
+from ..kernels import deterministic, torus_threshold
+from ..kernels.layouts import torus_shape
+from ..kernels.queues import neighbours_with_sink_first
 from ..statistics import mean_columns, power_sums
 from .experiment import Experiment, Row, Tally, check_edges
 from .result import Sweep
@@ -31,16 +34,29 @@ _THINNEST = 8  # on a torus that is longer than this many widths, too few sites 
 
 
 class Search:
-    """Finds the most grains that freeze on top of the background, of the sequence that a seed gives."""
+    """Finds the most grains that freeze on top of the background, of the sequence that a seed gives.
 
-    def __init__(self, graph: Graph, background: int = 0) -> None:
-        sides, self._work = torus_shape(graph), graph.edge_count**2 + abs(background) * len(graph)
-        if 0 < max(sides) <= _THINNEST * min(sides) and background in range(4):
+    The `method` is "planes", which bisects on the bit planes of a two-dimensional torus, or "queue", which
+    adds the grains one by one on any graph. Both give the same answer.
+    """
+
+    def __init__(self, pile: SandpileGraph, background: int = 0, method: str = "auto") -> None:
+        graph = pile.graph
+        self._work = graph.edge_count**2 + abs(background) * len(graph)
+        sides = torus_shape(graph)
+        applicable = ["queue"]
+        if min(sides) and background in range(4):
+            is_thin = max(sides) > _THINNEST * min(sides)
+            applicable = ["queue", "planes"] if is_thin else ["planes", "queue"]
+        if chosen_method(method, applicable) == "planes":
             require_room(graph, "the search", vertex=40)
             self._kernel = partial(torus_threshold.thresholds, *sides, background)
-        else:  # fewer grains than edges always freeze (Björner, Lovász and Shor, 1991)
+        else:
+            require_room(graph, "the toppling rule", edge=220, vertex=60, kernels=True)
+            edges = deterministic.edge_table(neighbours_with_sink_first(pile))
+            # Fewer grains than edges always freeze (Björner, Lovász and Shor, 1991).
             certain = graph.edge_count - 1 - background * len(graph)
-            self._kernel = partial(driving.thresholds, links(graph, sink=False), background, certain)
+            self._kernel = partial(deterministic.thresholds, *edges, background, certain)
 
     def __call__(self, seeds: Array) -> Array:
         grains = np.zeros(len(seeds), np.int64)
@@ -65,7 +81,7 @@ class _Threshold(Experiment):
 
     @cached_property
     def searches(self) -> list[Search]:
-        return [Search(graph, self.background) for graph in self.graphs]
+        return [Search(SandpileGraph.closed(graph), self.background) for graph in self.graphs]
 
     def task_size(self, graph: Graph) -> int:
         return max(1, min(1024, 2**21 // graph.edge_count))
