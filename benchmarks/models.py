@@ -11,7 +11,6 @@ import dfes_dynamics as dynamics
 from dfes_algebra import load_graph
 from dfes_core.exact.arrays import Array
 from dfes_dynamics.kernels.sampling import below
-from dfes_dynamics.sweeps.chains import Chains
 
 ALONE = dynamics.Runner(workers=1)
 
@@ -99,7 +98,7 @@ def compare(work: str, unit: str, ours: float, plain: float, target: float) -> N
 def measure() -> None:
     heading("work", "dfes", "plain", "ratio")
     side, grains = 256, 300_000
-    start = Chains(load_graph(f"box:{side}"), [0]).recurrent(np.uint64(0))[1:].reshape(side, side)
+    start = dynamics.random_recurrents(f"box:{side}", shaped=True)[0]
     plain = best(partial(plain_avalanches, np.pad(start, 1).astype(np.uint8).ravel(), side, grains // 3), 3)
     ours = best(partial(dynamics.avalanches, f"box:{side}", samples=grains, runner=ALONE), 3)
     each = ours.seconds / (grains * ours.result.rows[0]["size"]), plain.seconds / plain.result

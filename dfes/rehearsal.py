@@ -26,6 +26,7 @@ from dfes_core.graphs.admission import ReadOptions
 from dfes_core.graphs.edges import laplacian
 from dfes_dynamics.kernels.layouts import along_paths
 from dfes_dynamics.kernels.sampling import arrange, deposit
+from dfes_dynamics.rules import known_rules
 from dfes_dynamics.sweeps.events import csv_lines
 
 _ALONE = dynamics.Runner(workers=1)
@@ -112,15 +113,21 @@ def _sweeps() -> list[Any]:
         dynamics.threshold(["torus:3x4", "wheel:5", _weighted("cycle:3", 2)], **common),
         dynamics.avalanches(["box:3x4", "wheel:6", _weighted("cycle:3", 2)], samples=40, runner=_ALONE),
         dynamics.threshold(["torus:3x4", "wheel:5"], background=1, **common),
-        dynamics.avalanches(["box:3", "wheel:4"], rule="manna", **common),
         dynamics.avalanches(["cycle:5", _weighted("cycle:3", 2)], dissipation=0.25, **common),
         csv_lines(np.array([[0, 10, 7], [99, 1, 2**62]])),
         dynamics.virtual_share("torus:3", 8, **common),
         dynamics.activity(["torus:3", _weighted("cycle:3", 100)], 2.5, steps=12, noise=0.5, **common),
-        dynamics.activity(
-            ["torus:3", "wheel:4", _weighted("cycle:3", 3)], 1.2, steps=12, rule="manna", **common
-        ),
     ]
+
+
+def _rules() -> list[Any]:
+    found = []
+    for name in known_rules():
+        common: dict[str, Any] = {"rule": name, "samples": 3, "runner": _ALONE}
+        found.append(dynamics.avalanches(["box:3", "wheel:4"], **common))
+        closed = ["torus:3", "wheel:4", _weighted("cycle:3", 3)]
+        found.append(dynamics.activity(closed, 1.2, steps=12, **common))
+    return found
 
 
 def _random_states() -> list[Any]:
@@ -146,5 +153,6 @@ JOBS: dict[str, Callable[[], list[Any]]] = {
     **{f"orbits with edges of weight {weight:,}": partial(_orbits, weight) for weight in _WEIGHTS},
     "random states": _random_states,
     "sweeps": _sweeps,
+    "rules": _rules,
     "fillings": _fillings,
 }

@@ -86,7 +86,7 @@ def probability(value: Any, what: str) -> float:
 def chosen_method(method: str, applicable: Sequence[str]) -> str:
     """Return the method that was named, or for "auto" the first of those that apply to the work in hand.
 
-    >>> chosen_method("auto", ["table", "general"])
+    >>> chosen_method("auto", ["table", "listed"])
     'table'
     """
     if method == "auto":

@@ -19,7 +19,7 @@ from dfes_algebra.laplacian.toppling.parallel import ParallelSteps
 from dfes_core.exact.arrays import Array, magnitude
 from dfes_core.graphs.digraphs import incoming
 from dfes_core.graphs.graph import require_room
-from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.graphs.sandpile_graph import SandpileGraph, sink_excess
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
@@ -35,7 +35,7 @@ _FEWEST_IN_LANES = replicas.LANES // 4  # no more replicas than this are quicker
 _SLOTS, _FEW_SLOTS = 32, 8  # past states that the search for a cycle keeps: more spare steps, and cost memory
 _LARGE_STATE = 2**21  # bytes, from which it keeps few
 _SPARE_STEPS = 1024  # that a search may run beyond twice its budget, while heights settle
-_OUT_OF_REACH = 2**62  # the threshold of a vertex that never topples
+_OUT_OF_REACH = -sink_excess(np.int64)  # the threshold of a vertex with no arc out, which acts as a sink
 
 
 def narrowest(bound: int) -> type:

@@ -24,7 +24,7 @@ from dfes_core.loading import load_undirected
 from dfes_core.memory import require_memory
 from dfes_core.running.random_streams import generator
 
-from .arguments import chosen_energies
+from .arguments import chosen_energies, chosen_method
 from .engine import Engine, narrowest
 from .kernels.sampling import add_scripts, arrange, deposit
 from .occupation.entropy import cap_counts, site_caps, tilt_for_energy
@@ -40,15 +40,22 @@ class Uniform:
 
     Independent heights with weight e^(−t·z) are uniform once conditioned on their sum, for any t. All
     sites but one are drawn, and the last takes the rest with probability proportional to its weight.
-    Sites that share a cap are drawn as a histogram, and arranged only if that is accepted.
+
+    By the `method` "histograms", the sites that share a cap are drawn as a histogram, and arranged only if
+    that is accepted. By "one_by_one" each site is drawn alone. "auto" chooses for each cap.
     """
 
-    def __init__(self, graph: Graph, cap: Any = None) -> None:
+    def __init__(self, graph: Graph, cap: Any = None, method: str = "auto") -> None:
         self._name, self._caps = graph.name, site_caps(graph, cap)
         self._last = len(graph) - 1 - int(self._caps[::-1].argmax())
         self._counts, self._total = cap_counts(self._caps), int(self._caps.sum())
         others = np.delete(np.arange(len(graph)), self._last)
-        crowded = [cap for cap, count in self._counts.items() if count > _SITES_PER_HEIGHT * (cap + 1)]
+        if method == "auto":
+            crowded = [cap for cap, count in self._counts.items() if count > _SITES_PER_HEIGHT * (cap + 1)]
+        elif chosen_method(method, ["histograms", "one_by_one"]) == "histograms":
+            crowded = np.unique(self._caps[others]).tolist()
+        else:
+            crowded = []
         self._groups = {cap: others[self._caps[others] == cap] for cap in crowded}
         self._singles = others[~np.isin(self._caps[others], crowded)]
         self._dtype = narrowest(int(self._caps.max()))
@@ -97,17 +104,23 @@ class Uniform:
 
 
 class Deposition:
-    """Each grain falls on a uniformly random site."""
+    """Each grain falls on a uniformly random site.
 
-    def __init__(self, graph: Graph) -> None:
+    The `method` is "one_by_one", which drops each grain, or "multinomial", which draws the heights at once.
+    """
+
+    def __init__(self, graph: Graph, method: str = "auto") -> None:
         self._size = len(graph)
+        self._method = method
 
     def check(self, energy: int) -> None:
         if energy >= 2**62:
             raise InputError("deposition needs an energy below 2^62")
 
     def draw(self, random: np.random.Generator, energy: int, count: int) -> Array:
-        if energy > _DROPPED_ONE_BY_ONE * self._size:
+        are_many = energy > _DROPPED_ONE_BY_ONE * self._size
+        methods = ["multinomial", "one_by_one"] if are_many else ["one_by_one", "multinomial"]
+        if chosen_method(self._method, methods) == "multinomial":
             return random.multinomial(energy, np.full(self._size, 1 / self._size), count)
         seeds = random.bit_generator.random_raw(count)
         for dtype in (np.int8, np.int64):

@@ -5,12 +5,12 @@ from typing import Annotated
 from typer import Option
 
 import dfes_dynamics as dynamics
-from dfes_dynamics.rules import RULES
+from dfes_dynamics.rules import known_rules
 
 from ..options import Densities, Graphs, Plot, Reading, Running, Samples, Sinks, TableOutput
 from .sweeps import run_sweep
 
-_RULES_TEXT = "; ".join(f"{kind.name}: {kind.description}" for kind in RULES)
+_RULES_TEXT = "; ".join(f"{name}: {kind.description}" for name, kind in known_rules().items())
 Rule = Annotated[str, Option(metavar="NAME", help=f"How a site topples. {_RULES_TEXT}.")]
 
 
@@ -31,7 +31,7 @@ def avalanches(
         int | None,
         Option(
             metavar="N",
-            help="Except for plain btw: grains to add first; by default until the pile settles.",
+            help="Grains to add first, unless the rule is btw with no loss; by default until it settles.",
         ),
     ] = None,
     events: Annotated[

@@ -18,7 +18,7 @@ from dfes_core.loading import load_undirected
 from dfes_core.memory import format_bytes, parse_bytes, safe_memory
 from dfes_core.notation import abridged
 
-from ..arguments import chosen_energies
+from ..arguments import chosen_energies, chosen_method
 from . import occupied
 from .counts import check_energy, count
 from .entropy import cap_counts, site_caps
@@ -34,7 +34,9 @@ def _width(largest: int) -> int:
     return 16 if bits <= 16 else 32 if bits <= 32 else -(-bits // 64) * 64
 
 
-class _Problem:
+class FillingProblem:
+    """The filling of one graph's atoms under these caps, in at most `limit` bytes."""
+
     def __init__(self, graph: Graph, caps: Array, limit: int) -> None:
         self.graph, self.caps, self.limit = graph, caps, limit
         self.group, self._classes = invariants(graph), cap_counts(caps)
@@ -67,17 +69,29 @@ class _Problem:
             "estimate the share of virtual atoms with --estimate (virtual_share in Python), or raise --memory"
         )
 
-    def solve(self, energies: set[int]) -> dict[int, dict[int, int]]:
+    def solve(self, energies: set[int], method: str = "auto") -> dict[int, dict[int, int]]:
+        """Return ρ(m) at each energy.
+
+        The `method` is "occupied", which follows only the atoms that hold a configuration, or one of those
+        of a `Tabulation` over the whole group.
+        """
+        chosen_method(method, ["occupied", "by_site", "by_energy"])
         top = max(energies)
         if self.order > self.limit and top > _FAR and (needed := self._occupied_memory(_FAR)) > self.limit:
             raise self._refusal(top, needed)  # before counting at the full energy, which can take long
         most = self.configurations(top)
+        if method == "occupied":
+            needed = self._occupied_memory(top)
+            if needed > self.limit:
+                raise self._refusal(top, needed)
+            return self._from_occupied(energies, most)
         # Narrow counts are faster, and atoms seldom hold many times the mean, so try those first.
         guesses = (8 * most // self.order + 256, 1000 * most // self.order + 10**6, most)
         for bits in sorted({_width(min(guess, most)) for guess in guesses}):
-            table = Tabulation(self.order, len(self.graph), top, bits)
+            table = Tabulation(self.order, len(self.graph), top, bits, method)
             if table.memory > self.limit or _SPARSE * most < self.order:
-                if (needed := self._occupied_memory(top)) <= self.limit:
+                needed = self._occupied_memory(top) if method == "auto" else table.memory
+                if method == "auto" and needed <= self.limit:
                     return self._from_occupied(energies, most)
                 if table.memory > self.limit:
                     raise self._refusal(top, min(needed, table.memory))
@@ -140,5 +154,5 @@ def filling(
     # z → cap − z permutes the atoms, so the upper half of the energies mirrors the lower.
     mirrored = [min(value, int(caps.sum()) - value) for value in energies]
     limit = safe_memory() if memory is None else parse_bytes(memory)
-    found = _Problem(loaded, caps, limit).solve(set(mirrored))
+    found = FillingProblem(loaded, caps, limit).solve(set(mirrored))
     return Fillings(Filling(value, found[lower]) for value, lower in zip(energies, mirrored))

@@ -13,6 +13,7 @@ import numpy as np
 from dfes_core.exact.arrays import Array
 from dfes_core.progress import stage
 
+from ..arguments import chosen_method
 from ..kernels.group_ring import add_shifted, tally
 
 _STREAMED_SITES = 20  # the numerator has 2^(N − 1) terms
@@ -38,12 +39,17 @@ def _histogram(table: Array, limbs: int) -> dict[int, int]:
 
 @dataclass(frozen=True)
 class Tabulation:
-    """A way to count up to energy `top`, modulo 2^bits, where bits is 16, 32 or a multiple of 64."""
+    """A way to count up to energy `top`, modulo 2^bits, where bits is 16, 32 or a multiple of 64.
+
+    The `method` "by_site" takes one site after another, and keeps a table for each energy. "by_energy" does
+    the reverse, and needs few sites and counts of one word. "auto" keeps the fewer tables.
+    """
 
     order: int
     sites: int
     top: int
     bits: int
+    method: str = "auto"
 
     @property
     def _limbs(self) -> int:
@@ -56,11 +62,11 @@ class Tabulation:
     @property
     def _streamed(self) -> bool:
         """Whether to keep a table for each site rather than one for each energy."""
-        return (
-            self._limbs == 1
-            and 2 <= self.sites <= min(self.top + 1, _STREAMED_SITES)
-            and self.order > 2**self.sites
-        )
+        methods = ["by_site"]
+        if self._limbs == 1 and 2 <= self.sites <= _STREAMED_SITES:
+            is_smaller = self.sites <= self.top + 1 and self.order > 2**self.sites
+            methods = ["by_energy", "by_site"] if is_smaller else ["by_site", "by_energy"]
+        return chosen_method(self.method, methods) == "by_energy"
 
     @property
     def _tables(self) -> int:

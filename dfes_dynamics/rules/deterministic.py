@@ -81,6 +81,7 @@ def _sweep_all_sites(engine: Engine, noise: float, states: Array, seeds: Array, 
 class Deterministic(Rule):
     name = "btw"
     description = "a site with its degree sends a grain along each edge"
+    title = "deterministic"
     only_ensemble = None
     takes_noise = True
 

@@ -4,9 +4,11 @@ Each takes a `method`, which is by default the first of these that the rule offe
 
 - "special": a whole kernel of the rule's own;
 - "table": the driver of `kernels/queues.py`, with the rule's own step over a table of the edges;
-- "general": that driver with the rule's `topple`, which runs anywhere.
+- "listed": that driver with the rule's `topple`, over a list in which each parallel edge has an entry;
+- "counted": the same over the distinct neighbours and their counts, for a graph with heavy weights.
 
-A random rule may use its random bits differently in each, so the methods agree only in distribution.
+The last two run any rule on any graph, and give the same samples. A random rule may use its random bits
+differently in the first two, which then agree with the others only in distribution.
 Neither class holds the state of a pile, and so threads may share them.
 """
 
@@ -48,11 +50,16 @@ class State(NamedTuple):
         return self.excess[..., 1:] + self.thresholds[..., 1:]
 
 
-def _listed_one_by_one(graph: Neighbours) -> Neighbours:
-    """Return the adjacency without counts, unless its parallel edges are too many."""
+def _general_methods(graph: Neighbours) -> list[str]:
+    """Name the methods that run any rule, with the better one for this graph first."""
     edge_ends = int(graph.degrees.sum(dtype=np.int64))
     if edge_ends > max(_MOST_LISTED_EDGES, _MOST_LISTED_MULTIPLICITY * len(graph.sites)):
-        return graph
+        return ["counted", "listed"]
+    return ["listed", "counted"]
+
+
+def _listed_one_by_one(graph: Neighbours) -> Neighbours:
+    """Return the adjacency with an entry for each parallel edge, and so without counts."""
     starts = np.append(0, graph.degrees).cumsum().astype(np.uint32)
     return Neighbours(starts, np.repeat(graph.sites, graph.counts), graph.counts[:0], graph.degrees)
 
@@ -62,11 +69,16 @@ class _Queued:
 
     def __init__(self, pile: SandpileGraph, rule: Rule, method: str) -> None:
         whole = queues.neighbours_with_sink_first(pile)
-        tabled = None if method == "general" else rule.table(whole)
-        self.method = chosen_method(method, ["table", "general"] if tabled else ["general"])
-        self.graph, self.table = tabled or (_listed_one_by_one(whole), np.zeros(0, np.uint32))
-        most_sent = int(rule.thresholds(whole.degrees[1:]).sum(dtype=np.int64))
-        self.most_sent = 0 if tabled else most_sent
+        general = _general_methods(whole)
+        tabled = None if method in general else rule.table(whole)
+        self.method = chosen_method(method, ["table", *general] if tabled else general)
+        if tabled:
+            self.graph, self.table = tabled
+            self.most_sent = 0
+        else:
+            self.graph = _listed_one_by_one(whole) if self.method == "listed" else whole
+            self.table = np.zeros(0, np.uint32)
+            self.most_sent = int(rule.thresholds(whole.degrees[1:]).sum(dtype=np.int64))
         require_memory(4 * self.most_sent, f"the grains that one step moves on {pile.graph.name}")
 
     def work_space(self, rows: int) -> tuple[Array, Array]:
@@ -117,7 +129,8 @@ class Driven:
         """
         found = np.zeros((3, grains), np.int64)
         common = state.excess, seed, found, heights
-        if queued := self._queued:
+        queued = self._queued
+        if queued:
             loss = np.uint64(int(self._rule.dissipation * 2**CHANCE_BITS))
             kernel = queues.avalanche_kernel(self._rule.topple, type(self._rule).table_step)
             edges = queued.graph, queued.table, loss
@@ -154,7 +167,8 @@ class Closed:
         if self._special:
             return self._special(heights, seeds, steps)
         assert self._queued
-        queued, kind = self._queued, type(self._rule)
+        queued = self._queued
+        kind = type(self._rule)
         state = _empty_piles(self._rule, self._highest, len(heights), random)
         state.excess[:, 1:] += heights
         counts = np.zeros((len(heights), steps), np.int64)

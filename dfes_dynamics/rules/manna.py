@@ -78,6 +78,7 @@ def _random_heights(random: np.random.Generator, thresholds: Array) -> Array:
 class Manna(Rule):
     name = "manna"
     description = "a site with 2 grains sends each to a random neighbour"
+    title = "Manna's rule"
 
     def thresholds(self, degrees: Array) -> Array:
         return np.full_like(degrees, _GRAINS)

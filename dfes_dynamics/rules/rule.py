@@ -80,6 +80,11 @@ class Rule(ABC):
         if self.noise and not self.takes_noise:
             raise InputError(f"noise applies to the rule btw, and not to the rule {self.name}")
 
+    @property
+    def title(self) -> str:
+        """What a figure calls the rule."""
+        return self.name
+
     @abstractmethod
     def thresholds(self, degrees: Array) -> Array:
         """Return the height at which a site of each degree is unstable, or the highest if that varies."""

@@ -17,10 +17,11 @@ import dfes
 from dfes.rehearsal import JOBS
 from dfes_core import compilation
 from dfes_core.compilation import Kernel, in_form
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.progress import listening
 from dfes_core.running.control import new_control, obeying
-from dfes_dynamics.engine import Engine
-from dfes_dynamics.sweeps.activity import btw_counts
+from dfes_dynamics.rules.deterministic import Deterministic
+from dfes_dynamics.rules.drivers import Closed
 
 HEAVY_AND_LIGHT = nx.Graph([(0, 1, {"w": 5}), (1, 2, {"w": 1}), (2, 3, {"w": 1}), (3, 1, {"w": 1})])
 
@@ -48,7 +49,8 @@ def test_the_rehearsal_calls_every_kernel(monkeypatch):
             job()
     assert {each.name for each in compilation.kernels} == {each.name for each in called}
     sources = (path.read_text() for path in Path(dfes.__file__).parents[1].glob("dfes*/**/*.py"))
-    assert sum(text.count("@kernel(") + text.count("= kernel(") for text in sources) == len(called)
+    written = sum(text.count("@kernel(") + text.count("= kernel(") for text in sources)
+    assert written == len({each.interpreted.__code__ for each in called})  # A driver serves several rules.
 
 
 @pytest.mark.slow
@@ -153,9 +155,9 @@ def test_a_form_that_does_not_exist(dfes):
 @pytest.mark.parametrize("form", ["compiled", "plain", "interpreted"])
 def test_noise_that_overflows_a_byte_is_run_again_in_words(form):
     """Both sites hold 127 grains and topple at every step, so the first grain that moves overflows."""
-    engine, states = Engine(dfes.load_graph("path:2")), np.full((1, 2), 127)
+    closed = Closed(SandpileGraph.closed(dfes.load_graph("path:2")), Deterministic(noise=1))
     with in_form(form):
-        assert btw_counts(engine, states, np.ones(1, np.uint64), 20, 1.0).tolist() == [[2] * 20]
+        assert closed.topplings(np.full((1, 2), 127), np.random.default_rng(0), 20).tolist() == [[2] * 20]
 
 
 @pytest.mark.parametrize("form", ["compiled", "plain", "interpreted"])

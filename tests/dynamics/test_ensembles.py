@@ -6,7 +6,9 @@ from oracles import configurations, laplacian, times
 from scipy.stats import chisquare
 
 from dfes_algebra import InputError, load_graph
+from dfes_core.running.random_streams import generator
 from dfes_dynamics import atom_states, random_states
+from dfes_dynamics.ensembles import Deposition, Uniform
 
 
 def assert_distributed(rows, weights):
@@ -31,6 +33,18 @@ def test_uniform_against_enumeration(spec, cap, energy):
     caps = [2 * d - 1 if cap is None else min(cap, energy) for d in load_graph(spec).degrees.tolist()]
     every = {state: 1 for state in configurations(caps) if sum(state) == energy}
     assert_distributed(random_states(spec, energy, 30_000, cap=cap), every)
+
+
+@pytest.mark.parametrize("method", ["histograms", "one_by_one"])
+def test_each_method_of_the_uniform_ensemble(method):
+    every = {state: 1 for state in configurations([1, 3, 3, 1]) if sum(state) == 3}
+    assert_distributed(Uniform(load_graph("path:4"), method=method).draw(generator(0), 3, 10_000), every)
+
+
+@pytest.mark.parametrize("method", ["multinomial", "one_by_one"])
+def test_each_method_of_deposition(method):
+    ways = {(grains, 5 - grains): math.comb(5, grains) for grains in range(6)}
+    assert_distributed(Deposition(load_graph("path:2"), method).draw(generator(0), 5, 10_000), ways)
 
 
 def test_uniform_histograms_with_several_heights():

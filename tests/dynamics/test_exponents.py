@@ -204,7 +204,7 @@ def test_the_errors_of_the_decay_come_from_the_samples(monkeypatch):
     random, steps, fits = np.random.default_rng(0), np.arange(256) + 0.5, []
     for _ in range(60):
         counts = random.poisson(2000 * steps ** -random.normal(0.5, 0.05, (12, 1)))
-        monkeypatch.setattr("dfes_dynamics.sweeps.activity.btw_counts", lambda *_, counts=counts: counts)
+        monkeypatch.setattr("dfes_dynamics.rules.drivers.Closed.topplings", lambda *_, counts=counts: counts)
         fits += activity("cycle:8", 1, steps=256, samples=12).summary["exponents"]["decay"]
     assert_covers(fits, "alpha", 0.5 - 0.05**2 * math.log(45), 0.95, 0.04)  # the mean favours slow samples
 

@@ -14,6 +14,7 @@ from scipy import stats
 from dfes_algebra import C_TH, InputError, complexity, invariants, load_graph
 from dfes_dynamics import configuration_count, crossover, entropy, filling, virtual_share
 from dfes_dynamics.occupation import occupied
+from dfes_dynamics.occupation.distribution import FillingProblem
 from dfes_dynamics.occupation.tabulated import Tabulation
 
 
@@ -43,6 +44,15 @@ def test_every_method_against_brute_force(graph, data):
         assert [
             h for _, h in table.histograms(np.array(orders), labels.astype(int), np.array(caps), every)
         ] == expected
+
+
+@pytest.mark.parametrize("method", ["occupied", "by_site", "by_energy"])
+@pytest.mark.parametrize("spec", ["complete:4", "cycle:4", "path:4"])
+def test_each_method_can_be_chosen(spec, method):
+    graph = load_graph(spec)
+    caps = [3, 2, 4, 3]
+    found = FillingProblem(graph, np.array(caps), 10**9).solve(set(range(7)), method)
+    assert [found[energy] for energy in range(7)] == brute_force(graph.to_networkx(), caps)[:7]
 
 
 def test_default_caps_and_moments():

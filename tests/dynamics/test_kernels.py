@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from oracles import configurations, laplacian, multigraphs, plain_orbit, topple, vectors
 
 from dfes_algebra import InputError, invariants, load_graph
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_dynamics import Orbit, Sandpile, random_states
 from dfes_dynamics.engine import Engine
 
@@ -70,6 +71,26 @@ def test_orbits_alone_and_side_by_side(spec, bounds):
         assert facts(together[index]) == plain_orbit(rows, batch[index].tolist())
 
 
+@pytest.mark.parametrize("method", ["one_by_one", "side_by_side", "active_sites"])
+@pytest.mark.parametrize(
+    ("spec", "layout"),
+    [("torus:5x4", "planes"), ("torus:5x4", "diagonals"), ("torus:5x4", "paths"), ("regular:3,30", "paths")],
+)
+def test_each_method_and_layout_finds_the_plain_orbit(spec, layout, method):
+    graph = load_graph(spec)
+    rows = laplacian(graph.to_networkx())
+    batch = np.concatenate([states(graph, 2, 0, high) for high in (1, 1.5)])
+    found = Engine(SandpileGraph.closed(graph), method, layout).cycles(batch, 10**6)
+    for start, transient, period, topplings, least in zip(batch.tolist(), *(part.tolist() for part in found)):
+        activity = Fraction(topplings, period * len(graph))
+        assert (transient, period, activity, tuple(least)) == plain_orbit(rows, start)
+
+
+def test_bit_planes_are_refused_off_a_torus():
+    with pytest.raises(InputError, match="'planes' does not apply"):
+        Engine(SandpileGraph.closed(load_graph("petersen")), layout="planes").evolve(np.ones((1, 10), int), 1)
+
+
 @given(multigraphs(), st.data())
 def test_any_heights_and_thresholds(graph, data):
     rows, offset = laplacian(graph), data.draw(st.sampled_from([0, 2**63 - 3, -(10**30)]))
@@ -124,7 +145,7 @@ def test_halting_times(spec):
     graph = load_graph(spec)
     batch = np.concatenate([states(graph, 6, -0.5, high) for high in (1, 1.3, 1.6, 2.5)])
     expected = [orbit.transient if orbit.frozen else -2 for orbit in Sandpile(graph).orbits(batch)]
-    assert Engine(graph).halting_times(batch, 10**6).tolist() == expected
+    assert Engine(SandpileGraph.closed(graph)).halting_times(batch, 10**6).tolist() == expected
 
 
 def test_active_sites_on_a_large_lattice():
