@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from dfes_core.errors import InputError
 from dfes_core.exact.arrays import Array
 from dfes_core.tabular import with_error
 from dfes_dynamics import Sweep
@@ -22,9 +23,18 @@ _BARS = {"elinewidth": 0.6, "capsize": 1}
 
 
 def _bins(row: Mapping[str, Any], name: str) -> tuple[Array, Array, Array]:
-    """The centre, probability and error of each bin that holds an avalanche."""
+    """The centre, probability and error of each bin that holds an avalanche.
+
+    No area exceeds the row's number of `sites`, so a bin of areas ends there, and is the denser for it.
+    """
     parts = ("from", "to", "probability", "probability_error")
     low, high, probability, error = floats(row, *(f"{name}_{part}" for part in parts))
+    if name == "area":
+        possible = np.clip(row["sites"], low, high)
+        narrowing = (high - low + 1) / (possible - low + 1)
+        high = possible
+        probability = probability * narrowing
+        error = error * narrowing
     seen = (low > 0) & (probability > 0)
     return np.sqrt(low * high)[seen], probability[seen], error[seen]
 
@@ -113,9 +123,19 @@ def _fitted_collapse(axes: Any, rows: Rows, exponents: Mapping[str, Any], name: 
     axes.text(0.04, height, "\n".join(lines), transform=axes.transAxes, fontsize="small", va=side)
 
 
+def _rows_with_sites(sweep: Sweep) -> Rows:
+    """Add the number of sites to each row. A sweep that was stored without its sinks usually had one."""
+    try:
+        sinks = {entry["graph"]: len(entry["vertices"]) for entry in sweep.summary.get("sinks", ())}
+    except TypeError:
+        raise InputError("the sinks of this sweep are damaged") from None
+    return [{**row, "sites": row["vertices"] - sinks.get(row["graph"], 1)} for row in sweep.rows]
+
+
 def avalanches_figure(sweep: Sweep, ax: Any = None) -> Figure:
     """With exponents, the last row has the collapse of each distribution in the first."""
-    rows, exponents = sweep.rows, sweep.summary.get("exponents")
+    rows = _rows_with_sites(sweep)
+    exponents = sweep.summary.get("exponents")
     drawings: list[Callable[[Any], None]] = [
         partial(distributions, rows=rows, name=name) for name in MEASURES
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from dfes_dynamics.rules import chosen_rule
 from dfes_dynamics.scaling.decay import MOST_OCTAVES
 from dfes_dynamics.sweeps.result import MEASURES
 
@@ -41,7 +42,8 @@ def avalanches(*tables: Rows) -> Figure:
     for axes, name, lines in zip(every, MEASURES, tables):
         by_graph = [list(own) for _, own in groupby(lines, lambda line: line["graph"])]
         rows = [
-            {key: [line[key] for line in own] for key in own[0]} | {"graph": own[0]["graph"]}
+            {key: [line[key] for line in own] for key in own[0]}
+            | {"graph": own[0]["graph"], "sites": own[0]["vertices"] - 1}  # A box has one sink.
             for own in by_graph
         ]
         distributions(axes, rows, name)
@@ -50,17 +52,20 @@ def avalanches(*tables: Rows) -> Figure:
 
 
 def conservative(rows: Rows) -> Figure:
-    figure, (plain, noisy, manna) = panels(3)
-    runs = groupby(rows, lambda row: (row["rule"], row["noise"]))
-    for index, ((rule, noise), own) in enumerate(runs):
-        if rule == "manna":
-            axes, label = manna, "Manna's rule"
-        else:
-            axes, label = (noisy, f"noise {noise:g}") if noise else (plain, "deterministic")
+    """Give each rule one panel without noise and one with. The last panel is that of Manna's rule."""
+    runs = [
+        (rule, list(own))
+        for rule, own in groupby(rows, lambda row: chosen_rule(row["rule"], noise=row["noise"]))
+    ]
+    kinds = list(dict.fromkeys((rule.name, rule.noise > 0) for rule, _ in runs))
+    figure, every = panels(len(kinds))
+    for index, (rule, own) in enumerate(runs):
+        axes = every[kinds.index((rule.name, rule.noise > 0))]
+        label = f"noise {rule.noise:g}" if rule.noise else rule.title
         axes.plot(*zip(*((row["density"], row["activity"]) for row in own)), label=label, **series(index))
         axes.set(xlabel=LABELS["density"], ylabel=LABELS["activity"])
     label = f"onset {_MANNA_ONSET}, as fitted by “dfes reproduce universality”"
-    manna.axvline(_MANNA_ONSET, linestyle=":", label=label, **GUIDE)
+    every[-1].axvline(_MANNA_ONSET, linestyle=":", label=label, **GUIDE)
     for axes in figure.axes:
         legend(axes, loc="upper left")
     return figure

@@ -9,9 +9,11 @@ from typing import Any
 from dfes.plots import write_plot
 from dfes_algebra import Graph
 from dfes_core.errors import notice
+from dfes_core.graphs.graph import json_name
 from dfes_core.progress import how_to_resume
 from dfes_core.tabular import Table
 from dfes_dynamics import Sweep
+from dfes_dynamics.sweeps.avalanches import is_closed_grid
 from dfes_dynamics.sweeps.experiment import named_apart
 from dfes_dynamics.sweeps.result import VERSION, beside_errors, for_people
 
@@ -57,6 +59,31 @@ def sweep_table(*sweeps: Sweep, table: str | None = None) -> Table:
     return Table.of(records, columns)
 
 
+def _sink_text(graph: Graph, sinks: Sequence[Any], full: bool) -> str:
+    if not sinks:
+        return "none; grains are lost only by dissipation"
+    names = show.words(sinks, full, between=", ")
+    if len(sinks) > 1:
+        return f"vertices {names}"
+    is_first = sinks[0] == json_name(graph.vertices[0])
+    if is_first and graph.first_site:
+        return f"vertex {names}, the whole boundary"
+    if is_first and is_closed_grid(graph):
+        return f"vertex {names} alone, one corner of the closed grid"
+    return f"vertex {names} alone"
+
+
+def _sink_lines(sweep: Sweep, graphs: Sequence[Graph], full: bool) -> list[str]:
+    """Name the sink of a sweep that has one: in one line, unless it differs among the graphs."""
+    texts = {
+        entry["graph"]: _sink_text(graph, entry["vertices"], full)
+        for graph, entry in zip(graphs, sweep.summary.get("sinks", ()))
+    }
+    if len(set(texts.values())) == 1:
+        return [hanging("sink: ", texts.popitem()[1])]
+    return [hanging("", f"sink of {name}: {text}") for name, text in texts.items()]
+
+
 def periods_text(by_period: Mapping[str, int]) -> str:
     return ", ".join(f"{period}: {count}" for period, count in by_period.items())
 
@@ -98,7 +125,12 @@ def emit_sweep(
         return Table.of(records, [name for name in whole.columns if out.full or name not in hidden])
 
     def text() -> str:
-        head = [*map(show.describe, named_apart(graphs)), hanging("", settings_text(settings(sweep))), ""]
+        head = [
+            *map(show.describe, named_apart(graphs)),
+            *_sink_lines(sweep, graphs, out.full),
+            hanging("", settings_text(settings(sweep) | {"sink": None})),
+            "",
+        ]
         table = readable() if out.full else beside_errors(readable())
         keys = table.columns.index("density") + 1 if "density" in table.columns else 1
         return "\n".join([*head, table_text(table, keys=keys), *_remarks(sweep, out.full)])

@@ -110,6 +110,13 @@ class _Activity(Experiment):
         """Bounded by the time, and by the memory for the series and for the states."""
         return max(1, min(1024, 2**30 // (len(graph) * self.steps), 2**20 // max(self.steps, len(graph))))
 
+    def least_nanoseconds(self, index: int) -> int:
+        """Even a pile that has frozen has an entry for each step in its series."""
+        return super().least_nanoseconds(index) + self.samples * self.steps
+
+    def size_options(self) -> list[str]:
+        return ["samples", "steps"]
+
     def check(self, index: int, energy: int) -> None:
         self.samplers[index].check(energy)
         self.drivers[index].check(energy)

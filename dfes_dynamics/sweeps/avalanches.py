@@ -19,6 +19,7 @@ from dfes_core.errors import flag, notice
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.files import PathLike
+from dfes_core.graphs.graph import json_name
 from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.graphs.sinks import Sink, listed_sinks
 from dfes_core.interface import (
@@ -30,16 +31,16 @@ from dfes_core.loading import load_graphs
 from dfes_core.running.runner import Runner, chosen_runner
 
 from ..rules import chosen_rule
+from ..rules.deterministic import Deterministic
 from ..rules.drivers import Driven
 from ..rules.rule import Rule
 from .avalanche_exponents import exponent_summary, moment_sums
 from .avalanche_tallies import avalanche_row, chain_tally, mean_of, with_chain
 from .chains import Chain
 from .events import check_events, csv_lines, event_writer
-from .experiment import Experiment, Row, Tally, check_edges
+from .experiment import SAMPLE_NANOSECONDS, Experiment, Row, Tally, check_edges
 from .result import Sweep
 
-_DEFAULT_RULE = "btw"
 _FEWEST_CHAINS = 32
 _UNSETTLED = 4  # errors, by which the grains that a pile retains differ from none
 
@@ -61,7 +62,7 @@ class _Avalanches(Experiment):
         """The default rule is not recorded, as in the checkpoints that know no other."""
         given = super().parameters()
         common = {name: given[name] for name in ("graphs", "samples", "seed", "sink")}
-        if self.rule == chosen_rule(_DEFAULT_RULE):
+        if self.rule == Deterministic():
             return common
         return common | {
             "rule": self.rule.name,
@@ -87,6 +88,17 @@ class _Avalanches(Experiment):
             start = chain * self.samples // count
             yield start, (chain + 1) * self.samples // count - start
 
+    def least_nanoseconds(self, index: int) -> int:
+        """With no sink, a grain makes 1/dissipation moves on average before it is lost."""
+        pile = self.piles[index]
+        grains = self.samples + self.chain_count(pile.graph) * (self.burn_in or 0)
+        moves = 0 if len(pile.sinks) else int(1 / self.rule.dissipation)
+        return grains * (SAMPLE_NANOSECONDS + moves)
+
+    def size_options(self) -> list[str]:
+        given = {"samples": self.samples, "burn_in": self.burn_in, "dissipation": self.rule.dissipation}
+        return [keyword for keyword, value in given.items() if value]
+
     def _tally(self, found: Array, heights: Array) -> Tally:
         return chain_tally(found, heights) | ({"events": csv_lines(found)} if self.events else {})
 
@@ -107,9 +119,13 @@ class _Avalanches(Experiment):
         return with_chain(total, {group: totals for group, totals in more.items() if group != "events"})
 
     def summary(self, totals: list[tuple[Graph, Tally]]) -> dict[str, Any]:
+        sinks = [
+            {"graph": graph.name, "vertices": list(map(json_name, pile.sink_names))}
+            for graph, pile in zip(self.named, self.piles)
+        ]
         if self.rule.starts_stationary:
-            return {}
-        return {"burn_in": [_checked_burn_in(*pair) for pair in totals]}
+            return {"sinks": sinks}
+        return {"sinks": sinks, "burn_in": [_checked_burn_in(*pair) for pair in totals]}
 
 
 def _checked_burn_in(graph: Graph, tally: Tally) -> Row:
@@ -134,6 +150,25 @@ def _checked_burn_in(graph: Graph, tally: Tally) -> Row:
 def _has_boundary(graph: Graph) -> bool:
     """Whether the first vertex stands for all that lies outside a box or a region."""
     return bool(graph.region)
+
+
+def is_closed_grid(graph: Graph) -> bool:
+    """Whether this is a lattice that has sides, which no grain crosses. Its first vertex is a corner."""
+    return bool(graph.lattice and not graph.lattice.periodic)
+
+
+def _warn_of_corners(graphs: list[Graph]) -> None:
+    """A grid looks like the usual model, so say how it differs when the sink was left to the default."""
+    grids = list(filter(is_closed_grid, graphs))
+    if grids:
+        sides = grids[0].shape or ()
+        is_square = len(sides) == 2 and sides[0] == sides[1]
+        box = f"box:{sides[0]}" if is_square else f"box:{'x'.join(map(str, sides))}"
+        notice(
+            f"{grids[0].name} is a closed {'square' if is_square else 'grid'}, and drains only through one "
+            f"corner, which is the default sink. The usual model is {box}, which loses grains along its "
+            f"whole boundary. Naming the corner with {flag('sink')} keeps it, without this notice"
+        )
 
 
 def _resolved(graph: Graph, sink: Sink, rule: Rule) -> SandpileGraph:
@@ -173,7 +208,7 @@ def avalanches(
     *,
     sink: Sink = None,
     samples: int = 100000,
-    rule: str = _DEFAULT_RULE,
+    rule: str = "btw",
     dissipation: float = 0.0,
     burn_in: int | None = None,
     events: PathLike | None = None,
@@ -187,7 +222,7 @@ def avalanches(
     The `size` counts topplings, the `area` sites that topple, and the `duration` steps, in each of which
     every unstable site topples once. All are means over added grains, those that topple nothing included.
     `height` is the mean height off the sink. Rows also hold moments, log-binned distributions and
-    height probabilities, as arrays.
+    height probabilities, as arrays. `summary["sinks"]` names the sinks of each graph.
 
     With one shape at three sizes or more, `summary["exponents"]` has a moment analysis of each measure. Its
     `dimension` and `tau` are None unless its `verdict` is that simple scaling holds.
@@ -235,6 +270,8 @@ def avalanches(
         check_events(events, graph, runner)
     graphs = load_graphs(graph, seed=seed, **options)
     piles = [_resolved(each, sink, toppling) for each in graphs]
+    if sink is None and not toppling.dissipation:
+        _warn_of_corners(graphs)
     names = (
         None if sink is None else list(map(str, sorted(listed_sinks(graphs[0], sink), key=graphs[0].index)))
     )

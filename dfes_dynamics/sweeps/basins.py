@@ -42,6 +42,12 @@ class _Basins(Simulation):
     def task_size(self, graph: Graph) -> int:
         return 1
 
+    def least_nanoseconds(self, index: int) -> int:
+        return super().least_nanoseconds(index) * self.states
+
+    def size_options(self) -> list[str]:
+        return ["atoms", "states"]
+
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
         engine, (base,) = self.engines[index], self.draw(index, energy, random, 1)
         dtype = narrowest(magnitude(base) + (self.spread + 2) * engine.top_degree)

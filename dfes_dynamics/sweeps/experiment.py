@@ -15,11 +15,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.errors import notice
+from dfes_core.errors import flag, notice
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.interface import Numbers
+from dfes_core.notation import counted
 from dfes_core.progress import stage
 from dfes_core.running.probes import RAW_BITS, SAMPLING
 from dfes_core.running.random_streams import Streams, generator
@@ -34,6 +35,13 @@ Task = Sequence[int]  # graph, energy, first sample, number of samples
 Tally = dict[str, Any]
 Row = dict[str, Any]
 _MOST_EDGES = 2**28
+# No sample and no added grain takes less time than this, and no kernel passes over sites faster than this.
+SAMPLE_NANOSECONDS = 10
+_SITES_PER_NANOSECOND = 10
+_HOUR = 3600 * 10**9  # nanoseconds
+_DAY = 24 * _HOUR
+_YEAR = 365 * _DAY
+_LONGEST_SWEEP = 1000 * _YEAR  # of one core, which is a month on a cluster of 12,000
 
 
 def add(total: Any, more: Any) -> Any:
@@ -64,6 +72,25 @@ def _fingerprint(graph: Graph) -> str:
         repr(list(map(hex, counts))).encode() if counts.dtype == object else counts.astype("<i8").tobytes()
     )
     return hashlib.sha256(np.stack([tails, heads]).astype("<i8").tobytes() + weights).hexdigest()[:16]
+
+
+def _check_time(nanoseconds: int, keywords: Sequence[str]) -> None:
+    """Refuse a sweep that could never end, and announce one that must take hours.
+
+    The time is a lower bound, so nothing that could be done is refused.
+    """
+    causes = " and ".join(map(flag, keywords))
+    if nanoseconds > _LONGEST_SWEEP:
+        raise InputError(
+            f"this sweep would take more than {_LONGEST_SWEEP // _YEAR:,} years on one core; check {causes}"
+        )
+    for unit, length in (("year", _YEAR), ("day", _DAY), ("hour", _HOUR)):
+        if nanoseconds >= length:
+            notice(
+                f"this sweep will take at least {counted(nanoseconds // length, unit)} on one core, and may "
+                f"take far longer. If that is not meant, check {causes}"
+            )
+            return
 
 
 @dataclass
@@ -99,9 +126,17 @@ class Experiment(ABC):
         size = self.task_size(graph)
         return ((start, min(size, self.samples - start)) for start in range(0, self.samples, size))
 
+    def least_nanoseconds(self, index: int) -> int:
+        """Bound from below the time that one core needs for one row on graph number `index`."""
+        return self.samples * (SAMPLE_NANOSECONDS + len(self.graphs[index]) // _SITES_PER_NANOSECOND)
+
     @abstractmethod
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
         """Plain JSON data about `count` samples on graph number `index`."""
+
+    def size_options(self) -> list[str]:
+        """Name the keywords on which `least_nanoseconds` depends, for a message."""
+        return ["samples"]
 
     def streams(self) -> Streams:
         """The random routines of other libraries that `measure` calls."""
@@ -139,6 +174,7 @@ class Experiment(ABC):
         follow: Callable[[Graph, Tally], None] | None = None,
     ) -> Iterator[tuple[Graph, int, Tally]]:
         """The total for each (graph number, energy), in order. `follow` is shown the tally of each task."""
+        _check_time(sum(self.least_nanoseconds(index) for index, _ in points), self.size_options())
         tasks = ((index, energy, *cut) for index, energy in points for cut in self.cuts(self.graphs[index]))
         stamp = self.stamp() | {"energies": [energy for _, energy in points]}
         results = run(runner, self, tasks, stamp, streams=self.streams())

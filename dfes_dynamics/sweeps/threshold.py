@@ -86,6 +86,14 @@ class _Threshold(Experiment):
     def task_size(self, graph: Graph) -> int:
         return max(1, min(1024, 2**21 // graph.edge_count))
 
+    def least_nanoseconds(self, index: int) -> int:
+        """Each grain that fills a negative background is drawn."""
+        holes = max(0, -self.background) * len(self.graphs[index])
+        return super().least_nanoseconds(index) + self.samples * holes
+
+    def size_options(self) -> list[str]:
+        return ["samples", "background"] if self.background < 0 else ["samples"]
+
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
         grains = self.searches[index](random.bit_generator.random_raw(count))
         if grains.min() < 0:

@@ -13,11 +13,24 @@ from hypothesis import given, settings
 from oracles import multigraphs
 from plain_models import KITE
 
-from dfes_algebra import InputError, load_graph
-from dfes_dynamics import Runner, Sweep, activity, avalanches, random_states, threshold
-from dfes_dynamics.engine import Engine
-from dfes_dynamics.sweeps.activity import btw_counts, manna_counts
-from dfes_dynamics.sweeps.chains import Chains
+from dfes_algebra import InputError, Notice, load_graph
+from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.running.random_streams import generator
+from dfes_dynamics import (
+    Runner,
+    Sweep,
+    activity,
+    avalanches,
+    basins,
+    halting,
+    random_states,
+    staircase,
+    threshold,
+    virtual_share,
+)
+from dfes_dynamics.rules.deterministic import Deterministic
+from dfes_dynamics.rules.drivers import Closed, Driven
+from dfes_dynamics.rules.manna import Manna
 from dfes_dynamics.sweeps.threshold import Search
 
 SEEDS = np.random.PCG64(0).random_raw(3000)
@@ -37,16 +50,30 @@ def near(row, name, truth):
     return (np.abs(np.subtract(row[name], truth)) <= 4 * np.array(row[f"{name}_error"])).all()
 
 
+def closed(graph):
+    return SandpileGraph.closed(load_graph(graph))
+
+
+def topplings(graph, rule, states, steps, method="auto"):
+    """The samples are seeded by the first entries of `SEEDS`."""
+    return Closed(closed(graph), rule, method).topplings(states, np.random.default_rng(0), steps)
+
+
 def assert_avalanches_agree(graph, grains):
-    chains, rows, source = Chains(load_graph(graph), [0]), plain.reduced(graph), plain.SplitMix(SEEDS[1])
-    start = chains.recurrent(SEEDS[0])
-    found, seen = chains.run(start, SEEDS[1], grains)
-    heights, expected = tuple(start[1:].tolist()), Counter()
+    driven = Driven(SandpileGraph.resolve(load_graph(graph)), Deterministic())
+    rows = plain.reduced(graph)
+    source = plain.SplitMix(SEEDS[1])
+    state = driven.first_state(generator(0))
+    heights = tuple(state.heights.tolist())
+    seen = np.zeros(driven.levels, np.int64)
+    found = driven.drive(state, SEEDS[1], grains, seen)
+    expected = Counter()
     for grain in range(grains):
         expected.update(heights if grain % len(rows) == 0 else ())
         heights, measures = plain.relax(rows, plain.added(heights, source.below(len(rows))))
         assert tuple(found[:, grain]) == measures
     assert Counter(dict(enumerate(seen))) == expected
+    assert tuple(state.heights.tolist()) == heights
 
 
 @settings(max_examples=25)
@@ -54,11 +81,13 @@ def assert_avalanches_agree(graph, grains):
 def test_the_kernels_agree_with_their_twins_on_multigraphs(graph):
     assert_avalanches_agree(graph, 30)
     loaded, rows = load_graph(graph), plain.matrix(graph)
-    assert Search(loaded)(SEEDS[:3]).tolist() == [plain.plain_threshold(rows, seed) for seed in SEEDS[:3]]
+    assert Search(closed(graph))(SEEDS[:3]).tolist() == [
+        plain.plain_threshold(rows, seed) for seed in SEEDS[:3]
+    ]
     states = random_states(loaded, loaded.edge_count + 1, 2)
     for noise in (0, 0.3):
         twin = [plain.plain_noisy(rows, z, seed, 30, noise) for z, seed in zip(states, SEEDS)]
-        assert btw_counts(Engine(loaded), states, SEEDS, 30, noise).tolist() == twin
+        assert topplings(graph, Deterministic(noise=noise), states, 30).tolist() == twin
 
 
 @pytest.mark.parametrize("graph", ["box:9x7", "box:1x2", "box:3x3x4", "complete:9", "triangular:4"])
@@ -71,16 +100,13 @@ def test_avalanches_agree_with_their_twin(graph):
 )
 def test_thresholds_agree_with_grains_added_one_by_one(graph):
     rows = plain.matrix(graph)
-    assert Search(load_graph(graph))(SEEDS[:8]).tolist() == [
-        plain.plain_threshold(rows, s) for s in SEEDS[:8]
-    ]
+    assert Search(closed(graph))(SEEDS[:8]).tolist() == [plain.plain_threshold(rows, s) for s in SEEDS[:8]]
 
 
 @pytest.mark.parametrize("graph", ["torus:64", "torus:10x65", "torus:30x128", "torus:70x150"])
-def test_bisection_agrees_with_the_queue_across_words(graph, monkeypatch):
-    bisected = Search(load_graph(graph))(SEEDS[:20])
-    monkeypatch.setattr("dfes_dynamics.sweeps.threshold._THINNEST", 0)
-    assert (Search(load_graph(graph))(SEEDS[:20]) == bisected).all()
+def test_bisection_agrees_with_the_queue_across_words(graph):
+    bisected = Search(closed(graph), method="planes")(SEEDS[:20])
+    assert (Search(closed(graph), method="queue")(SEEDS[:20]) == bisected).all()
 
 
 @pytest.mark.parametrize(
@@ -94,7 +120,7 @@ def test_thresholds_from_a_background_agree_with_grains_added_one_by_one(graph, 
             threshold(graph, background=2)
     else:
         twin = [plain.plain_threshold(rows, seed, background) for seed in seeds]
-        assert Search(load_graph(graph), background)(seeds).tolist() == twin
+        assert Search(closed(graph), background)(seeds).tolist() == twin
 
 
 @pytest.mark.parametrize(
@@ -116,7 +142,7 @@ def test_exact_thresholds_from_a_background(graph, background, truth):
 def test_noise_may_heap_more_grains_than_a_byte_holds():
     rows, states = plain.matrix("cycle:3"), np.array([[127, 126, 2]])
     twin = plain.plain_noisy(rows, states[0], SEEDS[0], 300, 1)
-    assert btw_counts(Engine(load_graph("cycle:3")), states, SEEDS, 300, 1).tolist() == [twin]
+    assert topplings("cycle:3", Deterministic(noise=1), states, 300).tolist() == [twin]
 
 
 @pytest.mark.parametrize(
@@ -135,8 +161,10 @@ def test_exact_thresholds(graph, truth):
 
 
 def test_starts_are_uniform_on_the_recurrent_states():
-    chains, states = Chains(load_graph(KITE), [3]), plain.recurrent_states(plain.reduced(KITE, [3]))
-    seen = Counter(tuple(chains.recurrent(seed)[1:].tolist()) for seed in SEEDS)
+    driven = Driven(SandpileGraph.resolve(load_graph(KITE), 3), Deterministic())
+    states = plain.recurrent_states(plain.reduced(KITE, [3]))
+    source = generator(0)
+    seen = Counter(tuple(driven.first_state(source).heights.tolist()) for _ in SEEDS)
     expected = len(SEEDS) / len(states)
     assert seen.keys() == set(states)
     assert all(abs(times - expected) < 4 * math.sqrt(expected) for times in seen.values())
@@ -185,11 +213,13 @@ def test_stochastic_rules_follow_their_exact_chains(graph, energy, rule, noise):
     assert near(row, "activity", series[4:].mean()) and near(row, "survived", survival[-1])
 
 
-@pytest.mark.parametrize("graph", ["torus:10", "honeycomb:6"])
-def test_manna_agrees_with_its_twin_in_distribution(graph):
+@pytest.mark.parametrize(
+    ("graph", "method"), [("torus:10", "table"), ("torus:10", "listed"), ("honeycomb:6", "auto")]
+)
+def test_manna_agrees_with_its_twin_in_distribution(graph, method):
     loaded, edges, source = load_graph(graph), plain.ends(plain.matrix(graph)), random.Random(0)
     states = np.repeat(random_states(loaded, len(loaded) + 20, ensemble="deposition"), len(SEEDS), axis=0)
-    ours = manna_counts(Engine(loaded), states, SEEDS, 12)
+    ours = topplings(graph, Manna(), states, 12, method)
     twin = np.array([plain.plain_manna(edges, states[0].tolist(), source, 12) for _ in range(400)])
     assert ours.mean(axis=0) == pytest.approx(twin.mean(axis=0), abs=4 * twin.std(axis=0).max() / 19)
     assert ours.std(axis=0) == pytest.approx(twin.std(axis=0), rel=0.15)
@@ -198,7 +228,7 @@ def test_manna_agrees_with_its_twin_in_distribution(graph):
 @pytest.mark.parametrize("steps", [1, 2, 101, 20_000])
 def test_the_spectrum_and_windows_against_their_definitions(steps, monkeypatch):
     counts = np.random.default_rng(0).integers(1, 9, (2, steps))
-    monkeypatch.setattr("dfes_dynamics.sweeps.activity.btw_counts", lambda *_: counts)
+    monkeypatch.setattr(Closed, "topplings", lambda *_: counts)
     (row,), shares = activity("cycle:8", 1, steps=steps, samples=2).rows, counts / 8
     late = shares[:, steps // 2 :]
     assert row["activity"] == pytest.approx(late.mean()) and sum(row["window"]) == steps
@@ -279,6 +309,38 @@ def test_arrays_as_matrices_and_long_tables(tmp_path):
 def test_refusals(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+HUGE = 10**24
+
+
+@pytest.mark.parametrize(
+    ("call", "option"),
+    [
+        (lambda: avalanches("box:4", samples=HUGE), "--samples"),
+        (lambda: avalanches("box:4", samples=10**400), "--samples"),
+        (lambda: avalanches("box:4", rule="manna", burn_in=HUGE // 10), "--burn-in"),
+        (lambda: avalanches("cycle:4", dissipation=1e-12, samples=10**9), "--dissipation"),
+        (lambda: threshold("torus:4", samples=HUGE), "--samples"),
+        (lambda: threshold("torus:100", samples=10**12, background=-(10**6)), "--background"),
+        (lambda: activity("torus:4", 1, samples=10**16, steps=10**5), "--steps"),
+        (lambda: halting("torus:4", 1, samples=HUGE), "--samples"),
+        (lambda: staircase("torus:4", 1, samples=HUGE), "--samples"),
+        (lambda: basins("torus:4", 1, atoms=HUGE), "--atoms"),
+        (lambda: basins("torus:4", 1, states=HUGE), "--states"),
+        (lambda: virtual_share("torus:4", 8, samples=HUGE), "--samples"),
+    ],
+)
+def test_a_sweep_that_could_never_end_is_refused(call, option):
+    with pytest.raises(InputError, match=f"more than 1,000 years on one core; check .*{option}"):
+        call()
+
+
+@pytest.mark.filterwarnings("error::dfes_algebra.Notice")
+def test_a_long_sweep_states_its_time_before_it_starts():
+    """Each of 32 chains adds 10¹² grains, which take at least 10 ns each. The notice ends the call here."""
+    with pytest.raises(Notice, match="at least 3 days on one core"):
+        avalanches("box:4", rule="manna", burn_in=10**12)
 
 
 def test_noise_in_an_empty_pile_moves_nothing():

@@ -48,6 +48,40 @@ def test_the_name_of_a_sink_stays_text(dfes):
     assert line["sink"] == "'=a"
 
 
+@pytest.mark.parametrize(
+    ("arguments", "line"),
+    [
+        ("box:3 disc:2", "sink: vertex 0, the whole boundary"),
+        ("torus:3", "sink: vertex 0 alone"),
+        ("grid:3", "sink: vertex 0 alone, one corner of the closed grid"),
+        ("box:3 petersen", "sink of petersen: vertex 0 alone"),
+        ("petersen --sink 4 --sink 2", "sink: vertices 2, 4"),
+        ("petersen --dissipation 0.1", "sink: none; grains are lost only by dissipation"),
+    ],
+)
+def test_the_sink_is_named(dfes, arguments, line):
+    assert line in dfes("avalanches", *arguments.split(), "--samples", 64).out.splitlines()
+
+
+def test_a_closed_grid_is_told_apart_from_a_box(dfes):
+    done = dfes("avalanches", "grid:4", "grid:8", "--samples", 640, "--json")
+    told = " ".join(done.err.split())
+    assert "grid:4 is a closed square, and drains only through one corner" in told
+    assert "The usual model is box:4," in told
+    assert done.json["summary"]["sinks"] == [{"graph": f"grid:{side}", "vertices": [0]} for side in (4, 8)]
+    for meant in (["--sink", 0], ["--dissipation", 0.1]):
+        assert "corner" not in dfes("avalanches", "grid:4", "--samples", 640, *meant).err
+
+
+@pytest.mark.parametrize(("graph", "sink", "sites"), [("box:4", None, 16), ("wheel:18", [1, 2, 3], 16)])
+def test_the_area_is_drawn_up_to_the_number_of_sites(graph, sink, sites):
+    """The last bin is that of the areas from 16 to 22, of which only the first is possible."""
+    sweep = avalanches(graph, sink=sink, samples=20_000, events="events.csv")
+    areas = np.loadtxt("events.csv", delimiter=",", skiprows=1, usecols=3)
+    last = plot(sweep).axes[1].lines[0].get_xydata()[-1]
+    assert last == pytest.approx([sites, np.mean(areas == sites)])
+
+
 def test_figures_draw_the_rows():
     sweep = avalanches(["box:4", "box:8"], samples=2000)
     size, *_, means, _ = plot(sweep).axes
