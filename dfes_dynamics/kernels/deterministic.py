@@ -6,7 +6,7 @@ general drivers of `queues.py` give. They number the vertices and keep their que
 
 import numpy as np
 
-from dfes_core.compilation import inlined_helper, kernel
+from dfes_core.compilation import helper, inlined_helper, kernel
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 from dfes_core.graphs.sandpile_graph import sink_excess
@@ -63,6 +63,35 @@ def table_step(pile: Pile, unstable: Array, queue: Array, random: np.uint64) -> 
     return random, end
 
 
+@helper
+def _threshold(
+    pile: Pile, background: int, certain: int, random: np.uint64, scratch: Array, control: Array
+) -> int:
+    """Add grains to the background until every site has toppled, and return how many came before the last."""
+    excess = pile.excess
+    sites = len(excess) - 1
+    marks, current, following = scratch[0], scratch[1], scratch[2]
+    count = _ZERO
+    for site in range(1, sites + 1):
+        marks[site] = 0
+        excess[site] = background - pile.thresholds[site]
+        current[count] = site
+        count += np.uint64(excess[site] >= 0)
+    grains = 0
+    untouched = sites
+    while untouched and not control[0]:
+        while (grains < certain or not count) and not control[0]:
+            random, drawn = below(random, sites)
+            count = receive(excess, drawn + _ONE, current, count)
+            grains += 1
+        unstable = current[:count]
+        untouched -= mark_sites(marks, unstable, np.uint32(1))
+        excess[0] = SINK_EXCESS
+        random, count = table_step(pile, unstable, following, random)
+        current, following = following, current
+    return grains - 1
+
+
 @kernel(
     lambda graph, table, background, certain, seeds, *_: twins.threshold_cost(len(graph.degrees), seeds),
     plain=twins.thresholds,
@@ -76,33 +105,12 @@ def thresholds(
     With `certain` grains it always does. It never freezes again once every site has toppled at some time
     (Tardos, 1988). If the background alone does that, the answer is −1.
     """
-    sites = len(graph.degrees) - 1
-    excess = np.empty(sites + 1, np.int32)
-    scratch = np.zeros((3, sites + 2), np.uint32)
-    marks, current, following = scratch[0], scratch[1], scratch[2]
+    excess = np.empty(len(graph.degrees), np.int32)
+    scratch = np.empty((3, len(excess) + 1), np.uint32)
     unused = table[:0]
     pile = Pile(graph, table, _ZERO, excess, graph.degrees, unused, unused)
     for sample in range(len(seeds)):
-        random = seeds[sample]
-        count = _ZERO
-        for site in range(1, sites + 1):
-            excess[site] = background - graph.degrees[site]
-            current[count] = site
-            count += np.uint64(excess[site] >= 0)
-        grains = 0
-        untouched = sites
-        while untouched and not control[0]:
-            if count and grains >= certain:
-                unstable = current[:count]
-                untouched -= mark_sites(marks, unstable, np.uint32(sample + 1))
-                excess[0] = SINK_EXCESS
-                random, count = table_step(pile, unstable, following, random)
-                current, following = following, current
-            else:
-                random, drawn = below(random, sites)
-                count = receive(excess, drawn + _ONE, current, count)
-                grains += 1
-        out[sample] = grains - 1
+        out[sample] = _threshold(pile, background, certain, seeds[sample], scratch, control)
 
 
 @kernel(lambda excess, state, out, *_: avalanche_cost(excess.size, out.shape[1]), allocates=True)

@@ -100,6 +100,21 @@ def send(pile: Pile, receiver: int, moves: Moves) -> Moves:
 
 
 @inlined_helper
+def send_to_all(pile: Pile, site: int, moves: Moves) -> Moves:
+    """Send one grain along each of a site's edges, in their order. It is faster than a loop of `send`."""
+    starts, sites, counts, _ = pile.graph
+    entries = range(np.uint64(starts[site]), np.uint64(starts[np.uint64(site) + _ONE]))
+    if len(counts):
+        for entry in entries:
+            for _copy in range(counts[entry]):
+                moves = send(pile, sites[entry], moves)
+    else:
+        for entry in entries:
+            moves = send(pile, sites[entry], moves)
+    return moves
+
+
+@inlined_helper
 def draw_below(bound: int, moves: Moves) -> tuple[int, Moves]:
     """Draw an exactly uniform integer from 0 to one below the bound, which is less than 2³²."""
     random, drawn = below(moves.random, bound)
@@ -262,12 +277,13 @@ def activity_kernel(
     ) -> None:
         """Write the number of sites that topple at each step into `out`, which holds zeros.
 
-        `excess`, `thresholds`, `memory` and `out` have a row for each sample. `scratch` has two rows, each
-        with one entry more than there are vertices.
+        `excess` and `out` have a row for each sample. So have `thresholds` and `memory`, unless all samples
+        share one. `scratch` has two rows, each with one entry more than there are vertices.
         """
         current, following = scratch[0], scratch[1]
         for sample in range(len(excess)):
-            pile = Pile(graph, table, _ZERO, excess[sample], thresholds[sample], memory[sample], receivers)
+            row = sample % len(thresholds)
+            pile = Pile(graph, table, _ZERO, excess[sample], thresholds[row], memory[row], receivers)
             random = seeds[sample]
             count = _ZERO
             for site in range(1, len(pile.excess)):

@@ -19,7 +19,7 @@ from dfes_core.running.control import controlled
 from ..engine import Engine
 from ..kernels import deterministic
 from ..kernels.layouts import CHANCE_BITS
-from ..kernels.queues import Moves, Pile, neighbour, send
+from ..kernels.queues import Moves, Pile, send_to_all
 from ..kernels.sampling import random_superstable
 from .rule import Rule, SpecialActivity, SpecialAvalanches, Start
 
@@ -84,6 +84,7 @@ class Deterministic(Rule):
     title = "deterministic"
     only_ensemble = None
     takes_noise = True
+    keeps_state = False
 
     def thresholds(self, degrees: Array) -> Array:
         return degrees
@@ -91,9 +92,7 @@ class Deterministic(Rule):
     @staticmethod
     @inlined_helper
     def topple(pile: Pile, site: int, degree: int, moves: Moves) -> Moves:
-        for edge in range(degree):
-            moves = send(pile, neighbour(pile, site, edge), moves)
-        return moves
+        return send_to_all(pile, site, moves)
 
     @property
     def starts_stationary(self) -> bool:

@@ -86,13 +86,18 @@ class _Queued:
         return np.empty(self.most_sent, np.uint32), np.zeros((rows, len(self.graph.degrees) + 1), np.uint32)
 
 
-def _empty_piles(rule: Rule, highest: Array, count: int, random: np.random.Generator) -> State:
-    """Return rows of piles without grains, given the highest threshold of each site."""
-    thresholds = np.zeros((count, len(highest) + 1), np.int32)
-    thresholds[:, 1:] = highest
+def _piles(rule: Rule, highest: Array, heights: Array, random: np.random.Generator) -> State:
+    """Return a pile for each row of heights, given the highest threshold of each site.
+
+    Under a rule that keeps no state, the piles share one row of thresholds and one of memory.
+    """
+    rows = len(heights) if rule.keeps_state else 1
+    thresholds = np.tile(np.append(0, highest).astype(np.int32), (rows, 1))
     memory = np.zeros(thresholds.shape, np.int64)
     rule.prepare(thresholds[:, 1:], memory[:, 1:], random)
-    excess = -thresholds
+    excess = np.empty((len(heights), len(highest) + 1), np.int32)
+    excess[:, 1:] = heights
+    excess -= thresholds
     excess[:, 0] = queues.SINK_EXCESS
     return State(excess, thresholds, memory)
 
@@ -118,7 +123,8 @@ class Driven:
 
     def first_state(self, random: np.random.Generator) -> State:
         """Draw a state as the rule's `start` says."""
-        state = State(*(rows[0] for rows in _empty_piles(self._rule, self._highest, 1, random)))
+        empty = np.zeros((1, self.sites), np.int8)
+        state = State(*(rows[0] for rows in _piles(self._rule, self._highest, empty, random)))
         state.excess[1:] += self.start.draw(random, state.thresholds[1:])
         return state
 
@@ -169,12 +175,11 @@ class Closed:
         assert self._queued
         queued = self._queued
         kind = type(self._rule)
-        state = _empty_piles(self._rule, self._highest, len(heights), random)
-        state.excess[:, 1:] += heights
-        counts = np.zeros((len(heights), steps), np.int64)
         kernel = queues.activity_kernel(
             kind.closed_topple or kind.topple, kind.table_step, kind.plain_activity
         )
-        arguments = state.excess, seeds, counts, queued.graph, queued.table, state.thresholds, state.memory
+        excess, thresholds, memory = _piles(self._rule, self._highest, heights, random)
+        counts = np.zeros((len(heights), steps), np.int64)
+        arguments = excess, seeds, counts, queued.graph, queued.table, thresholds, memory
         controlled("toppling", heights.size * steps, partial(kernel, *arguments, *queued.work_space(2)))
         return counts

@@ -79,6 +79,7 @@ class Manna(Rule):
     name = "manna"
     description = "a site with 2 grains sends each to a random neighbour"
     title = "Manna's rule"
+    keeps_state = False
 
     def thresholds(self, degrees: Array) -> Array:
         return np.full_like(degrees, _GRAINS)

@@ -69,6 +69,8 @@ class Rule(ABC):
     # The one ensemble from which a closed pile may start, or None if any will do.
     only_ensemble: ClassVar[str | None] = "deposition"
     takes_noise: ClassVar[bool] = False  # If so, its `special_activity` applies the noise.
+    # A rule that never changes a threshold or its memory may say so, which makes short runs faster.
+    keeps_state: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dissipation", probability(self.dissipation, "the dissipation"))
