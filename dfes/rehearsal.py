@@ -125,7 +125,7 @@ def _rules() -> list[Any]:
     for name in known_rules():
         common: dict[str, Any] = {"rule": name, "samples": 3, "runner": _ALONE}
         found.append(dynamics.avalanches(["box:3", "wheel:4"], **common))
-        closed = ["torus:3", "wheel:4", _weighted("cycle:3", 3)]
+        closed: list[Any] = ["torus:3", "wheel:4", _weighted("cycle:3", 3)]
         found.append(dynamics.activity(closed, 1.2, steps=12, **common))
     return found
 

@@ -24,7 +24,7 @@ single grains along a site's edges in turn, as rotor walkers do:
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ from dfes_core.graphs.neighbours import Neighbours
 from dfes_core.graphs.sandpile_graph import SandpileGraph
 
 from ..arguments import probability
-from ..kernels.queues import Moves, Pile, TableStep, Topple, no_table_step
+from ..kernels.queues import Moves, Pile, no_table_step
 
 _LEAST_DISSIPATION = 1e-12
 
@@ -119,9 +119,9 @@ class Rule(ABC):
 
     # Optional kernels. Graphs are numbered for them as `kernels/queues.py` says, with the sink first.
 
-    table_step: ClassVar[TableStep] = staticmethod(no_table_step)
+    table_step: ClassVar[Callable[..., Any]] = staticmethod(no_table_step)  # A `queues.TableStep`.
     # What a closed pile uses in place of `topple`, and a plain twin of the kernel that it is compiled into.
-    closed_topple: ClassVar[Topple | None] = None
+    closed_topple: ClassVar[Callable[..., Moves] | None] = None
     plain_activity: ClassVar[Callable[..., None] | None] = None
 
     def table(self, graph: Neighbours) -> tuple[Neighbours, Array] | None:
