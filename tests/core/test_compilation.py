@@ -47,10 +47,12 @@ def test_the_rehearsal_calls_every_kernel(monkeypatch):
     with in_form("plain"):
         for job in JOBS.values():
             job()
-    assert {each.name for each in compilation.kernels} == {each.name for each in called}
+    # A driver is written once and specialised for each rule, so kernels are told apart by their source.
+    reached = {each.interpreted.__code__ for each in called}
+    assert [each.name for each in compilation.kernels if each.interpreted.__code__ not in reached] == []
     sources = (path.read_text() for path in Path(dfes.__file__).parents[1].glob("dfes*/**/*.py"))
     written = sum(text.count("@kernel(") + text.count("= kernel(") for text in sources)
-    assert written == len({each.interpreted.__code__ for each in called})  # A driver serves several rules.
+    assert written == len(reached)
 
 
 @pytest.mark.slow
