@@ -1,33 +1,41 @@
-"""The choice of kernel and of integer width, for batches of states."""
+"""The choice of kernel and of integer width, for batches of states under the deterministic rule.
+
+An `Engine` takes two choices, and makes each itself if it is "auto". None of them changes a result.
+
+- The `layout` of the graph is "planes", for bit planes on a two-dimensional torus; "diagonals", for the
+  diagonals and gathers of the sites in their own order; or "paths", for those after a renumbering.
+- The `method` that finds cycles is "side_by_side", for 64 replicas at once; "active_sites", for a list of
+  the unstable sites of each pile that must freeze; or "one_by_one". The last also finishes whatever the
+  others leave.
+"""
 
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dfes_algebra import Graph, InputError
+from dfes_algebra import InputError
 from dfes_algebra.laplacian.toppling.parallel import ParallelSteps
 from dfes_core.exact.arrays import Array, magnitude
-from dfes_core.graphs.digraphs import incoming, require_reached
+from dfes_core.graphs.digraphs import incoming
 from dfes_core.graphs.graph import require_room
-from dfes_core.graphs.neighbours import neighbours
-from dfes_core.graphs.sandpile_graph import SandpileGraph
+from dfes_core.graphs.sandpile_graph import SandpileGraph, sink_excess
 from dfes_core.memory import require_memory
 from dfes_core.running.control import controlled
 
-from .kernels import cycles, replicas, rules
-from .kernels.active import halting_times
+from .arguments import chosen_method
+from .kernels import cycles, layouts, replicas
 
 MAX_STEPS = 1_000_000
 # Sites. Beyond this many, 64 replicas no longer fit in the cache, a renumbering along paths repays its
 # making, and a pile that must freeze is quicker to follow by its few unstable sites.
 _LARGE = 4096
-_LARGE_ON_DIAGONALS = 256  # sites: beyond this, a rule of diagonals fills the vector units with one replica
+_LARGE_ON_DIAGONALS = 256  # sites: beyond this, diagonals fill the vector units with one replica
 _FEWEST_IN_LANES = replicas.LANES // 4  # no more replicas than this are quicker one by one
 _SLOTS, _FEW_SLOTS = 32, 8  # past states that the search for a cycle keeps: more spare steps, and cost memory
 _LARGE_STATE = 2**21  # bytes, from which it keeps few
 _SPARE_STEPS = 1024  # that a search may run beyond twice its budget, while heights settle
-_OUT_OF_REACH = 2**62  # the threshold of a vertex that never topples
+_OUT_OF_REACH = -sink_excess(np.int64)  # the threshold of a vertex with no arc out, which acts as a sink
 
 
 def narrowest(bound: int) -> type:
@@ -54,23 +62,47 @@ class Cycles(NamedTuple):
 class Engine:
     """Runs states in which a site topples on reaching its degree. Threads may share an engine."""
 
-    def __init__(self, graph: Graph) -> None:
-        require_room(graph, "the toppling rule", edge=220, vertex=100, kernels=True)
-        self.graph = graph
-        self.top_degree = magnitude(graph.degrees)
-        self.rule = cache(lambda dtype: rules.rule(graph, dtype))
-        self.neighbours = cache(lambda dtype: neighbours(graph, dtype))
+    def __init__(self, pile: SandpileGraph, method: str = "auto", layout: str = "auto") -> None:
+        require_room(pile.graph, "the toppling rule", edge=220, vertex=100, kernels=True)
+        self.pile = pile
+        self.graph = pile.graph
+        self._method = method
+        self._layout_name = layout
+        self.top_degree = magnitude(self.graph.degrees)
+        self.layout = cache(self._make_layout)
+        self.neighbours = cache(lambda dtype: pile.neighbours.astype(dtype))
         self._fastest = cache(self._make_fastest)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.graph,)
+        return type(self), (self.pile, self._method, self._layout_name)
 
-    def _make_fastest(self, dtype: type) -> tuple[rules.Rule, Array | slice]:
-        """The best rule for long runs, and the order in which it stores the sites."""
-        if len(self.graph) <= _LARGE or len(self.rule(dtype).offsets):
-            return self.rule(dtype), slice(None)
-        renumbered, order = rules.along_paths(self.graph)
-        return rules.rule(renumbered, dtype, order), order
+    def _make_layout(self, dtype: type) -> layouts.Layout:
+        """Lay out the graph with the sites in their own order."""
+        return layouts.layout(self.graph, dtype)
+
+    def _make_fastest(self, dtype: type) -> tuple[layouts.Layout, Array | slice]:
+        """Return the layout for long runs, and the order in which it stores the sites."""
+        own = self.layout(dtype)
+        gains_diagonals = len(self.graph) > _LARGE and not len(own.offsets)
+        applicable = ["paths", "diagonals"] if gains_diagonals else ["diagonals", "paths"]
+        name = chosen_method(self._layout_name, ["planes", *applicable] if own.width else applicable)
+        if name == "paths":
+            renumbered, order = layouts.along_paths(self.graph)
+            return layouts.layout(renumbered, dtype, order), order
+        return own if name == "planes" else own._replace(height=0, width=0), slice(None)
+
+    def _chosen_method(self, narrow: Array) -> str:
+        """Name the method that finds the cycles of these states."""
+        fits_lanes = narrow.dtype == np.int8
+        if self._method != "auto":
+            return chosen_method(self._method, ["one_by_one", "active_sites", *["side_by_side"] * fits_lanes])
+        if len(self.graph) > _LARGE:
+            return "active_sites"
+        layout = self.layout(narrow.dtype.type)
+        most_side_by_side = _LARGE_ON_DIAGONALS if len(layout.offsets) else _LARGE
+        if fits_lanes and not layout.width and len(self.graph) <= most_side_by_side:
+            return "side_by_side"
+        return "one_by_one"
 
     def _narrowed(self, states: Array, steps: int) -> tuple[Array, Array | None]:
         """A copy in the narrowest type that cannot overflow, and what was cut from huge heights.
@@ -93,19 +125,19 @@ class Engine:
 
     def evolve(self, states: Array, steps: int) -> Array:
         narrow, cut = self._narrowed(states, steps)
-        rule, order = self._fastest(narrow.dtype.type)
+        layout, order = self._fastest(narrow.dtype.type)
         stored = np.ascontiguousarray(narrow[:, order])
-        controlled("toppling", narrow.size * steps, partial(cycles.evolve, rule, stored, steps))
+        controlled("toppling", narrow.size * steps, partial(cycles.evolve, layout, stored, steps))
         narrow[:, order] = stored
         return narrow if cut is None else narrow + cut
 
     def _halting(self, narrow: Array, budget: int) -> Array:
-        rule, graph = self.rule(narrow.dtype.type), self.neighbours(narrow.dtype.type)
+        layout, graph = self.layout(narrow.dtype.type), self.neighbours(narrow.dtype.type)
         times = np.zeros(len(narrow), np.int64)
         controlled(
             "toppling",
             narrow.size * budget,
-            partial(halting_times, rule, graph, narrow, budget, times),
+            partial(cycles.halting_times, layout, graph, narrow, budget, times),
         )
         return times
 
@@ -117,11 +149,10 @@ class Engine:
         """An orbit is resolved exactly when transient + period ≤ budget, whichever kernel runs it."""
         narrow, cut = self._narrowed(states, budget)
         results = np.zeros((len(narrow), 3), np.int64)
-        rule = self.rule(narrow.dtype.type)
-        if narrow.shape[1] > _LARGE:
+        method = self._chosen_method(narrow)
+        if method == "active_sites":
             self._freeze(narrow, budget, results)
-        most_side_by_side = _LARGE_ON_DIAGONALS if len(rule.offsets) else _LARGE
-        if narrow.dtype == np.int8 and not rule.width and narrow.shape[1] <= most_side_by_side:
+        elif method == "side_by_side":
             self._side_by_side(narrow, budget, results)
         self._one_by_one(narrow, budget, results)
         return Cycles.within(budget, results, narrow if cut is None else narrow + cut)
@@ -138,7 +169,8 @@ class Engine:
 
     def _side_by_side(self, narrow: Array, budget: int, results: Array) -> None:
         lanes, graph = replicas.LANES, self.neighbours(np.int8)
-        for start in range(0, len(narrow) - _FEWEST_IN_LANES, lanes):
+        left_over = _FEWEST_IN_LANES if self._method == "auto" else 0
+        for start in range(0, len(narrow) - left_over, lanes):
             count = min(lanes, len(narrow) - start)
             columns = np.ascontiguousarray(narrow[start + np.arange(lanes) % count].T)
             found = np.zeros((lanes, 3), np.int64)
@@ -151,11 +183,11 @@ class Engine:
 
     def _one_by_one(self, narrow: Array, budget: int, results: Array) -> None:
         if len(left := np.flatnonzero(results[:, 1] == 0)):
-            rule, order = self._fastest(narrow.dtype.type)
+            layout, order = self._fastest(narrow.dtype.type)
             states, found = narrow[left], results[left]
             stored = np.ascontiguousarray(states[:, order])
             slots = _SLOTS if narrow[0].nbytes < _LARGE_STATE else _FEW_SLOTS
-            search = partial(cycles.orbits, rule, stored, budget, slots, found)
+            search = partial(cycles.orbits, layout, stored, budget, slots, found)
             controlled("following orbits", states.size * budget, search)
             states[:, order] = stored
             narrow[left], results[left] = states, found
@@ -164,14 +196,13 @@ class Engine:
 class DirectedEngine(Engine):
     """For a digraph with no sink. Grains may gather without limit, so heights are whole words."""
 
-    def __init__(self, graph: Graph) -> None:
-        super().__init__(graph)
-        self.top_degree = max(self.top_degree, magnitude(incoming(graph) @ np.ones(len(graph), np.int64)))
-        self.rule = cache(self._make_rule)
-        self._fastest = cache(lambda dtype: (self.rule(dtype), slice(None)))
+    def __init__(self, pile: SandpileGraph, method: str = "auto", layout: str = "auto") -> None:
+        super().__init__(pile, chosen_method(method, ["one_by_one"]), chosen_method(layout, ["diagonals"]))
+        received = incoming(self.graph) @ np.ones(len(pile), np.int64)
+        self.top_degree = max(self.top_degree, magnitude(received))
 
-    def _make_rule(self, dtype: type) -> rules.Rule:
-        made = rules.directed_rule(self.graph, dtype)
+    def _make_layout(self, dtype: type) -> layouts.Layout:
+        made = layouts.directed_layout(self.graph, dtype)
         return made._replace(degrees=np.where(made.degrees == 0, _OUT_OF_REACH, made.degrees))
 
     def _dtype(self, extent: int, reach: int) -> type:
@@ -179,24 +210,24 @@ class DirectedEngine(Engine):
         narrowest(2 * max(highest, self.top_degree) + 1)  # refuses heights that could come within reach
         return np.int64
 
-    def cycles(self, states: Array, budget: int) -> Cycles:
-        narrow, cut = self._narrowed(states, budget)
-        self._one_by_one(narrow, budget, results := np.zeros((len(narrow), 3), np.int64))
-        return Cycles.within(budget, results, narrow if cut is None else narrow + cut)
-
 
 class SinkEngine:
     """For a graph or a digraph with sinks, on which every pile comes to rest."""
 
-    def __init__(self, graph: Graph, sinks: Array) -> None:
-        if graph.directed:
-            require_reached(graph, sinks)
-        self._rule = ParallelSteps(SandpileGraph(graph, sinks))
+    def __init__(self, pile: SandpileGraph) -> None:
+        self._steps = ParallelSteps(pile)
 
     def evolve(self, states: Array, steps: int) -> Array:
-        return np.array([self._rule.run(state, steps)[0] for state in states]).reshape(states.shape)
+        return np.array([self._steps.run(state, steps)[0] for state in states]).reshape(states.shape)
 
     def cycles(self, states: Array, budget: int) -> Cycles:
-        ends = [self._rule.run(state, budget) for state in states]
+        ends = [self._steps.run(state, budget) for state in states]
         results = np.array([(taken, 1, 0) for _, taken in ends], np.int64).reshape(-1, 3)
         return Cycles.within(budget, results, np.array([state for state, _ in ends]).reshape(states.shape))
+
+
+def engine_for(pile: SandpileGraph) -> Engine | SinkEngine:
+    """Return the engine that suits a graph or a digraph, with sinks or without."""
+    if len(pile.sinks):
+        return SinkEngine(pile)
+    return DirectedEngine(pile) if pile.graph.directed else Engine(pile)

@@ -13,7 +13,7 @@ from dfes_core.compilation import NUMPY_CALL, OutgrownError
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.neighbours import Neighbours
 
-from .rules import CHANCE_BITS, DENSE_STEPS, NEVER, SITES_PER_DRAW, UNRESOLVED, Links, Rule, few_sites
+from .layouts import CHANCE_BITS, DENSE_STEPS, NEVER, UNRESOLVED, Layout, few_sites
 
 USUAL_STEPS = 50  # of an orbit on a small graph
 _LONGEST_HISTORY = 2**25  # bytes
@@ -51,11 +51,13 @@ def below(bits: Iterator[int], bound: int) -> int:
     return scaled >> 32
 
 
-def _ends(graph: Neighbours) -> list[list[int]]:
+def far_ends(graph: Neighbours) -> list[list[int]]:
     """For each site, the far end of each of its edges."""
     if graph.degrees.sum(dtype=object) > _LONGEST_HISTORY // 8:
         raise OutgrownError
     rows = pairwise(graph.starts.tolist())
+    if not len(graph.counts):
+        return [graph.sites[start:stop].tolist() for start, stop in rows]
     return [np.repeat(graph.sites[start:stop], graph.counts[start:stop]).tolist() for start, stop in rows]
 
 
@@ -71,16 +73,16 @@ class _Toppling:
         )
 
     @classmethod
-    def of_rule(cls, rule: Rule) -> "_Toppling":
-        size = len(rule.degrees)
+    def of_layout(cls, layout: Layout) -> "_Toppling":
+        size = len(layout.degrees)
         received = np.zeros((size, size + 1), np.int64)
-        for offset in rule.offsets.tolist():
+        for offset in layout.offsets.tolist():
             diagonal = np.eye(size, k=offset, dtype=np.int64)
             received[:, :size] += diagonal + diagonal.T
-        for gather in rule.gathers:
+        for gather in layout.gathers:
             received[np.arange(size), gather] += 1
-        np.add.at(received, (rule.rows, rule.columns), rule.counts)
-        return cls(received[:, :size].T, rule.degrees)
+        np.add.at(received, (layout.rows, layout.columns), layout.counts)
+        return cls(received[:, :size].T, layout.degrees)
 
     @classmethod
     def of_neighbours(cls, graph: Neighbours) -> "_Toppling":
@@ -96,8 +98,8 @@ class _Toppling:
         return unstable
 
 
-def evolve(rule: Rule, states: Array, steps: int, control: Array) -> None:
-    toppling = _Toppling.of_rule(rule)
+def evolve(layout: Layout, states: Array, steps: int, control: Array) -> None:
+    toppling = _Toppling.of_layout(layout)
     for _ in range(steps):
         if control[0] or not toppling.step(states).any():
             return
@@ -133,9 +135,9 @@ def _follow(
         waiting, history = waiting[~finished], history[~finished]
 
 
-def orbits(rule: Rule, states: Array, budget: int, slots: int, results: Array, control: Array) -> None:
-    order = rule.positions if len(rule.positions) else np.arange(states.shape[1])
-    _follow(_Toppling.of_rule(rule), states, order, budget, results, control)
+def orbits(layout: Layout, states: Array, budget: int, slots: int, results: Array, control: Array) -> None:
+    order = layout.positions if len(layout.positions) else np.arange(states.shape[1])
+    _follow(_Toppling.of_layout(layout), states, order, budget, results, control)
 
 
 def orbits_in_columns(graph: Neighbours, heights: Array, budget: int, results: Array, control: Array) -> None:
@@ -145,9 +147,9 @@ def orbits_in_columns(graph: Neighbours, heights: Array, budget: int, results: A
 
 
 def halting_times(
-    rule: Rule, graph: Neighbours, states: Array, budget: int, times: Array, control: Array
+    layout: Layout, graph: Neighbours, states: Array, budget: int, times: Array, control: Array
 ) -> None:
-    toppling, few = _Toppling.of_neighbours(graph), few_sites(rule)
+    toppling, few = _Toppling.of_neighbours(graph), few_sites(layout)
     running = np.ones(len(states), bool)
     noting = np.zeros(len(states), bool)
     toppled = np.zeros(states.shape, bool)
@@ -209,11 +211,15 @@ def _thresholds(
         out[sample] = grains - 1
 
 
-def thresholds(graph: Links, background: int, certain: int, seeds: Array, out: Array, control: Array) -> None:
-    size, sent = len(graph.degrees), []
-    for near, (start, stop) in zip(graph.near.reshape(size, -1).tolist(), pairwise(graph.starts.tolist())):
-        rest = zip(graph.sites[start:stop].tolist(), graph.counts[start:stop].tolist())
-        sent.append([*((other, 1) for other in near if other < size), *rest])
+def thresholds(
+    graph: Neighbours, table: Array, background: int, certain: int, seeds: Array, out: Array, control: Array
+) -> None:
+    """Vertex 0 of the graph is a sink that only fills up the table, so the sites are numbered anew."""
+    rows = table.reshape(len(graph.degrees), -1).tolist()
+    sent = []
+    for row, (start, stop) in zip(rows[1:], pairwise(graph.starts[1:].tolist())):
+        rest = zip((graph.sites[start:stop] - 1).tolist(), graph.counts[start:stop].tolist())
+        sent.append([*((other - 1, 1) for other in row if other), *rest])
     _thresholds(sent, background, seeds, out, control)
 
 
@@ -225,11 +231,17 @@ def torus_thresholds(
     _thresholds([[(other, 1) for other in row] for row in around.tolist()], background, seeds, out, control)
 
 
-def btw(
-    rule: Rule, graph: Neighbours, states: Array, chance: np.uint64, seeds: Array, out: Array, control: Array
+def noisy_activity(
+    layout: Layout,
+    graph: Neighbours,
+    states: Array,
+    chance: np.uint64,
+    seeds: Array,
+    out: Array,
+    control: Array,
 ) -> None:
     toppling, ceiling = _Toppling.of_neighbours(graph), np.iinfo(states.dtype).max
-    ends, limit = _ends(graph) if chance else [], int(chance) << (64 - CHANCE_BITS)
+    ends, limit = far_ends(graph) if chance else [], int(chance) << (64 - CHANCE_BITS)
     noisy = {sample: random_bits(int(seeds[sample])) for sample in range(len(states)) if chance}
     overflowed = []
     for time in range(out.shape[1]):
@@ -247,45 +259,6 @@ def btw(
             heights[site] -= 1
             heights[other] += 1
     out[overflowed, 0] = -1
-
-
-def _manna_targets(
-    ends: list[list[int]], unstable: list[int], bits: Iterator[int], fourfold: bool
-) -> list[tuple[int, int]]:
-    """Where each of these sites sends its two grains."""
-    if not fourfold:
-        return [
-            (row[below(bits, len(row))], row[below(bits, len(row))])
-            for row in map(ends.__getitem__, unstable)
-        ]
-    targets = []
-    for start in range(0, len(unstable), SITES_PER_DRAW):
-        word = next(bits)
-        for site in unstable[start : start + SITES_PER_DRAW]:
-            targets.append((ends[site][word & 3], ends[site][word >> 2 & 3]))
-            word >>= 4
-    return targets
-
-
-def manna(graph: Neighbours, near: Array, states: Array, seeds: Array, out: Array, control: Array) -> None:
-    ends = _ends(graph)
-    for heights, seed, counts in zip(states.tolist(), seeds.tolist(), out):
-        bits, unstable = random_bits(seed), [site for site, height in enumerate(heights) if height >= 2]
-        for time in range(len(counts)):
-            if not unstable or (time % 64 == 0 and control[0]):
-                break
-            counts[time], following = len(unstable), []
-            for site, (first, second) in zip(unstable, _manna_targets(ends, unstable, bits, len(near) > 0)):
-                heights[site] -= 2
-                if heights[site] >= 2:
-                    following.append(site)
-                heights[first] += 1
-                if heights[first] == 2:
-                    following.append(first)
-                heights[second] += 1
-                if heights[second] == 2:
-                    following.append(second)
-            unstable = following
 
 
 def add_shifted(

@@ -10,32 +10,38 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import groupby
-from numbers import Real
 from typing import Any, ClassVar
 
 import numpy as np
 
 from dfes_algebra import Graph, InputError
-from dfes_core.errors import notice, shown
+from dfes_core.errors import flag, notice
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
+from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.interface import Numbers
+from dfes_core.notation import counted
 from dfes_core.progress import stage
 from dfes_core.running.probes import RAW_BITS, SAMPLING
 from dfes_core.running.random_streams import Streams, generator
 from dfes_core.running.runner import Runner, run
 
+from ..arguments import chosen_energies, step_count
 from ..engine import Engine
 from ..ensembles import Deposition, Uniform, sampler
-from ..pile import step_count
-from ..ranges import chosen_energies
 from .result import Sweep
 
 Task = Sequence[int]  # graph, energy, first sample, number of samples
 Tally = dict[str, Any]
 Row = dict[str, Any]
-RULES = ("btw", "manna")
 _MOST_EDGES = 2**28
+# No sample and no added grain takes less time than this, and no kernel passes over sites faster than this.
+SAMPLE_NANOSECONDS = 10
+_SITES_PER_NANOSECOND = 10
+_HOUR = 3600 * 10**9  # nanoseconds
+_DAY = 24 * _HOUR
+_YEAR = 365 * _DAY
+_LONGEST_SWEEP = 1000 * _YEAR  # of one core, which is a month on a cluster of 12,000
 
 
 def add(total: Any, more: Any) -> Any:
@@ -68,6 +74,25 @@ def _fingerprint(graph: Graph) -> str:
     return hashlib.sha256(np.stack([tails, heads]).astype("<i8").tobytes() + weights).hexdigest()[:16]
 
 
+def _check_time(nanoseconds: int, keywords: Sequence[str]) -> None:
+    """Refuse a sweep that could never end, and announce one that must take hours.
+
+    The time is a lower bound, so nothing that could be done is refused.
+    """
+    causes = " and ".join(map(flag, keywords))
+    if nanoseconds > _LONGEST_SWEEP:
+        raise InputError(
+            f"this sweep would take more than {_LONGEST_SWEEP // _YEAR:,} years on one core; check {causes}"
+        )
+    for unit, length in (("year", _YEAR), ("day", _DAY), ("hour", _HOUR)):
+        if nanoseconds >= length:
+            notice(
+                f"this sweep will take at least {counted(nanoseconds // length, unit)} on one core, and may "
+                f"take far longer. If that is not meant, check {causes}"
+            )
+            return
+
+
 @dataclass
 class Experiment(ABC):
     """Calling it runs one task. Its fields are all that a worker needs."""
@@ -91,7 +116,7 @@ class Experiment(ABC):
 
     @cached_property
     def engines(self) -> list[Engine]:
-        return [Engine(graph) for graph in self.graphs]
+        return [Engine(SandpileGraph.closed(graph)) for graph in self.graphs]
 
     def task_size(self, graph: Graph) -> int:
         return max(1, min(1024, 2**24 // (len(graph) + graph.edge_count)))
@@ -101,9 +126,17 @@ class Experiment(ABC):
         size = self.task_size(graph)
         return ((start, min(size, self.samples - start)) for start in range(0, self.samples, size))
 
+    def least_nanoseconds(self, index: int) -> int:
+        """Bound from below the time that one core needs for one row on graph number `index`."""
+        return self.samples * (SAMPLE_NANOSECONDS + len(self.graphs[index]) // _SITES_PER_NANOSECOND)
+
     @abstractmethod
     def measure(self, index: int, energy: int, random: np.random.Generator, count: int) -> Tally:
         """Plain JSON data about `count` samples on graph number `index`."""
+
+    def size_options(self) -> list[str]:
+        """Name the keywords on which `least_nanoseconds` depends, for a message."""
+        return ["samples"]
 
     def streams(self) -> Streams:
         """The random routines of other libraries that `measure` calls."""
@@ -141,6 +174,7 @@ class Experiment(ABC):
         follow: Callable[[Graph, Tally], None] | None = None,
     ) -> Iterator[tuple[Graph, int, Tally]]:
         """The total for each (graph number, energy), in order. `follow` is shown the tally of each task."""
+        _check_time(sum(self.least_nanoseconds(index) for index, _ in points), self.size_options())
         tasks = ((index, energy, *cut) for index, energy in points for cut in self.cuts(self.graphs[index]))
         stamp = self.stamp() | {"energies": [energy for _, energy in points]}
         results = run(runner, self, tasks, stamp, streams=self.streams())
@@ -161,17 +195,6 @@ def check_edges(graph: Graph) -> None:
         raise InputError(f"{graph.name} has no edge along which a grain could move")
     if graph.edge_count > _MOST_EDGES:
         raise InputError(f"{graph.name} has too many edges to simulate: the limit is {_MOST_EDGES:,}")
-
-
-def check_rule(rule: str) -> None:
-    if rule not in RULES:
-        raise InputError(f"unknown rule {shown(rule)}; choose {' or '.join(RULES)}")
-
-
-def probability(value: Any, what: str) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
-        raise InputError(f"{what} is a probability, from 0 to 1, not {shown(value)}")
-    return float(value)
 
 
 def row_start(graph: Graph, energy: int) -> Row:

@@ -1,4 +1,4 @@
-"""A graph's toppling rule, laid out for the kernels."""
+"""A graph's adjacency matrix, laid out for the kernels that sweep over all the sites at each step."""
 
 from typing import NamedTuple
 
@@ -7,17 +7,16 @@ import numpy as np
 from dfes_core.compilation import helper, kernel
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.edges import merged_edges
-from dfes_core.graphs.graph import Graph, require_room
+from dfes_core.graphs.graph import Graph
 from dfes_core.graphs.lattice_graph import Boundary, Product
 
 # What the kernels and their plain twins agree on.
 UNRESOLVED, NEVER = -1, -2  # in place of a time: the budget ran out; the pile provably never freezes
 DENSE_STEPS = 256  # of a halting run at the most, before it notes which sites have toppled
-CHANCE_BITS = 63  # of the probability of noise
-SITES_PER_DRAW = 16  # in Manna's rule with four edges a site: each uses four of the 64 bits
+CHANCE_BITS = 63  # of the probability of noise, or of losing a grain
 
 
-class Rule(NamedTuple):
+class Layout(NamedTuple):
     """The adjacency matrix as diagonals, plus gathers, plus single entries.
 
     A lattice is nearly all diagonals, which vectorise. A random regular graph is all gathers.
@@ -36,41 +35,9 @@ class Rule(NamedTuple):
 
 
 @helper
-def few_sites(rule: Rule) -> int:
+def few_sites(layout: Layout) -> int:
     """With no more unstable sites than this, a list of them beats a sweep of all."""
-    return len(rule.degrees) // (1024 if len(rule.offsets) else 16)
-
-
-class Links(NamedTuple):
-    """Where a toppling sends its grains: to four neighbours without a loop, and then to the rest."""
-
-    degrees: Array
-    near: Array  # four entries for each site; the index N is a bin that stands for no neighbour
-    starts: Array  # site i also sends counts[j] to sites[j], for j from starts[i] to starts[i + 1]
-    sites: Array
-    counts: Array
-
-
-def links(graph: Graph, *, sink: bool) -> Links:
-    """With `sink`, the grains that are sent to vertex 0 vanish."""
-    require_room(graph, "the toppling rule", edge=220, vertex=60, kernels=True)
-    size, adjacency = len(graph), graph.adjacency
-    rows = np.repeat(np.arange(size), np.diff(adjacency.indptr))
-    kept = (rows >= sink) & (adjacency.indices >= sink)
-    rows, sites, counts = rows[kept], adjacency.indices[kept], adjacency.data[kept]
-    single = np.flatnonzero(counts == 1)
-    place = np.arange(len(single)) - np.searchsorted(rows[single], rows[single])
-    single, place = single[place < 4], place[place < 4]
-    near = np.full((size, 4), size, np.uint32)
-    near[rows[single], place] = sites[single]
-    rows, sites, counts = (np.delete(column, single) for column in (rows, sites, counts))
-    return Links(
-        graph.degrees.astype(np.int32),
-        near.ravel(),
-        np.searchsorted(rows, np.arange(size + 1)).astype(np.uint64),
-        sites.astype(np.uint32),
-        counts.astype(np.int32),
-    )
+    return len(layout.degrees) // (1024 if len(layout.offsets) else 16)
 
 
 def torus_shape(graph: Graph) -> tuple[int, int]:
@@ -116,7 +83,7 @@ def along_paths(graph: Graph) -> tuple[Graph, Array]:
     return Graph(graph.name, range(len(graph)), edges), order
 
 
-def rule(graph: Graph, dtype: type, old: Array | None = None) -> Rule:
+def layout(graph: Graph, dtype: type, old: Array | None = None) -> Layout:
     """`old` holds the old numbers of the sites, if the graph was renumbered."""
     size, (tails, heads, counts) = len(graph), graph.edges
     counts = counts.astype(np.int64)
@@ -144,16 +111,16 @@ def rule(graph: Graph, dtype: type, old: Array | None = None) -> Rule:
     degrees: Array = graph.degrees.astype(dtype)
     positions = np.zeros(0, np.int64) if old is None else np.argsort(old)
     sides = torus_shape(graph) if old is None else (0, 0)
-    return Rule(
+    return Layout(
         degrees, offsets, gathers, rows, columns, counts[~gathered].astype(dtype), positions, margin, *sides
     )
 
 
-def directed_rule(graph: Graph, dtype: type) -> Rule:
+def directed_layout(graph: Graph, dtype: type) -> Layout:
     """A diagonal sends grains both ways, so a digraph's arcs are all single entries."""
     tails, heads, counts = graph.arcs
     order, nothing = np.argsort(heads, kind="stable"), np.zeros(0, np.int64)
     rows, columns = heads[order].astype(np.uint32), tails[order].astype(np.uint32)
     gathers = np.zeros((0, len(graph)), np.uint32)
     degrees: Array = graph.degrees.astype(dtype)
-    return Rule(degrees, nothing, gathers, rows, columns, counts[order].astype(dtype), nothing, 64, 0, 0)
+    return Layout(degrees, nothing, gathers, rows, columns, counts[order].astype(dtype), nothing, 64, 0, 0)
