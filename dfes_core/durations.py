@@ -16,6 +16,10 @@ _UNITS = (("year", _YEAR), ("day", _DAY), ("hour", _HOUR), ("minute", _MINUTE))
 _MOST_YEARS = 1000  # on one core, which is a month on a large cluster
 
 
+def _endless(what: str, ending: str) -> InputError:
+    return InputError(f"{what} would take more than {_MOST_YEARS:,} years on one core{ending}")
+
+
 def expect_time(steps: int, seconds_each: float, what: str, advice: str = "") -> None:
     """Give notice of work that takes a minute or more, and refuse work that would never end.
 
@@ -27,10 +31,23 @@ def expect_time(steps: int, seconds_each: float, what: str, advice: str = "") ->
     """
     ending = f"; {advice}" if advice else ""
     if steps > _MOST_YEARS * _YEAR / seconds_each:
-        raise InputError(f"{what} would take more than {_MOST_YEARS:,} years on one core{ending}")
+        raise _endless(what, ending)
     seconds = steps * seconds_each
     for unit, length in _UNITS:
         if seconds >= length:
             amount = round(float(f"{seconds / length:.1g}"))  # one digit is all that an estimate has
             notice(f"{what} is expected to take roughly {counted(amount, unit)} on one core{ending}")
+            return
+
+
+def expect_at_least(seconds: int, what: str, advice: str) -> None:
+    """Do as `expect_time` does, for work whose time has only a lower bound. Under an hour, say nothing."""
+    if seconds > _MOST_YEARS * _YEAR:
+        raise _endless(what, f"; {advice}")
+    for unit, length in _UNITS:
+        if seconds >= length >= _HOUR:
+            notice(
+                f"{what} will take at least {counted(seconds // length, unit)} on one core, and may take far "
+                f"longer. If that is not meant, {advice}"
+            )
             return

@@ -185,7 +185,7 @@ class Sandpile(Result):
             self._shift = self.thresholds - self.graph.degrees
 
     def _key(self) -> tuple[Any, ...]:
-        return self.graph, self._sinks, self.thresholds
+        return self.graph, self._pile.sinks, self.thresholds
 
     def __repr__(self) -> str:
         sinks = f", {sinks_text(self.graph, self._pile.sinks)}" if len(self._pile.sinks) else ""
@@ -203,6 +203,8 @@ class Sandpile(Result):
                     "Sandpile(c.graph, sink=c.sink) keeps it a sink"
                 )
                 break
+        if len(self._pile.sinks) and not batch:
+            return self._pile.vector(configurations)[None]
         return self.graph.vector(configurations, batch=batch).reshape(-1, len(self.graph))
 
     def _shifted(self, states: Array, sign: int) -> Array:

@@ -8,7 +8,7 @@ from flint import arb
 
 from dfes_core.errors import check_method
 from dfes_core.exact.integers import product
-from dfes_core.graphs.graph import Graph, require_undirected
+from dfes_core.graphs.graph import Graph, require_undirected, torus_or_grid
 from dfes_core.graphs.sinks import Sink, contracted, sink_positions
 from dfes_core.interface import (
     GraphLike,
@@ -22,7 +22,7 @@ from ..linalg.exact.determinant import determinant
 from .critical_group import GROUP_METHODS, invariants
 from .directed_group import arborescences
 from .lattices.group import lattice_group
-from .spectrum import spectral_complexity, torus_or_grid
+from .spectrum import spectral_complexity
 
 C_TH = float(4 * arb.const_catalan() / arb.pi())
 """c_th = 4G/π, with G Catalan's constant: the L×L torus has about exp(c_th · L²) atoms."""

@@ -12,7 +12,7 @@ from flint import fmpz, fmpz_poly
 
 from dfes_core.durations import expect_time
 from dfes_core.exact.integers import product
-from dfes_core.graphs.graph import Graph, lattice_of
+from dfes_core.graphs.graph import Graph, torus_or_grid
 from dfes_core.graphs.lattice_graph import LatticeGraph
 from dfes_core.memory import require_memory
 from dfes_core.progress import stage
@@ -99,12 +99,6 @@ def _expect_resultants(degrees: Iterable[int], side: int, periodic: bool) -> Non
     bits = side // 2 if periodic else side
     steps = sum(degree**2 * bits * (bits + 8 * degree) for degree in degrees if degree > 1)
     expect_time(steps, _RESULTANT_STEP_SECONDS, "the exact number of spanning trees")
-
-
-def torus_or_grid(graph: Graph) -> LatticeGraph | None:
-    """Return the graph's lattice if it is a product of rings or of paths, and so has a product formula."""
-    lattice = lattice_of(graph)
-    return lattice if lattice and lattice.product and not lattice.is_open else None
 
 
 def lattice_complexity(lattice: LatticeGraph) -> int:

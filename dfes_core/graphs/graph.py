@@ -121,10 +121,8 @@ class Graph(Result):
     @property
     def lattice(self) -> Sides | None:
         """The sides and the boundary of a torus or a grid; None for any other graph."""
-        lattice = lattice_of(self)
-        if lattice and lattice.product and not lattice.is_open:
-            return Sides(lattice.shape, lattice.is_periodic)
-        return None
+        lattice = torus_or_grid(self)
+        return Sides(lattice.shape, lattice.is_periodic) if lattice else None
 
     @property
     def pattern(self) -> LatticeGraph | None:
@@ -380,6 +378,12 @@ def region_of(graph: Graph) -> LatticeGraph | None:
     """Return `lattice_of` the graph if its vertex 0 is a sink all round the sites, and else None."""
     lattice = lattice_of(graph)
     return lattice if lattice and lattice.is_open else None
+
+
+def torus_or_grid(graph: Graph) -> LatticeGraph | None:
+    """Return `lattice_of` the graph if it is a product of rings or of paths, and else None."""
+    lattice = lattice_of(graph)
+    return lattice if lattice and lattice.product and not lattice.is_open else None
 
 
 def links_of(graph: Graph) -> Edges:

@@ -90,7 +90,7 @@ def _read_positions(positions: Positions, cell: UnitCell) -> tuple[tuple[float, 
                 f"sites {coinciding[0]} and {site} would be drawn at one point: positions are in cells, so "
                 "those that differ by whole numbers coincide"
             )
-    return tuple(tuple(map(float, point)) for point in points)
+    return tuple(tuple(point.tolist()) for point in points)
 
 
 class Lattice:

@@ -7,7 +7,7 @@ import numpy as np
 from dfes_core.compilation import helper, kernel
 from dfes_core.exact.arrays import Array
 from dfes_core.graphs.edges import merged_edges
-from dfes_core.graphs.graph import Graph
+from dfes_core.graphs.graph import Graph, torus_or_grid
 from dfes_core.graphs.lattice_graph import Boundary, Product
 
 # What the kernels and their plain twins agree on.
@@ -42,9 +42,9 @@ def few_sites(layout: Layout) -> int:
 
 def torus_shape(graph: Graph) -> tuple[int, int]:
     """The sides, if the graph is a two-dimensional torus in row-major order, however it was given."""
-    if graph.lattice:
-        shape, periodic = graph.lattice
-        return (shape[0], shape[1]) if periodic and len(shape) == 2 and min(shape) > 1 else (0, 0)
+    if lattice := torus_or_grid(graph):
+        shape = lattice.shape
+        return (shape[0], shape[1]) if lattice.is_periodic and len(shape) == 2 and min(shape) > 1 else (0, 0)
     if (graph.degrees == 4).all():
         for width in graph.adjacency.indices[: graph.adjacency.indptr[1]].tolist():
             sides = (len(graph) // width, width)

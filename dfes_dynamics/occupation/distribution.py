@@ -7,6 +7,7 @@ import numpy as np
 
 from dfes_algebra import Graph, InputError, complexity, invariants
 from dfes_core.exact.arrays import Array
+from dfes_core.graphs.graph import torus_or_grid
 from dfes_core.interface import (
     Ceilings,
     GraphLike,
@@ -40,7 +41,7 @@ class FillingProblem:
     def __init__(self, graph: Graph, caps: Array, limit: int) -> None:
         self.graph, self.caps, self.limit = graph, caps, limit
         self.group, self._classes = invariants(graph), cap_counts(caps)
-        self.order = complexity(graph) if graph.lattice else self.group.order
+        self.order = complexity(graph) if torus_or_grid(graph) else self.group.order
 
     def configurations(self, energy: int) -> int:
         return count(self._classes, energy)

@@ -50,8 +50,8 @@ class _RecurrentHeights:
 
 def _box_shape(pile: SandpileGraph) -> tuple[int, ...] | None:
     """Return the rows and columns, if this is a two-dimensional box whose sink is its boundary."""
-    graph = pile.graph
-    return graph.grid_shape if pile.sinks.tolist() == [0] and graph.region and graph.region.is_box else None
+    region = pile.region
+    return region.shape if region and region.is_box and len(region.shape) == 2 else None
 
 
 def _drive_box(

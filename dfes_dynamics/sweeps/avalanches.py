@@ -19,7 +19,7 @@ from dfes_core.errors import flag, notice
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
 from dfes_core.files import PathLike
-from dfes_core.graphs.graph import json_name
+from dfes_core.graphs.graph import json_name, region_of, torus_or_grid
 from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.graphs.sinks import Sink, listed_sinks
 from dfes_core.interface import (
@@ -147,14 +147,10 @@ def _checked_burn_in(graph: Graph, tally: Tally) -> Row:
     }
 
 
-def _has_boundary(graph: Graph) -> bool:
-    """Whether the first vertex stands for all that lies outside a box or a region."""
-    return bool(graph.region)
-
-
 def is_closed_grid(graph: Graph) -> bool:
     """Whether this is a lattice that has sides, which no grain crosses. Its first vertex is a corner."""
-    return bool(graph.lattice and not graph.lattice.periodic)
+    lattice = torus_or_grid(graph)
+    return bool(lattice and not lattice.is_periodic)
 
 
 def _warn_of_corners(graphs: list[Graph]) -> None:
@@ -174,7 +170,7 @@ def _warn_of_corners(graphs: list[Graph]) -> None:
 def _resolved(graph: Graph, sink: Sink, rule: Rule) -> SandpileGraph:
     """Find the sinks. Under dissipation a graph needs none, so only a boundary is one by default."""
     check_edges(graph)
-    if sink is None and rule.dissipation and not _has_boundary(graph):
+    if sink is None and rule.dissipation and not region_of(graph):
         return SandpileGraph.closed(graph)
     pile = SandpileGraph.resolve(graph, sink)
     if len(pile.sinks) == len(graph):

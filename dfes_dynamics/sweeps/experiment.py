@@ -15,12 +15,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dfes_algebra import Graph, InputError
+from dfes_core.durations import expect_at_least
 from dfes_core.errors import flag, notice
 from dfes_core.exact.arrays import Array
 from dfes_core.exact.integers import at_least
+from dfes_core.graphs.graph import torus_or_grid
 from dfes_core.graphs.sandpile_graph import SandpileGraph
 from dfes_core.interface import Numbers
-from dfes_core.notation import counted
 from dfes_core.progress import stage
 from dfes_core.running.probes import RAW_BITS, SAMPLING
 from dfes_core.running.random_streams import Streams, generator
@@ -38,10 +39,6 @@ _MOST_EDGES = 2**28
 # No sample and no added grain takes less time than this, and no kernel passes over sites faster than this.
 SAMPLE_NANOSECONDS = 10
 _SITES_PER_NANOSECOND = 10
-_HOUR = 3600 * 10**9  # nanoseconds
-_DAY = 24 * _HOUR
-_YEAR = 365 * _DAY
-_LONGEST_SWEEP = 1000 * _YEAR  # of one core, which is a month on a cluster of 12,000
 
 
 def add(total: Any, more: Any) -> Any:
@@ -65,32 +62,13 @@ def named_apart(graphs: Sequence[Graph]) -> list[Graph]:
 
 
 def _fingerprint(graph: Graph) -> str:
-    if graph.lattice:
-        return repr(tuple(graph.lattice))
+    if lattice := torus_or_grid(graph):
+        return repr((lattice.shape, lattice.is_periodic))
     tails, heads, counts = graph.edges
     weights = (
         repr(list(map(hex, counts))).encode() if counts.dtype == object else counts.astype("<i8").tobytes()
     )
     return hashlib.sha256(np.stack([tails, heads]).astype("<i8").tobytes() + weights).hexdigest()[:16]
-
-
-def _check_time(nanoseconds: int, keywords: Sequence[str]) -> None:
-    """Refuse a sweep that could never end, and announce one that must take hours.
-
-    The time is a lower bound, so nothing that could be done is refused.
-    """
-    causes = " and ".join(map(flag, keywords))
-    if nanoseconds > _LONGEST_SWEEP:
-        raise InputError(
-            f"this sweep would take more than {_LONGEST_SWEEP // _YEAR:,} years on one core; check {causes}"
-        )
-    for unit, length in (("year", _YEAR), ("day", _DAY), ("hour", _HOUR)):
-        if nanoseconds >= length:
-            notice(
-                f"this sweep will take at least {counted(nanoseconds // length, unit)} on one core, and may "
-                f"take far longer. If that is not meant, check {causes}"
-            )
-            return
 
 
 @dataclass
@@ -174,7 +152,9 @@ class Experiment(ABC):
         follow: Callable[[Graph, Tally], None] | None = None,
     ) -> Iterator[tuple[Graph, int, Tally]]:
         """The total for each (graph number, energy), in order. `follow` is shown the tally of each task."""
-        _check_time(sum(self.least_nanoseconds(index) for index, _ in points), self.size_options())
+        nanoseconds = sum(self.least_nanoseconds(index) for index, _ in points)
+        causes = " and ".join(map(flag, self.size_options()))
+        expect_at_least(nanoseconds // 10**9, "this sweep", f"check {causes}")
         tasks = ((index, energy, *cut) for index, energy in points for cut in self.cuts(self.graphs[index]))
         stamp = self.stamp() | {"energies": [energy for _, energy in points]}
         results = run(runner, self, tasks, stamp, streams=self.streams())

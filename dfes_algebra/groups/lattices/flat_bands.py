@@ -61,7 +61,7 @@ def _translates(vector: dict[Offset, int], cells: Offset, layers: int) -> tuple[
     places[:, :-1] -= places[:, :-1].min(axis=0)
     numbers = np.arange(prod(cells) * layers).reshape(*cells, layers)
     room = np.maximum(np.subtract(cells, places[:, :-1].max(axis=0)), 0)
-    corners = numbers[(*map(slice, room), 0)].ravel()[1:]
+    corners = numbers[..., 0][tuple(map(slice, room))].ravel()[1:]
     vertices = np.add.outer(corners, places @ (np.array(numbers.strides) // numbers.itemsize)) - 1
     values = np.tile([vector[place] for place in sorted(vector)], len(corners))
     starts = len(places) * np.arange(len(corners) + 1)
