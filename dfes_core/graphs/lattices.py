@@ -74,7 +74,7 @@ def _read_positions(positions: Positions, cell: UnitCell) -> tuple[tuple[float, 
     if isinstance(positions, Mapping) and set(positions) == set(range(cell.layers)):
         rows = [positions[site] for site in range(cell.layers)]
     try:
-        points = np.zeros(0) if isinstance(rows, Set) else np.array(rows, float)
+        points: Array = np.zeros(0) if isinstance(rows, Set) else np.array(rows, float)
     except (TypeError, ValueError, OverflowError):
         points = np.zeros(0)
     if points.shape != (cell.layers, cell.dimension) or not np.isfinite(points).all():
@@ -90,7 +90,7 @@ def _read_positions(positions: Positions, cell: UnitCell) -> tuple[tuple[float, 
                 f"sites {coinciding[0]} and {site} would be drawn at one point: positions are in cells, so "
                 "those that differ by whole numbers coincide"
             )
-    return tuple(tuple(point.tolist()) for point in points)
+    return tuple(tuple(point) for point in points.tolist())
 
 
 class Lattice:
