@@ -78,9 +78,13 @@ def _threshold(
         current[count] = site
         count += np.uint64(excess[site] >= 0)
     grains = 0
+    while grains < certain and not control[0]:
+        random, drawn = below(random, sites)
+        count = receive(excess, drawn + _ONE, current, count)
+        grains += 1
     untouched = sites
     while untouched and not control[0]:
-        while (grains < certain or not count) and not control[0]:
+        while not count:
             random, drawn = below(random, sites)
             count = receive(excess, drawn + _ONE, current, count)
             grains += 1
