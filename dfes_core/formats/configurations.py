@@ -12,9 +12,9 @@ from .detection import marked_format
 from .literals.grammar import Wrapped
 from .numbers import as_integer, integer, is_number
 from .readers import bits, pictures
+from .tables.cells import Row
 from .tables.columns import plain
 from .tables.grids import are_numbered, grid
-from .tables.rows import Row
 from .text import Source
 from .values import contents, is_table
 

@@ -36,7 +36,7 @@ def _unmarked(source: Source, options: ReadOptions) -> RawGraph:
         source.require_room()
         if options.format != "edgelist" and not options.columns:
             check_single(source := without_properties(source))
-        raw = read_table(source, rows(source), options)
+        raw = read_table(source, rows(source, fewest=2), options)
     check_whole(source, len(raw.first))
     return (
         raw._replace(direction="listed edges")

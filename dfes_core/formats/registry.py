@@ -55,6 +55,11 @@ TABLES = (
         "adjacency list",
         "A row for each vertex, then its neighbours: after a colon, or symmetric, or as networkx writes them",
     ),
+    Format(
+        ("multiline",),
+        "multiline adjacency list",
+        "networkx's rows of a vertex and a count, each above so many neighbours",
+    ),
     Format(("metis",), "METIS", "The numbers of vertices and edges, then symmetric rows of neighbours"),
     Format(("sized",), "matrix", "A matrix under a line that gives its size, or after it as FLINT prints"),
     Format(

@@ -13,9 +13,10 @@ from .numbers import integer
 from .readers import bits
 from .registry import BY_NAME, MATRIX_NAMES, TABLES, Format, check_format
 from .tables import coordinates, sized
+from .tables.cells import Row
 from .tables.claims import two_readings
 from .tables.grids import Grid, are_numbered, grid
-from .tables.rows import Row, is_symmetric, rows
+from .tables.rows import is_symmetric, rows
 from .text import Source
 
 _KEYS = ("heights", "configuration", "values", "matrix")

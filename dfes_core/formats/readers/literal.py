@@ -11,23 +11,23 @@ from ..literals.grammar import Arrow, Described, Parser, Quoted, cell
 from ..literals.pasted import START, bare_text
 from ..numbers import as_integer, is_number
 from ..tables.adjlist import from_neighbours
+from ..tables.cells import TUPLE, Row
 from ..tables.claims import read_table
 from ..tables.columns import named_ends
-from ..tables.rows import Row
+from ..tables.comments import NETWORKX_PREAMBLE
 from ..text import Source
 
-_TUPLE = r"\((?:[^()\n]|\([^()\n]*\))*\)"
 # A row of an edge list whose first name has brackets: `(0, 0) (0, 1) {}`, or `[Ca2+],water`.
 _EDGE_ROW = re.compile(
-    rf"{_TUPLE}[ \t,;]+{_TUPLE}(?:[ \t,;]+[^\s,;(].*)?"
-    rf"|(?:{_TUPLE}|\[[^\[\]]*\]|\{{[^{{}}]*\}})[ \t,;]*[-\w\"].*"
+    rf"{TUPLE}[ \t,;]+{TUPLE}(?:[ \t,;]+[^\s,;(].*)?"
+    rf"|(?:{TUPLE}|\[[^\[\]]*\]|\{{[^{{}}]*\}})[ \t,;]*[-\w\"].*"
 )
 _MAGMA_GRAPH = re.compile(r"Graph<\s*(\d{1,9})\s*\|([^>]*)>")
 _UNLABELLED = ("None", "null", None)
 
 
 def recognises(source: Source) -> bool:
-    if not (start := START.match(source.text)):
+    if not (start := START.match(source.text)) or NETWORKX_PREAMBLE.match(source.text):
         return False
     first_line = source.text[start.end() : start.end() + 2000].partition("\n")[0].strip()
     return bool(start["lead"]) or not _EDGE_ROW.fullmatch(first_line)

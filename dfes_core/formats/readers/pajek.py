@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...errors import shown
 from ...graphs.admission import RawGraph, ReadOptions
 from ..numbers import as_integer, is_number
-from ..tables.rows import words
+from ..tables.cells import words
 from ..text import Source
 from .numbered import NumberedEdges, declared, position
 

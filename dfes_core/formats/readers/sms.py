@@ -2,9 +2,9 @@
 
 from ...exact.sparse import Entries
 from ...graphs.admission import RawGraph, ReadOptions
+from ..tables.cells import Row
 from ..tables.coordinates import entries
 from ..tables.matrix import from_array
-from ..tables.rows import Row
 from ..text import Source
 
 

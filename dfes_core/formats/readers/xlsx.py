@@ -8,8 +8,9 @@ from ...errors import flag, shown
 from ...graphs.admission import RawGraph, ReadOptions
 from ..containers import MAX_BYTES, member_names, members, too_large
 from ..libraries import NO_ENTITIES, parsed
+from ..tables.cells import Row
 from ..tables.claims import read_table
-from ..tables.rows import Row, tidied
+from ..tables.rows import tidied
 from ..text import NO_SPREADSHEET_ERROR, Source
 
 _CELL_BYTES = 8  # what even an empty cell costs, and a sheet implies all those before a distant one

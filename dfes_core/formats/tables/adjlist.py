@@ -9,7 +9,9 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links
 from ..numbers import is_number
 from ..text import Source
-from .rows import OR_EDGES, Claim, Row, is_symmetric, words
+from .cells import Row, words
+from .comments import NETWORKX_PREAMBLE, remark_starts
+from .rows import OR_EDGES, Claim, is_symmetric
 
 # Not `chr1:100 chr2:200`, which is an edge.
 COLON_ROW = re.compile(r'\s*("[^"]*"|[^\s:,;"]+)\s*:((?:\s[^:]*)?|(?<=\d:)[\d\s,;]*)')
@@ -30,15 +32,22 @@ def from_neighbours(source: Source, options: ReadOptions, vertices: list[str], l
 
 
 def _after_colons(source: Source, found: list[Row]) -> list[Row] | None:
-    if ":" not in "".join(found[-1].cells[:2]) or not found[-1].line:
+    if ":" not in "".join(found[-1].cells[:2]) or not source.data or is_from_networkx(source):
         return None
     lists = []
-    for index, (number, line) in enumerate(pair for pair in source.lines() if pair[0] >= found[0].line):
-        if match := COLON_ROW.fullmatch(line):
+    lines = source.text.split("\n")
+    for index, (number, line) in enumerate((row.line, lines[row.line - 1]) for row in found):
+        remarks = [start for start in remark_starts(line) if not line[start + 1 : start + 2].strip()]
+        if match := COLON_ROW.fullmatch(line := line[: min(remarks, default=len(line))]):
             lists.append(Row(number, words(match[1]) + words(re.sub(r"[,;\[\]{}]|\.\s*$", " ", match[2]))))
         elif index or ":" in line:  # the first line may be a title or a count
             return None
     return lists
+
+
+def is_from_networkx(source: Source) -> bool:
+    """Return whether a file begins with the comments that networkx writes above an adjacency list."""
+    return bool(NETWORKX_PREAMBLE.match(source.text))
 
 
 def _unmarked(found: list[Row]) -> list[Row]:
@@ -52,7 +61,7 @@ def _unmarked(found: list[Row]) -> list[Row]:
 
 
 def claim(source: Source, found: list[Row]) -> Claim | None:
-    if len(found) < 2:
+    if len(found) < 2 or any(row.attributes for row in found[:2]):
         return None
     if _after_colons(source, found):
         return Claim()
@@ -74,7 +83,8 @@ def claim(source: Source, found: list[Row]) -> Claim | None:
 
 
 def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
-    lists = (_after_colons(source, found) or _unmarked(found)) if found else []
+    from_networkx = is_from_networkx(source)
+    lists = found if from_networkx or not found else _after_colons(source, found) or _unmarked(found)
     vertices: dict[str, None] = {}
     for row in lists:
         if row.cells[0] in vertices:
@@ -82,6 +92,12 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
         vertices[row.cells[0]] = None
     links = [Link(row.cells[0], other, False, {}, row.line) for row in lists for other in row.cells[1:]]
     for link in links:
+        if from_networkx and not options.format and link.head not in vertices:
+            raise source.error(
+                link.line,
+                f"networkx gives each vertex a row, and {shown(link.head)} has none. The file is cut short, "
+                "or its names hold spaces; write it with another delimiter",
+            )
         if re.search(r"^$|[()=]|->|--", str(link.head)) and link.head not in vertices:
             raise source.error(link.line, f"{shown(link.head)} is unlike the name of a neighbour")
     return from_neighbours(source, options, list(vertices), links)

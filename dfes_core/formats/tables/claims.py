@@ -5,10 +5,11 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ..numbers import is_number
 from ..registry import BY_NAME, MATRIX_NAMES, TABLES, Format
 from ..text import Source
-from . import edgelist, matrix, sized
+from . import adjlist, edgelist, matrix, multiline, sized
+from .cells import Row
 from .columns import named_ends
 from .grids import grid
-from .rows import Row
+from .headers import with_commented_header
 
 _MOST_TITLES = 3
 _EDGE_SUFFIXES = (".edges", ".edgelist", ".el", ".ncol")
@@ -43,7 +44,11 @@ def _read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
     body = found[1:] if options.header else found[_titles(found) :] if options.header is None else found
     if unsettled:
         edgelist.check_untagged(source, found)
-    if unsettled and not (weighted or worded):
+    if unsettled and multiline.claim(source, found):
+        format, body = BY_NAME["multiline"], found
+    elif adjlist.is_from_networkx(source) and (unsettled or format):
+        format, body = format or BY_NAME["adjlist"], found
+    elif unsettled and not (weighted or worded):
         format = _claimed(source, body)
     if format:
         raw: RawGraph = format.module.read(source, body, options)
@@ -61,5 +66,7 @@ def _read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
 
 def read_table(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
     if len(found) <= bool(options.header):
-        raise InputError(f"{source.name} is empty: it has no edges{' below its header' * len(found)}")
+        cause = " below its header" if found else ", only comments" * bool(source.text.strip())
+        raise InputError(f"{source.name} is empty: it has no edges{cause}")
+    found = with_commented_header(source, found, options)
     return (edgelist.read if options.columns else _read)(source, found, options)._replace(tabular=True)

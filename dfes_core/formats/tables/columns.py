@@ -7,7 +7,7 @@ from ...errors import InputError, flag, notice, shown
 from ..collector import names_a_weight
 from ..numbers import as_integer
 from ..text import Source
-from .rows import Row
+from .cells import Row
 
 Ends = tuple[int, int]
 
@@ -17,6 +17,7 @@ _HEAD_WORDS = "target|tgt|dst|destination|dest|to|head|end|child"
 _TAIL, _HEAD = (re.compile(f"(?:{w})(?:node|vertex)?(?:id|name|label)?") for w in (_TAIL_WORDS, _HEAD_WORDS))
 _END_WORD = re.compile(f"^(?:{_TAIL_WORDS}|{_HEAD_WORDS})|(?:{_TAIL_WORDS}|{_HEAD_WORDS})$")
 _LETTERS = {("u", "v"), ("i", "j"), ("a", "b")}
+_TIMES = ("t", "time", "timestamp", "date", "year", "step")
 _ROW_NUMBER = ("", "id", "index", "edge", "edgeid", "no", "nr", "unnamed0")
 
 
@@ -42,6 +43,11 @@ def _are_a_pair(first: str, second: str) -> bool:
         (_END_WORD.sub("", first), _END_WORD.sub("", second)),
     ]
     return (first, second) in _LETTERS or any(one and one == other for one, other in stems)
+
+
+def paired_columns(header: list[str]) -> list[Ends]:
+    """Return the neighbouring columns whose headings name two of a kind."""
+    return [(i, i + 1) for i, two in enumerate(pairwise(header[:_MOST_COLUMNS])) if _are_a_pair(*two)]
 
 
 def is_header_with(columns: list[str], row: Row) -> bool:
@@ -94,7 +100,7 @@ def _either(source: Source, header: list[str], readings: list[Ends]) -> InputErr
 
 def found_ends(source: Source, header: list[str], body: list[Row], width: int, weight: str | None) -> Ends:
     """The ends under a header. They are the first two columns unless it says otherwise, or leaves a doubt."""
-    pairs = [(i, i + 1) for i, two in enumerate(pairwise(header[:_MOST_COLUMNS])) if _are_a_pair(*two)]
+    pairs = paired_columns(header)
     if named := named_ends(header, width):
         times = plain(header[named[0]]) == "start"  # as in `u,v,start,end`
         if times and min(named) > 1 and body and ((0, 1) in pairs or _share_names(body, (0, 1))):
@@ -105,9 +111,10 @@ def found_ends(source: Source, header: list[str], body: list[Row], width: int, w
     numbered = plain(header[0]) in _ROW_NUMBER
     usual = (1, 2) if numbered else (0, 1)
     distinct = len({row.cells[0] for row in body}) == len(body)
-    if usual not in pairs and (distinct or not _share_names(body, usual)):
+    measured = any(plain(header[i]) in _TIMES or names_a_weight(header[i]) for i in usual)
+    if usual not in pairs and (distinct or measured or not _share_names(body, usual)):
         for pair in pairs:
-            if _share_names(body, pair):
+            if measured or _share_names(body, pair):
                 raise _either(source, header, [usual, pair])
     weighted = names_a_weight(header[2]) or header[2].lower() == str(weight).lower()
     if numbered and weighted:

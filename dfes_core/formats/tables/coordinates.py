@@ -8,8 +8,9 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ...graphs.edges import check_size
 from ..numbers import as_integer, integer
 from ..text import Source
+from .cells import Row
 from .matrix import from_array
-from .rows import OR_EDGES, Claim, Row
+from .rows import OR_EDGES, Claim
 
 
 def from_triples(shape: tuple[int, int], triples: list[tuple[int, int, int]]) -> Entries:

@@ -10,25 +10,35 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Collector
 from ..numbers import as_integer, is_number
 from ..text import SPREADSHEET_ERRORS, Source
+from .attributes import dict_attributes
+from .cells import Row, usual_width
 from .columns import named_ends
 from .grids import Grid
 from .headers import layout
 from .matrix import resembles_a_cut_matrix
-from .rows import Row, usual_width
 
 _MISSING = ("nan", "inf", "-inf", "na", "n/a", "null", "none", "-", "?")
 _OPERATOR = re.compile(r"-+>|<-|=>|[→←↔⟷]|^[-–—=:|~&<>\\]+$|^\d+(--|[=:;,]$)|^</?\w+>|\\\\$")
 _PLAIN = "Write an edge on each line, as in 'a b'"
 _TAG = re.compile(r"(?i)(edge|arc|link)s?:")
 _PLACE = re.compile(r"\(\d+, \d+\)|\(np\.int\d+\(\d+\), np\.int\d+\(\d+\)\)")
-_ATTRIBUTE = re.compile(r"""['"]([^'"]{1,100})['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
+_WIDEST_OF_NUMBERS = 4  # the ends, a weight and a time; a wider row of small integers is something else
+_SETTLE = "to take the first two columns of every row, pass --format edgelist"
 
 
-def _check_widths(source: Source, body: list[Row]) -> None:
+def _check_widths(source: Source, body: list[Row], header: list[str] | None) -> None:
     """Uneven rows are more often a damaged matrix, or names with spaces, than extra columns."""
     width = usual_width(body)
     for row in body:
-        if len(row.cells) != width:
+        if header and max(width, len(row.cells)) <= len(header):  # its last cells may be blank
+            continue
+        if header and len(row.cells) > len(header) >= width and not all(map(is_number, row.cells[:2])):
+            raise source.error(
+                row.line,
+                f"the rows are ragged: this has {len(row.cells)} columns, and the header {len(header)}. "
+                f"Quote names that hold the delimiter; {_SETTLE}",
+            )
+        if len(row.cells) != width and not (header and len(header) >= width):
             longer = (
                 row.cells if len(row.cells) > width else next(r.cells for r in body if len(r.cells) == width)
             )
@@ -37,8 +47,7 @@ def _check_widths(source: Source, body: list[Row]) -> None:
                 raise source.error(
                     row.line,
                     f"the rows are ragged: this has {len(row.cells)} columns, and most have {width}. "
-                    "Quote names with spaces; to take the first two columns of every row, "
-                    "pass --format edgelist",
+                    f"Quote names with spaces; {_SETTLE}",
                 )
 
 
@@ -73,10 +82,6 @@ def _check_syntax(source: Source, names: list[str], body: list[Row]) -> None:
 
 
 def _no_edge(source: Source, row: Row) -> InputError:
-    if row.attributes and len(row.cells) == 1:
-        return source.error(
-            row.line, "this seems to be networkx's multiline adjacency list; use write_edgelist"
-        )
     if any(_stray(word) for cell in row.cells for word in cell.split()):
         return source.error(
             row.line, f"this is in no format that dfes knows: it seems to be code or markup. {_PLAIN}"
@@ -126,6 +131,41 @@ def _doubt(names: list[str], body: list[Row]) -> str:
     return ""
 
 
+def _account_for_columns(source: Source, body: list[Row], explained: int, names: list[str]) -> None:
+    """Refuse, or give notice of, the cells beyond the first `explained`, which no heading speaks for.
+
+    One number there is a weight. More could be the rest of a name, further neighbours or further edges.
+    """
+    longer = [row for row in body if len(row.cells) > explained]
+    if not longer:
+        return
+    further = {cell for row in longer for cell in row.cells[explained:]}
+    worded = {cell for cell in further if cell and not is_number(cell)}
+    widest = max(longer, key=lambda row: len(row.cells))
+    width = len(widest.cells)
+    cause = ""
+    if any(row.attributes for row in longer):
+        cause = "a row has more than two names before its attributes. Quote names with spaces"
+    elif repeated := worded.intersection(names):
+        cause = f"{shown(min(repeated))} is a vertex, and stands in a further column. Quote names with spaces"
+    elif explained == 2 and width > 3 and all(cell.isdecimal() for cell in further.union(names)):
+        longest_name = len(str(max(width, len(names))))
+        could_be_vertices = max(map(len, further)) <= max(longest_name, *map(len, names))
+        if len(names) <= 2 < len(body) + 1 or (width > _WIDEST_OF_NUMBERS and could_be_vertices):
+            cause = (
+                f"rows of {width} integers seem to be a matrix, or lists of edges, of neighbours or of faces. "
+                f"{_PLAIN}"
+            )
+    if cause:
+        raise source.error(widest.line, f"this is no plain edge list: {cause}; {_SETTLE}")
+    if worded or width > 3 or explained > 2:
+        first = explained + 1 + (explained == 2 and all(is_number(row.cells[2]) for row in longer))
+        notice(
+            f"{source.name}: the cells from column {first} on have no heading and are not used, as in line "
+            f"{widest.line}, {shown(' '.join(widest.cells))}"
+        )
+
+
 def check_names(source: Source, names: list[str], line_of: Callable[[str], int | None]) -> None:
     """Any text can name a vertex, so a damaged cell would silently make a new one."""
     words = [name for name in names if name[0].isalpha() or as_integer(name) is None]
@@ -151,8 +191,8 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
     for row in body:
         if len(row.cells) <= max(tail, head) or not (row.cells[tail] and row.cells[head]):
             raise _no_edge(source, row)
-    if body and not header and options.format != "edgelist":
-        _check_widths(source, body)
+    if body and options.format != "edgelist":
+        _check_widths(source, body, header)
     if options.format != "edgelist" and not options.columns:
         _check_not_dimacs(source, body)
     edges = Collector(source, options)
@@ -166,12 +206,15 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
             if not header and bare and (is_number(bare[0]) or options.weight):
                 attributes["weight"] = bare[0]
         if row.attributes:
-            attributes |= dict(_ATTRIBUTE.findall(row.attributes))
+            attributes |= dict_attributes(row.attributes)
         edges.add(cells[tail], cells[head], row.line, attributes)
     vertices = list(map(str, edges.positions))
     check_names(source, vertices, partial(_line_of, body))
     raw = edges.finish("listed", hint=hint)._replace(title="edge list")
-    if options.format == "edgelist" or options.columns or (header and named_ends(header, len(header))):
+    if options.format == "edgelist" or options.columns:
+        return raw
+    if header and named_ends(header, len(header)):
+        _account_for_columns(source, body, len(header), vertices)
         return raw
     _check_syntax(source, vertices, body)
     if body and options.weight is None and resembles_a_cut_matrix(Grid(body, None, None)):
@@ -180,4 +223,5 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
             "this seems to be a damaged matrix: as edges, its rows are largely loops. If they are edges, "
             "pass --format edgelist",
         )
+    _account_for_columns(source, body, len(header or (tail, head)), vertices)
     return raw._replace(doubt=_doubt(vertices, body))

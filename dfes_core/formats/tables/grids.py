@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...exact.arrays import Array, integer_array
 from ..numbers import integer, is_number
 from ..text import Source
-from .rows import Row
+from .cells import Row
 
 _MOST_TITLE_ROWS = 30
 

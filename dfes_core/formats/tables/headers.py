@@ -1,6 +1,8 @@
 """Where the edges of an edge list begin: below any title, header or line of counts."""
 
 import re
+from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +12,17 @@ from ...exact.components import components
 from ...graphs.admission import ReadOptions
 from ..numbers import as_integer, is_number
 from ..text import Source
-from .columns import Ends, asked_ends, found_ends, is_header_with, named_ends, notice_counting, plain
-from .rows import Row, usual_width
+from .cells import Row, split_row, usual_width
+from .columns import (
+    Ends,
+    asked_ends,
+    found_ends,
+    is_header_with,
+    named_ends,
+    notice_counting,
+    paired_columns,
+    plain,
+)
 
 _SEARCHED = 30  # rows that may hold a title or a header
 _TITLE_WORD = re.compile("(?i)graph|network|example|figure|instance")  # as in `Graph 1`
@@ -175,6 +186,38 @@ def _above_row_names(source: Source, header: Row, body: list[Row]) -> bool:
 
 def _notice_heading(source: Source, row: Row, what: str) -> None:
     notice(f"{source.name}: line {row.line}, {shown(' '.join(row.cells))}, was taken as {what}")
+
+
+def _commented_headings(source: Source, first: Row) -> Iterator[Row]:
+    """Yield each way of splitting the comments above the first row into as many cells as that has."""
+    above = source.text.split("\n", first.line)[: first.line - 1][-_SEARCHED:]
+    for number, line in zip(range(first.line - 1, 0, -1), reversed(above)):
+        unmarked = re.sub(r"^[#%]+\s*(?:\w+:\s)?", "", line.strip())  # also a label such as "Columns:"
+        for text, delimiter in product((unmarked, line), ("\t", ";", ",", None)):
+            if len((row := split_row(number, text, "", delimiter)).cells) == len(first.cells):
+                yield row
+
+
+def with_commented_header(source: Source, found: list[Row], options: ReadOptions) -> list[Row]:
+    """Put a comment such as `# time source target` above the rows, if it bears on how they are read."""
+    first, width = found[0], len(found[0].cells)
+    columns = list(map(str, options.columns or ()))
+    if not source.data or options.header is not None or options.format not in (None, "edgelist"):
+        return found
+    if any(named_ends(row.cells, width) or is_header_with(columns, row) for row in found[:5]):
+        return found
+    for row in _commented_headings(source, first):
+        ends = named_ends(row.cells, width) or next(iter(paired_columns(row.cells)), None)
+        if is_header_with(columns, row):
+            return [row, *found]
+        if ends is None or abs(ends[0] - ends[1]) != 1 or width < 3 or any(map(is_number, row.cells)):
+            continue
+        names_the_weight = options.weight is not None and is_header_with([options.weight], row)
+        if names_the_weight or (ends != (0, 1) and not columns):
+            if named_ends(row.cells, width):  # any other heading draws its notice later
+                _notice_heading(source, row, "the header")
+            return [row, *found]
+    return found
 
 
 def layout(source: Source, found: list[Row], options: ReadOptions) -> Layout:

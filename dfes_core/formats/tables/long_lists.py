@@ -12,7 +12,9 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ...memory import require_memory
 from ..numbers import is_number
 from ..text import NO_SPREADSHEET_ERROR, Source
+from .cells import Row, split_row
 from .columns import named_ends
+from .comments import NETWORKX_PREAMBLE, Surroundings, marked_data
 from .edgelist import check_names
 
 _FEWEST_ROWS = 1000
@@ -38,15 +40,28 @@ def _listed(names: Sequence[Hashable], ends: Array) -> RawGraph:
     return RawGraph(names, ends[::2], ends[1::2], None, "listed", title="edge list", undeclared=len(names))
 
 
+def _has_marked_edges(source: Source, top: list[str], mark: str, names: Sequence[Hashable]) -> bool:
+    """Return whether any line above the first row is an edge whose first name begins with `#` or `%`."""
+    leading = _COMMENTS.match(source.text)
+    lines = leading[0].split("\n") if leading else []
+    delimiter = None if mark == " " else mark
+    marked = [split_row(number, line, "", delimiter) for number, line in enumerate(lines, 1) if line.strip()]
+    around = Surroundings([Row(len(lines), top)], delimiter, map(str, names))
+    return bool(marked_data(source, marked, [], around))
+
+
 def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
     if (
         options.format not in (None, "edgelist")
         or options.weight is not None
         or options.header
         or options.columns
+        or NETWORKX_PREAMBLE.match(source.text)
     ):
         return None
     require_memory(_BYTES_PER_BYTE * len(source.data), f"reading {source.name}")
+    if re.match(r"[#%].* \{\}\n", source.text):  # an edge as networkx writes it, with a mark in its name
+        return None
     text = _COMMENTS.sub("", source.text, count=1).rstrip().removesuffix(" {}").replace(" {}\n", "\n") + "\n"
     first = re.match(rf"({_WORD})([ \t,])[ \t]*({_WORD})\n", text)
     if not first or (length := text.count("\n")) < _FEWEST_ROWS:
@@ -61,7 +76,8 @@ def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
         return None
     if _INTEGERS.fullmatch(column):
         numbers, ends = np.unique(np.fromstring(column, np.int64, sep=" "), return_inverse=True)
-        return _listed(numbers.tolist(), ends)
+        integers = numbers.tolist()
+        return None if _has_marked_edges(source, top, first[2], integers) else _listed(integers, ends)
     positions: dict[str, int] = defaultdict(count().__next__)
     ends = np.fromiter(map(positions.__getitem__, column[:-1].split("\n")), np.int64)
     names, reused = list(positions), np.isin(ends[:2], ends[2:])
@@ -71,6 +87,8 @@ def read_long_list(source: Source, options: ReadOptions) -> RawGraph | None:
     if header and not positions.keys().isdisjoint(top):
         return None
     if not (reused.all() or (reused.any() and not all(map(is_number, names[2:])))):
+        return None
+    if _has_marked_edges(source, top, first[2], names):
         return None
     check_names(
         source, names, lambda name: next(n for n, line in source.lines() if name in re.split(r"[\s,]", line))

@@ -6,7 +6,8 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links
 from ..text import Source
 from .adjlist import matched_share
-from .rows import OR_EDGES, Claim, Row
+from .cells import Row
+from .rows import OR_EDGES, Claim
 
 _HEADER = re.compile(r"(\d{1,12}) (\d{1,12})(?: ([01]{1,3})(?: (\d{1,4}))?)?", re.ASCII)
 

@@ -1,35 +1,30 @@
-"""Text to rows of cells: delimiters, quotes, comments and blank rows."""
+"""Text to rows of cells: which lines make a row, what delimits its cells, and which cells are blank."""
 
 import re
-from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from ...errors import notice
 from ..numbers import is_number
 from ..text import NO_SPREADSHEET_ERROR, Source
+from .cells import BLANK, QUOTED, TUPLE, Row, split_row, words
+from .columns import named_ends
+from .comments import NETWORKX_PREAMBLE, Remarked, Surroundings, marked_data, remark_starts, without_remarks
 
-_QUOTED = r""""(?:[^"]|"")*"|'[^']*'(?![^\s,;])|“[^“”]*”"""
-_WORD = re.compile(rf"{_QUOTED}|\([^()]*\)(?!\S)|\S+")
-_FIELD = {
-    mark: re.compile(rf"[ \xa0]*((?:{_QUOTED}|\([^()]*\))(?=[ \xa0]*(?:{mark}|$))|[^{mark}]*)[ \xa0]*{mark}?")
-    for mark in "\t;,"
-}
-_GROUPED = re.compile(rf"(?<![^\s,;])(?:{_QUOTED}|\([^()]*\))")
-_REMARK = re.compile(
-    rf"(?<![^\s,;])(?:{_QUOTED})|(?P<remark>(?<=\s)(?:[#%](?!\S)|#(?=[A-Za-z]){NO_SPREADSHEET_ERROR}).*)"
-)
-_SPECIAL = re.compile("[\"'“(]")
+_DELIMITERS = "\t;,"  # in order of preference
+_GROUPED = re.compile(rf"(?<![^\s,;])(?:{QUOTED}|{TUPLE})")
 _OPENED = re.compile(r'(?<![^\s,;])"[^"]*$')
+# A field of CSV. One in quotes may run over several lines.
+_CSV_FIELD = r""" *+"(?:[^"]++|"")*+" *+|(?! *")[^\t;,\n]*+"""
+_CSV_RECORD = re.compile(rf"(?:(?:{_CSV_FIELD})[\t;,])++(?:{_CSV_FIELD})(?=\n|\Z)")
+_MARKED_LINE = re.compile(rf'\s*("?)(?:#{NO_SPREADSHEET_ERROR}|%)')
+_ATTRIBUTES = re.compile(rf"[{BLANK}](\{{(?:\s*|\s*['\"\w][^{{}}]*:.*)\}})(?:\s+[#%][^{{}}]*|\s*)$")
 _THOUSAND = re.compile(r"(?<![^\s;-])[1-9]\d{0,2}\.000(?![^\s;])")
 _MOST_TITLES = 4  # rows above a matrix
-_BLANK = " \t\xa0,;"
+_SAMPLED = 100  # lines at each end of a file, which decide its delimiter
 
-
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-    attributes: str = ""  # the {'weight': 2} that networkx appends
-    delimited: bool = True  # False if the row lacks the delimiter that the others have
+Line = tuple[int, str, str]  # its number, its text, and the dict of attributes that was cut from its end
 
 
 class Claim(NamedTuple):
@@ -41,55 +36,58 @@ class Claim(NamedTuple):
 OR_EDGES = Claim("an edge list (--format edgelist)")
 
 
-def _unquoted(cell: str) -> str:
-    cell = cell.strip()
-    if len(cell) > 1 and cell[0] + cell[-1] in ('""', "''", "“”"):
-        return cell[1:-1].replace('""', '"').strip()
-    return cell
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """Yield numbered lines. Those that a quoted cell of CSV runs over are joined."""
+    lines = enumerate(text.split("\n"), 1)
+    if '"' not in text:
+        yield from lines
+        return
+    start = 0
+    for number, line in lines:
+        if '"' in line and (record := _CSV_RECORD.match(text, start)):
+            line = record[0]
+            for _ in range(line.count("\n")):
+                next(lines)
+        start += len(line) + 1
+        yield number, line
 
 
-def words(line: str) -> list[str]:
-    """Split at white space, except within quotes."""
-    return [_unquoted(word) for word in _WORD.findall(line)] if _SPECIAL.search(line) else line.split()
+def _sampled(line: str) -> str:
+    """Return a line without what could mislead about its delimiter: quotes, tuples and a remark in prose."""
+    if starts := remark_starts(line):
+        line = line if re.search(r"\t|[;,]\S", line[starts[0] :]) else line[: starts[0]]
+    return _GROUPED.sub("x", line).strip()
 
 
-def _fields(line: str, delimiter: str) -> list[str]:
-    if _SPECIAL.search(line):
-        cells = [_unquoted(field) for field in _FIELD[delimiter].findall(line)]
-    else:
-        cells = [cell.strip() for cell in line.split(delimiter)]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+def _are_pairs_of_words(lines: list[Line], mark: str) -> bool:
+    """Return whether a space parts two names that hold the mark themselves, as in `0,1 1,1`."""
+    pairs = [words(line) for _, line, _ in lines]
+    if any(len(pair) != 2 or pair[0].endswith(mark) for pair in pairs) or mark == "\t":
+        return False
+    reused = {tail for tail, _ in pairs} & {head for _, head in pairs}
+    return any(mark in name for name in reused)
 
 
-def _delimiter(lines: list[str]) -> str | None:
-    sample = [_GROUPED.sub("x", line).strip() for line in lines[:100] + lines[100:][-100:]]
-    for mark in "\t;,":
+def _delimiter(lines: list[Line]) -> str | None:
+    lines = lines[:_SAMPLED] + lines[_SAMPLED:][-_SAMPLED:]
+    sample = [_sampled(line) for _, line, _ in lines]
+    for mark in _DELIMITERS if sample else ():
+        headings = sample[0].split(mark)
+        if named_ends(headings, len(headings)) and all(mark in line for line in sample):
+            return mark
+    for mark in _DELIMITERS:
         having = [line for line in sample if mark in line]
         if having and (2 * len(having) > len(sample) or (mark in sample[-1] and len(sample) <= 4)):
             # In "0 1 red,bold" the comma is part of an extra column.
             heads = [line.partition(mark)[0].split() for line in having]
-            if not all(len(head) > 1 and all(map(is_number, head[:2])) for head in heads):
+            in_extra_column = all(len(head) > 1 and all(map(is_number, head[:2])) for head in heads)
+            if not in_extra_column and not _are_pairs_of_words(lines, mark):
                 return mark
     return None
 
 
-def _cleaned(source: Source) -> list[tuple[int, str, str]]:
-    found = []
-    for number, line in source.lines():
-        attributes = ""
-        if "#" in line or "%" in line:
-            line = _REMARK.sub(lambda match: "" if match["remark"] else match[0], line)
-        if line.rstrip().endswith("}") and (start := line.find("{")) > 0 and line[start - 1] in _BLANK:
-            line, attributes = line[: start - 1], line[start:]
-        if line.strip(_BLANK + '"') and not line.startswith(("sep=", '"sep=', '"#')):
-            found.append((number, line, attributes))
-    return found
-
-
 def _check_line(source: Source, number: int, line: str, delimiter: str | None) -> None:
-    if line.count('"') % 2 and _OPENED.search(line):
+    if line.count('"') % 2 and _OPENED.search(line) and not (delimiter and _CSV_RECORD.match(line)):
         raise source.error(number, "a quotation mark is not closed on its line")
     # Semicolons go with decimal commas, and then 2.000 is two thousand. Not if all cells have points.
     if delimiter == ";" and (found := _THOUSAND.search(line)) and line.count(".") < line.count(";") + 1:
@@ -98,26 +96,81 @@ def _check_line(source: Source, number: int, line: str, delimiter: str | None) -
         )
 
 
-def rows(source: Source) -> list[Row]:
-    lines = _cleaned(source)
-    delimiter = _delimiter([line for _, line, _ in lines])
-    found = []
-    for number, line, attributes in lines:
-        _check_line(source, number, line, delimiter)
-        if delimiter and delimiter in line:
-            cells = _fields(line, delimiter)
-            if delimiter == "\t" and " " in line and all(map(is_number, line.split())):
-                cells = line.split()
-            found.append(Row(number, cells, attributes))
-        else:
-            cells = words(line)
-            if cells and not is_number(cells[0]):  # a line of numbers with a delimiter of its own
-                numbers = re.split(r"[\s,;]+", line.strip(_BLANK))
-                cells = numbers if all(map(is_number, numbers)) else cells
-            elif len(cells) == 1 and "," in line and not delimiter:
-                cells = line.strip().split(",")
-            found.append(Row(number, cells, attributes, not delimiter))
-    return tidied(source, [row for row in found if row.cells], delimiter)
+def _sorted_lines(source: Source) -> tuple[list[Line], list[Line], set[str]]:
+    """Return the lines that do not begin with `#` or `%`, those that do, and what precedes attributes."""
+    unmarked: list[Line] = []
+    marked: list[Line] = []
+    separators = set()
+    preamble = NETWORKX_PREAMBLE.match(source.text)
+    skipped = preamble[0].count("\n") if preamble else 0
+    for number, line in _records(source.text):
+        attributes = ""
+        if "}" in line and (found := _ATTRIBUTES.search(line)):
+            separators.add(line[found.start()])
+            attributes = found[1]
+            line = line[: found.start()]
+        bare = line.strip(BLANK + '"\f\v')
+        if not bare or bare.startswith(("sep=", "```")) or number <= skipped:
+            continue
+        is_marked = bare[0] in "#%" and _MARKED_LINE.match(line) and not _has_blank_corner(line)
+        (marked if is_marked else unmarked).append((number, line, attributes))
+    return unmarked, marked, separators
+
+
+def _has_blank_corner(line: str) -> bool:
+    """Return whether a line that begins with a tab is the header of a matrix, not an indented comment."""
+    return line.startswith("\t") and "\t" in line.strip()
+
+
+def _marked_row(line: Line, around: Surroundings) -> Row:
+    """Split a line that begins with a mark. It may be an edge, and have a remark of its own."""
+    number, text, attributes = line
+    whole = split_row(number, text, attributes, around.delimiter)
+    for start in remark_starts(text):
+        cut = split_row(number, text[:start], attributes, around.delimiter)
+        if len(cut.cells) > 1 and whole.cells[-1] not in around.names and not around.is_ragged:
+            if not around.delimiter or cut.cells[-1] in around.names:
+                return cut
+    return whole
+
+
+def rows(source: Source, fewest: int = 1, names: Iterable[str] = ()) -> list[Row]:
+    """Return the rows of a table, without its comments.
+
+    A row needs `fewest` cells to mean something, and `names` are known to be names wherever they stand.
+    """
+    unmarked, marked, separators = _sorted_lines(source)
+    delimiter = _delimiter(unmarked or marked)
+    if separators == {" "} and all(len(words(line)) <= 2 for _, line, _ in unmarked[:_SAMPLED]):
+        if any(len(words(line)) == 2 and words(line)[0][-1:] not in BLANK for _, line, _ in unmarked[:1]):
+            delimiter = None  # networkx puts its delimiter before the attributes too
+    plain, remarked = [], []
+    for number, line, attributes in unmarked:
+        if ("#" in line or "%" in line) and (starts := remark_starts(line)):
+            remarked.append(Remarked(number, line, attributes, starts))
+            _check_line(source, number, line[: starts[0]], delimiter)
+            continue
+        if '"' in line or delimiter == ";":
+            _check_line(source, number, line, delimiter)
+        if (row := split_row(number, line, attributes, delimiter)).cells:
+            plain.append(row)
+    around = Surroundings(plain, delimiter, names)
+    row_names: set[str] = set()
+    if marked and NETWORKX_PREAMBLE.match(source.text):  # then each vertex begins a row
+        row_names = {split_row(*line, delimiter).cells[0] for line in marked}
+        mentioned = {word for _, line, _ in unmarked + marked for word in words(line)[1:]}
+        row_names = {name for name in row_names if name.strip("#%") or name in mentioned}
+    if remarked:
+        plain = sorted(plain + without_remarks(source, remarked, around, row_names, fewest))
+    if marked:
+        around = Surroundings(plain, delimiter, chain(names, row_names))
+        by_quoting: dict[bool, list[Row]] = {False: [], True: []}
+        for each in marked:
+            row = _marked_row(each, around)
+            by_quoting[each[1].lstrip().startswith('"') or row.cells[0] in row_names].append(row)
+        if taken := marked_data(source, by_quoting[False], by_quoting[True], around):
+            plain = sorted(plain + taken)
+    return tidied(source, plain, delimiter)
 
 
 def _without_margin(found: list[Row]) -> list[Row]:
@@ -172,8 +225,3 @@ def tidied(source: Source, found: list[Row], delimiter: str | None) -> list[Row]
         if not any(len(row.cells) == widest and all(row.cells) for row in found):  # the tabs only align
             return [row._replace(cells=row.cells[:1] + [c for c in row.cells[1:] if c]) for row in found]
     return found
-
-
-def usual_width(found: list[Row]) -> int:
-    """The commonest number of cells; among equals, that of the latest rows."""
-    return Counter(len(row.cells) for row in reversed(found)).most_common(1)[0][0]

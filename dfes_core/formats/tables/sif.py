@@ -4,7 +4,8 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links
 from ..numbers import is_number
 from ..text import Source
-from .rows import OR_EDGES, Claim, Row
+from .cells import Row
+from .rows import OR_EDGES, Claim
 
 _RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interacts_with", "interacts with"}
 

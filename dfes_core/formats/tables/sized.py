@@ -4,8 +4,9 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ..numbers import as_integer, is_number
 from ..text import Source
 from . import matrix
+from .cells import Row
 from .grids import Grid
-from .rows import Claim, Row
+from .rows import Claim
 
 MISFIT = "expected the numbers of rows and columns, and then a matrix of that size"
 

@@ -5,7 +5,8 @@ import re
 from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links
 from ..text import Source, line_at
-from .rows import OR_EDGES, Claim, Row
+from .cells import Row
+from .rows import OR_EDGES, Claim
 
 
 def _parts(source: Source, found: list[Row]) -> tuple[list[Row], list[Row]] | None:

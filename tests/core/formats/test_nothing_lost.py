@@ -160,7 +160,7 @@ def test_graphs(content, options, trees):
         ("[(1, 2), (2, '1')]", "one vertex or two"),
         ("1 -- 2\n2 -- 01\n", "--format arrows"),
         ("line,from_bus,to_bus\n0,1,2\n1,2,3\n2,3,1\n", "could be an adjacency matrix"),
-        ("\n".join(nx.generate_multiline_adjlist(nx.Graph(HOUSE))), "multiline"),
+        ("\n".join(nx.generate_multiline_adjlist(nx.Graph(HOUSE)))[:-4], "cut short"),
         ("| a | b |\n|---|---|\n| 0 | 1 |\n", "code or markup. Write an edge on each line"),
         ('{"_embedded": {"graphs": [{"entity": {"adjacencyList": [[1], [0]]}}]}}', "this is a record"),
         ("{1 -> 2 -> 3}", "nothing but edges"),

@@ -160,7 +160,7 @@ def test_options(content, options, order):
         (NUMBERS + "NaN 1\n", "line 6: 'NaN' marks a missing value"),
         (NAMES + "#N/A,ann\n", "line 6: '#N/A' marks a missing value"),
         ("from,to,weight\n,2,1\n2,3,1\n", "line 2: an edge needs two"),
-        (NAMES + '"New\nYork",ann\n', "line 6: a quotation mark is not closed"),
+        (NAMES + '"New York,ann\n', "line 6: a quotation mark is not closed"),
         ("1;2\n2;1.000\n", "line 2: 1.000 could have"),
         (labelled(",", "abcd") + "\nTotal,3,2,3,2", "must be square"),
         (",a,b,c\na,0,1,\nb,1,0,\nc,1,1,\n", "3 columns are named"),
