@@ -7,11 +7,12 @@ from ..errors import InputError, notice, shown
 from ..exact.arrays import Array
 from ..exact.sparse import Entries
 from ..graphs.graph import Graph
-from ..notation import decimal
+from ..notation import counted, decimal
 from .detection import marked_format
 from .literals.grammar import Wrapped
 from .numbers import as_integer, integer, is_number
 from .readers import bits, pictures
+from .tables import sized
 from .tables.cells import Row
 from .tables.columns import plain
 from .tables.grids import are_numbered, grid
@@ -144,6 +145,13 @@ def _by_coordinates(source: Source, graph: Graph, found: list[Row]) -> dict[Hash
     columns, body = _site_columns(source, graph, top), found[found.index(top) + 1 :]
     if not body:
         raise source.error(top.line, "there are no heights below this header")
+    heights = _at_sites(source, graph, body, columns)
+    if plain(top.cells[columns[0]]) == "x":
+        notice(f"{source.name}: x was taken as the row and y as the column, both from 0")
+    return heights
+
+
+def _at_sites(source: Source, graph: Graph, body: list[Row], columns: list[int]) -> dict[Hashable, int]:
     heights: dict[Hashable, int] = {}
     for row in body:
         if len(row.cells) <= max(columns):
@@ -156,9 +164,38 @@ def _by_coordinates(source: Source, graph: Graph, found: list[Row]) -> dict[Hash
         if tuple(site) in heights:
             raise source.error(row.line, f"the site {tuple(site)} already has a height")
         heights[tuple(site)] = height
-    if plain(top.cells[columns[0]]) == "x":
-        notice(f"{source.name}: x was taken as the row and y as the column, both from 0")
     return heights
+
+
+def _are_drops(graph: Graph, found: list[Row]) -> bool:
+    """Return whether rows of three numbers with no header can only be two coordinates and a height.
+
+    They must not fit the lattice as a grid, nor resemble a grid that was meant for another one. So they
+    either list every site, or hold a height that topples and is larger than every coordinate.
+    """
+    if not graph.grid_shape or any(len(row.cells) != 3 for row in found):
+        return False
+    triples = [[value for cell in row.cells if (value := as_integer(cell)) is not None] for row in found]
+    sites = {tuple(triple[:2]) for triple in triples if len(triple) == 3}
+    site_count = len(graph) - graph.first_site
+    if len(sites) < len(found) or 3 * len(found) in (site_count, len(graph)):
+        return False
+    if not all(0 <= x < side for site in sites for x, side in zip(site, graph.grid_shape)):
+        return False
+    if len(sites) == site_count:
+        return True
+    tallest = max(triple[2] for triple in triples)
+    topples = tallest >= graph.degrees[graph.first_site :].max()
+    return bool(graph.grid_shape[1] != 3 and topples and tallest > max(map(max, sites)))
+
+
+def _under_its_size(graph: Graph, found: list[Row]) -> list[Row] | None:
+    """Return the rows of a grid that stands below the shape of the lattice."""
+    body = sized.body(found) if len(found) > 1 else None
+    if not body or (len(body), len(body[0].cells)) != graph.grid_shape:
+        return None
+    could_be_pairs = len(body[0].cells) == 2 and len(found) in (len(graph), len(graph) - graph.first_site)
+    return None if could_be_pairs else body
 
 
 def _digits(source: Source, graph: Graph, found: list[Row]) -> list[int] | None:
@@ -191,6 +228,13 @@ def _from_table(source: Source, graph: Graph, found: list[Row]) -> Any:
     if (len(found) - 1, len(found[0].cells)) == graph.grid_shape and are_numbered(found[0].cells):
         notice(f"{source.name}: line {found[0].line} was taken as the numbers of the columns")
         return grid(found, header=True).values(source, "a height")
+    if body := _under_its_size(graph, found):
+        notice(f"{source.name}: line {found[0].line} was taken as the size of the grid")
+        return grid(body, header=False).values(source, "a height")
+    if _are_drops(graph, found):
+        heights = _at_sites(source, graph, found, [0, 1, 2])
+        notice(f"{source.name}: the three columns were taken as row, column and height, with sites from 0")
+        return heights
     pairs = _pairs(source, graph, found)
     return _by_vertex(source, graph, pairs) if pairs else grid(found).values(source, "a height")
 
@@ -203,9 +247,14 @@ def _from_picture(source: Source, graph: Graph) -> Array:
             f"the picture has {rows:,}×{columns:,} pixels, and needs one for each of the "
             f"{len(graph) - graph.first_site:,} sites of {graph.name}",
         )
-    heights = pictures.values(source)
-    if graph.mask is not None and heights.shape == graph.shape:
-        heights = heights * graph.mask  # the outside has a colour, and no height
+    mask = graph.mask if (rows, columns) == graph.shape else None
+    heights, opaque, _ = pictures.heights(source, mask)
+    transparent = ~opaque if mask is None else ~opaque & mask
+    if transparent.any():
+        notice(
+            f"{source.name} is transparent at {counted(int(transparent.sum()), 'site')} of {graph.name}, "
+            f"where the height was taken as {heights[transparent][0]}"
+        )
     if heights.max() >= 2 * graph.degrees[graph.first_site :].max():
         notice(
             f"{source.name}: its levels, which reach {heights.max()}, were taken as heights without scaling"

@@ -8,6 +8,7 @@ from ..exact.sparse import Entries
 from ..graphs.admission import ReadOptions
 from ..graphs.edges import check_sites
 from ..memory import require_memory
+from ..notation import counted
 from .detection import marked_format
 from .readers import pictures
 from .text import Source
@@ -21,8 +22,13 @@ def _from_picture(source: Source) -> Array:
     rows, columns = pictures.shape(source)
     check_sites(source.name, rows * columns)
     require_memory(_BYTES_PER_PIXEL * rows * columns, f"the pixels of {source.name}")
-    light, opaque = pictures.lightness(source)
+    light, opaque, is_saved_here = pictures.lightness(source)
     if not opaque.all():
+        if not is_saved_here and opaque.any() and np.ptp(light[opaque]):
+            notice(
+                f"{source.name} has {counted(int((~opaque).sum()), 'transparent pixel')}, so all that is "
+                "opaque was taken as the region, whether light or dark"
+            )
         return opaque
     mask: Array = light > (int(light.min()) + int(light.max())) // 2 if np.ptp(light) else light > 0
     if mask[[0, -1]].all() and mask[:, [0, -1]].all() and not mask.all():

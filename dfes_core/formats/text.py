@@ -40,7 +40,9 @@ _FOREIGN = {
     rb"\x1f\x8b|\xfd7zXZ|BZh\d1AY": "compressed twice; unpack it",
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": "compressed with zstd, 7-Zip or RAR; unpack it",
     rb"(?s).{257}ustar[\0 ]": "a tar archive; unpack the file to read",
-    rb"%PDF-|\x89PNG|\xff\xd8\xff": "a PDF document or a picture; only a PNG or a PGM is read as a mask",
+    rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": (
+        "a PDF document or a picture; only PNG, BMP and Netpbm are read, as a mask or as heights"
+    ),
     rb"\x89HDF": "an HDF5 file; save the matrix as .npy or Matrix Market",
     rb"\x80[\x02-\x05]": "a pickle, which is never opened; save the graph as GraphML or an edge list",
     rb">>planar_code": "planar code; have plantri write graph6, with -g",
