@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..errors import InputError, notice, shown
 from ..exact.arrays import integer_array
 from ..exact.integers import at_least
 from ..graphs.admission import RawGraph, ReadOptions
-from .numbers import as_integer
+from .numbers import Rounded, as_integer
 from .text import Source
 
 _WEIGHT_NAME = re.compile(r"(?i).*weight.*|w|value|count|multiplicity|(edge)?capacity")
@@ -58,6 +59,8 @@ class Collector:
             has = f"; it has {', '.join(map(str, attributes))}" if attributes else ""
             raise self._source.error(line, f"{edge} has no {shown(wanted)}{has}")
         value = attributes[name]
+        if isinstance(value, Rounded):
+            raise self._source.error(line, value.cause)
         if isinstance(value, str) and (number := as_integer(value.strip())) is not None:
             value = number
         try:
@@ -99,3 +102,10 @@ def from_links(
         if arcs and not directed and tail != head:
             edges.add(head, tail, line, attributes)
     return edges.finish("directed" if arcs else plain)
+
+
+def from_multiplicities(
+    source: Source, options: ReadOptions, vertices: Iterable[Hashable], links: Sequence[Link]
+) -> RawGraph:
+    """Collect edges whose `weight` is by their format a number of parallel edges, and so always counts."""
+    return from_links(source, replace(options, weight=options.weight or "weight"), vertices, links)

@@ -6,6 +6,7 @@ from ..graphs.families import from_given_mask
 from ..graphs.graph import Graph
 from ..progress import stage
 from .detection import ARRAYS, BINARY, check_honoured, marked_format
+from .foreign import check_not_foreign
 from .masks import read_mask
 from .names import in_file_order
 from .readers import pictures
@@ -34,6 +35,8 @@ def _marked(source: Source, format: Format, options: ReadOptions) -> RawGraph:
 def _unmarked(source: Source, options: ReadOptions) -> RawGraph:
     if not (raw := read_long_list(source, options)):
         source.require_room()
+        if options.format is None:
+            check_not_foreign(source)
         if options.format != "edgelist" and not options.columns:
             check_single(source := without_properties(source))
         raw = read_table(source, rows(source, fewest=2), options)

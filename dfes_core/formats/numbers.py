@@ -15,6 +15,14 @@ _SCIENTIFIC = re.compile(r"(\d+)[eE]\+?(\d{1,4})", re.ASCII)
 _MOST_DIGITS = 10**6  # of a power
 
 
+class Rounded(str):
+    """A number that a spreadsheet may have rounded. It does no harm in a cell that is not used."""
+
+    @property
+    def cause(self) -> str:
+        return f"Excel may have rounded {self[:40]}; store long numbers as text"
+
+
 def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text)) or text.lower().lstrip("+-") in ("nan", "inf")
 
@@ -56,6 +64,8 @@ def as_count(text: str, what: str) -> int:
 
 
 def integer(source: Source, line: int | None, text: str, what: str) -> int:
+    if isinstance(text, Rounded):
+        raise source.error(line, text.cause)
     if (value := as_integer(text)) is None:
         raise source.error(line, f"{what} must be an integer written in full, not {shown(text)}")
     return value

@@ -3,6 +3,7 @@
 A format is a module of the same name with `read(source, options)`, which gives a `RawGraph`, and, if it can
 hold a matrix, `values(source)`. One with a mark of its own is in `readers`, and has `recognises(source)`.
 One that is a table of cells is in `tables`, and has `claim(source, rows)` and `read(source, rows, options)`.
+A format whose files hold many graphs also has `blocks(source)`, which cuts them apart for a survey.
 """
 
 from importlib import import_module
@@ -28,7 +29,7 @@ MARKED = (
         ("xlsx",), "workbook", "An Excel workbook. Its one filled sheet, or the `--sheet`, is read as a table"
     ),
     Format(("npz",), "NumPy archive", "An archive of one NumPy matrix, or a SciPy sparse matrix"),
-    Format(("mat",), "MATLAB matrix", "MATLAB's signature, up to `-v7`; one matrix, or `Problem.A`"),
+    Format(("mat",), "MATLAB matrix", "MATLAB's header, from `-v4` to `-v7`; one matrix, or `Problem.A`"),
     Format(("mtx",), "Matrix Market", "The `%%MatrixMarket` banner, also with one `%`"),
     Format(("konect",), "KONECT", "A first line `% bip` (two sets of vertices) or `% asym` (directed)"),
     Format(("gexf",), "GEXF", "XML whose root is `gexf`"),
@@ -38,6 +39,22 @@ MARKED = (
     Format(("gml",), "GML", "`graph [`", (".gml",)),
     Format(("dimacs",), "DIMACS", "A problem line such as `p edge 10 15`"),
     Format(("sms",), "SMS", "LinBox's first line, such as `3 3 M`, above triples"),
+    Format(
+        ("listg",),
+        "listg",
+        "What nauty's `listg` and `showg` print, such as `Graph 1, order 5.` above neighbours or edges",
+    ),
+    Format(
+        ("multig",),
+        "multig",
+        "What `multig`, `directg` and `vcolg` print with `-T`: two counts and then the edges, on one line",
+    ),
+    Format(("plantri",), "plantri", "What `plantri -a` prints, such as `4 bcd,adc,abd,acb`"),
+    Format(
+        ("chipfiring",),
+        "chipfiring",
+        "The `chipfiring` package's lines `VERTICES:` and `EDGE:`, or its JSON of `graph` and `degrees`",
+    ),
     Format(("json",), "node-link JSON", "JSON with `links` or `edges`, or holding a literal", (".json",)),
     Format(("bits",), "matrix", "Rows of 0 and 1 with no separator; `dfes survey` takes any number"),
     Format(("literal",), "literal", "A [pasted](#pasted-literals) list, dict or matrix"),

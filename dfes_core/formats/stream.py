@@ -9,6 +9,8 @@ from ..errors import InputError, collecting_notices
 from ..files import PathLike
 from ..graphs.admission import ReadOptions
 from .containers import MAX_BYTES, display_name, open_bytes, peek
+from .detection import marked_format
+from .incremental import Expander, is_incremental
 from .readers.bits import is_bit_row
 from .readers.graph6 import looks_like_graph6
 from .tables.several import Block, blocks, without_properties
@@ -33,7 +35,18 @@ def _is_stream(name: str, head: str, options: ReadOptions) -> bool:
     lines = [line for line in head.split("\n")[:20] if line.strip() and line.lstrip()[0] not in "#%"]
     if "\0" in head or any(is_bit_row(line.strip()) for line in lines):
         return Source(name, b"").suffix in (".g6", ".s6")
+    if is_incremental([line.strip() for line in lines]):
+        return True
     return not head.strip() or Source(name, b"").suffix in (".g6", ".s6") or looks_like_graph6(lines)
+
+
+def _blocks(source: Source, options: ReadOptions) -> list[Block]:
+    """A checkpoint knows a block by its text, so matrices are cut out alike whatever their titles."""
+    found = blocks(without_properties(source)) if options.format != "edgelist" else []
+    format = marked_format(source, options.format)
+    if format and hasattr(format.module, "blocks") and (len(found) < 2 or options.format):
+        found = format.module.blocks(source)
+    return found
 
 
 def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Block | Source]:
@@ -48,13 +61,14 @@ def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Block | So
         if not _is_stream(name, head.decode(encoding, "replace").replace("\r", "\n"), options):
             source, found = Source.from_stream(name, stream), []
             with suppress(InputError), collecting_notices():  # reading it whole reports these
-                found = blocks(without_properties(source)) if options.format != "edgelist" else []
+                found = _blocks(source, options)
             yield from found if len(found) > 1 else [source]
             return
         text, number = io.TextIOWrapper(stream, encoding, "replace"), 1  # type: ignore[type-var]
+        expander = Expander()
         while batch := text.read(_BATCH):
             batch += text.readline(MAX_BYTES)
             if len(batch) >= MAX_BYTES:
                 raise Source(name, b"").error(number, "a line is longer than the limit for a whole file")
-            yield Lines(name, number, batch)
+            yield Lines(name, number, expander.expanded(batch))
             number += batch.count("\n")

@@ -9,18 +9,19 @@ from ..graphs.admission import ReadOptions
 from .containers import ZIP_MAGIC
 from .detection import BINARY, check_honoured, marked_format
 from .literals.grammar import Wrapped, cell
-from .numbers import integer
+from .numbers import integer, is_number
 from .readers import bits
 from .registry import BY_NAME, MATRIX_NAMES, TABLES, Format, check_format
 from .tables import coordinates, sized
 from .tables.cells import Row
 from .tables.claims import two_readings
 from .tables.grids import Grid, are_numbered, grid
-from .tables.rows import is_symmetric, rows
+from .tables.rows import blank_rows, is_symmetric, rows
 from .text import Source
 
 _KEYS = ("heights", "configuration", "values", "matrix")
-_BY_CHANCE = ("graph6", "arrows")  # a title, or a column of negative numbers, can look like these
+# A title, a column of negative numbers, or a row that begins with small ones can look like these.
+_BY_CHANCE = ("graph6", "arrows", "listg", "multig")
 _AS_IT_STANDS = "a matrix as it stands (--format matrix)"
 
 
@@ -101,6 +102,19 @@ def _from_table(source: Source, found: list[Row], options: ReadOptions) -> Any:
     return table.values(source, "a matrix entry")
 
 
+def _account_for_blank_rows(source: Source, found: list[Row], options: ReadOptions) -> None:
+    """Blank cells between two rows of numbers could be a row of zeros, which in a mask parts the region."""
+    numeric = [row for row in found if is_number(row.cells[-1])]
+    filled = {row.line for row in found}
+    gaps = [line for line in blank_rows(source, numeric) if line not in filled]
+    if gaps and options.lattice is not None:
+        raise source.error(
+            gaps[0], "this row of blank cells could lie outside the region, or be none; write 0s or delete it"
+        )
+    if gaps:
+        notice(f"{source.name}: line {gaps[0]} has only blank cells, and was not taken as a row of zeros")
+
+
 def read_matrix(source: Source, options: ReadOptions) -> Array | Entries:
     check_format(name := options.format)
     if (
@@ -119,6 +133,7 @@ def read_matrix(source: Source, options: ReadOptions) -> Array | Entries:
     values = contents(source, format, options.sheet)
     check_honoured(source, options, format, is_table(values))
     if is_table(values):
+        _account_for_blank_rows(source, values, options)
         values = _from_table(source, values, options)
     try:
         return values if isinstance(values, Entries) else integer_matrix(values)

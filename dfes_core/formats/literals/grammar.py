@@ -17,6 +17,7 @@ from ...errors import InputError, shown
 from ...notation import decimal
 from ..numbers import as_integer
 from ..text import Source, line_at
+from .strings import unescaped
 
 ARCS = ("->", "-->", "→", "\\[DirectedEdge]", "\uf3d5")
 SIGNS = r"<->|-->|->|---?|[↔→\uf3d4\uf3d5]|\\\[(?:Und|D)irectedEdge\]"
@@ -176,7 +177,7 @@ class Parser:
         if self._kind == "end":
             raise self._error("a bracket is not closed, so the text is truncated")
         if self._kind == "text":
-            return Quoted(self._advance()[1:-1])
+            return Quoted(unescaped(self._advance()[1:-1]))
         if self._kind != "atom":
             raise self._error(f"cannot read {shown(self._token)} in a list, dict or matrix")
         if "..." in self._token or "…" in self._token or "⋮" in self._token:

@@ -129,11 +129,14 @@ class _Parser:
             raise self._source.error(self._next.line, "expected one DOT graph; put each in a file of its own")
         if self._next.kind != "end":
             raise self._unexpected("nothing after the graph")
-        links = [
-            Link(tail, head, self._directed and data.get("dir") not in ("none", "both"), data, line)
-            for tail, head, data, line in self._edges.values()
-        ]
-        return list(whole.vertices), links
+        return list(whole.vertices), [self._link(*edge) for edge in self._edges.values()]
+
+    def _link(self, tail: str, head: str, attributes: dict[str, str], line: int) -> Link:
+        """In a digraph, an arc points the way that its arrow is drawn."""
+        drawn = attributes.get("dir") if self._directed else "none"
+        if drawn == "back":
+            return Link(head, tail, True, attributes, line)
+        return Link(tail, head, drawn not in ("none", "both"), attributes, line)
 
     def _body(self, scope: _Scope, depth: int) -> None:
         if depth > _DEEPEST:

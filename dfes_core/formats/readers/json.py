@@ -59,7 +59,9 @@ def _node_link(source: Source, document: dict[str, Any], options: ReadOptions) -
     if document.get("edges") and document.get("links") and document["edges"] != document["links"]:
         raise source.error(None, "it has both 'edges' and 'links', and they differ; keep one")
     links = document.get("edges") or document.get("links", document.get("edges"))
-    if not isinstance(links, list) or not isinstance(nodes := document.get("nodes", []), list):
+    listed = document.get("vertices")
+    nodes = document.get("nodes", listed if isinstance(listed, list) else [])
+    if not isinstance(links, list) or not isinstance(nodes, list):
         raise InputError(f"{source.name}: node-link JSON needs a list 'nodes' and a list 'edges' or 'links'")
     nodes, links = ([_record(item) for item in items] for items in (nodes, links))
     key = _naming_key(nodes, links)
@@ -103,7 +105,8 @@ def _unwrapped(document: Any) -> Any:
     for key, value in document.items() if isinstance(document, dict) else ():
         name, rows = plain(key), isinstance(value, list) and all(isinstance(row, list) for row in value)
         if name in ("entity", "graph", "elements") and isinstance(value, dict) and _holds_a_graph(value):
-            return _unwrapped(value)
+            stated = {"directed": document["directed"]} if "directed" in document else {}
+            return _unwrapped(stated | value)
         if name == "adjacencylist" and rows:
             base = 1 if any(len(value) in row for row in value) else 0
             return {str(vertex): row for vertex, row in enumerate(value, base)}

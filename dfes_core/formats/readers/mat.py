@@ -6,6 +6,8 @@ module, with the file on standard input. That writes the matrix in NumPy's forma
 
 import io
 import os
+import re
+import struct
 import subprocess
 import sys
 import zlib
@@ -21,14 +23,28 @@ from ..tables.matrix import from_array
 from ..text import Source
 from . import npz
 
+_SIGNATURES = (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")
 _HEADER_BYTES = 128
+_VERSION_4_HEADER_BYTES = 20
 _COMPRESSED = 15  # the type of an element
 _STEP = 1 << 12  # bytes, which deflate can make a thousand times as many
 _REFUSED = 2  # the exit code of the reading process, whose output is then the message
 
 
+def _is_version_4(data: bytes) -> bool:
+    """Version 4 has no signature. Each matrix begins with five integers, and then its name."""
+    if len(data) < _VERSION_4_HEADER_BYTES:
+        return False
+    for order, machine in (("<", 0), (">", 1)):
+        kind, _, _, is_complex, name_length = struct.unpack_from(f"{order}5I", data)
+        name = data[_VERSION_4_HEADER_BYTES : _VERSION_4_HEADER_BYTES + min(name_length, 256)]
+        if kind // 100 == 10 * machine and is_complex < 2 and re.fullmatch(rb"\w+\0", name):
+            return True
+    return False
+
+
 def recognises(source: Source) -> bool:
-    return source.data.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"))
+    return source.data.startswith(_SIGNATURES) or _is_version_4(source.data)
 
 
 def _check_unpacked_size(source: Source) -> None:
@@ -64,7 +80,8 @@ def _converted(source: Source) -> bytes:
 def _matrix(source: Source) -> Any:
     if source.data.startswith(b"MATLAB 7.3"):
         raise source.error(None, "this is MATLAB's HDF5 format; save it with -v7")
-    parsed(source, ".mat file", lambda: _check_unpacked_size(source))
+    if not _is_version_4(source.data):  # that has no compression
+        parsed(source, ".mat file", lambda: _check_unpacked_size(source))
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     command = [sys.executable, "-P", "-m", __name__]
     done = subprocess.run(command, input=source.data, capture_output=True, env=environment)

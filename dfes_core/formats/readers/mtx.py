@@ -37,7 +37,7 @@ def values(source: Source, adjust: Callable[[str], str] = str) -> Entries:
     mirrors = {"general": 0, "symmetric": 1, "skew-symmetric": -1}
     if (
         storage not in ("coordinate", "array")
-        or field not in ("integer", "real", "pattern")
+        or field not in ("integer", "unsigned-integer", "real", "double", "pattern")
         or symmetry not in mirrors
     ):
         raise source.error(1, f"cannot use a Matrix Market file of kind {shown(' '.join(banner[2:5]))}")

@@ -26,6 +26,8 @@ def values(source: Source) -> Array:
         raise source.error(None, f"the .npy header is damaged ({error})") from None
     if dtype.kind not in "iufb":
         raise source.error(None, f"the array holds {dtype}, not numbers; save it with an integer dtype")
+    if any(type(side) is not int for side in shape):
+        raise source.error(None, f"the .npy header is damaged: its shape {shape} is not made of integers")
     count = math.prod(shape)
     if not shape or min(shape) < 1 or count * dtype.itemsize > len(source.data) - stream.tell():
         raise InputError(f"{source.name}: the .npy file is empty, or cut short of its declared shape {shape}")

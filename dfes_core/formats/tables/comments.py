@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from enum import Enum, auto
 from functools import cached_property
-from itertools import dropwhile, pairwise
+from itertools import dropwhile
 from typing import NamedTuple
 
 from ...errors import InputError, notice, shown
@@ -285,12 +285,3 @@ def without_remarks(
         certain.update(cell for cut, _ in pairs for cell in cut.cells[:-1])
         settled += _settle_last_cells(source, pairs, around, certain)
     return [row for row in settled if row.cells]
-
-
-def blank_rows(source: Source, found: list[Row], in_workbook: bool) -> list[int]:
-    """Return the lines between these rows that have cells, all of them blank."""
-    gaps = [line for above, below in pairwise(found) for line in range(above.line + 1, below.line)]
-    if in_workbook or not gaps:
-        return gaps
-    lines = source.text.split("\n")
-    return [line for line in gaps if re.fullmatch(r'[ "]*[\t,;][\s",;]*', lines[line - 1])]

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ...errors import notice
+from ..containers import ZIP_MAGIC
 from ..numbers import is_number
 from ..text import NO_SPREADSHEET_ERROR, Source
 from .cells import BLANK, QUOTED, TUPLE, Row, split_row, words
@@ -128,9 +129,9 @@ def _marked_row(line: Line, around: Surroundings) -> Row:
     whole = split_row(number, text, attributes, around.delimiter)
     for start in remark_starts(text):
         cut = split_row(number, text[:start], attributes, around.delimiter)
-        if len(cut.cells) > 1 and whole.cells[-1] not in around.names and not around.is_ragged:
-            if not around.delimiter or cut.cells[-1] in around.names:
-                return cut
+        could_be_cut = len(cut.cells) > 1 and whole.cells[-1] not in around.names and not around.is_ragged
+        if could_be_cut and (not around.delimiter or cut.cells[-1] in around.names):
+            return cut
     return whole
 
 
@@ -225,3 +226,12 @@ def tidied(source: Source, found: list[Row], delimiter: str | None) -> list[Row]
         if not any(len(row.cells) == widest and all(row.cells) for row in found):  # the tabs only align
             return [row._replace(cells=row.cells[:1] + [c for c in row.cells[1:] if c]) for row in found]
     return found
+
+
+def blank_rows(source: Source, found: list[Row]) -> list[int]:
+    """Return the lines between these rows that have cells, all of them blank."""
+    gaps = [line for above, below in pairwise(found) for line in range(above.line + 1, below.line)]
+    if source.data.startswith(ZIP_MAGIC) or not gaps:  # every line of a workbook has cells
+        return gaps
+    lines = source.text.split("\n")
+    return [line for line in gaps if re.fullmatch(r'[ "]*[\t,;][\s",;]*', lines[line - 1])]

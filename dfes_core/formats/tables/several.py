@@ -7,7 +7,8 @@ import re
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from ...errors import notice
+from ...errors import InputError, notice
+from ..incremental import is_incremental
 from ..text import Source
 from .adjlist import COLON_ROW
 
@@ -90,6 +91,8 @@ def without_properties(source: Source) -> Source:
 
 def blocks(source: Source) -> list[Block]:
     """The graphs of such a file; none if it is of another kind."""
+    if is_incremental(source.head):
+        return [Block(number, line) for number, line in source.lines()]
     if source.head and all(map(COLON_ROW.fullmatch, source.head)):
         return _lists(source)
     titled = source.head[1:] and not source.head[0][0].isdigit() and _COUNTS.fullmatch(source.head[1])
@@ -102,6 +105,21 @@ def blocks(source: Source) -> list[Block]:
     return found if 2 * squares >= len(found) else []
 
 
-def check_single(source: Source) -> None:
-    if len(found := blocks(source)) > 1:
+def cut_into_blocks(source: Source, starts: list[int]) -> list[Block]:
+    """Cut a text before each of these lines, and leave out its comments."""
+    lines = ["" if line.lstrip().startswith(("#", "%", "```")) else line for line in source.text.split("\n")]
+    spans = pairwise([*starts, len(lines) + 1])
+    return [Block(start, "\n".join(lines[start - 1 : stop - 1]).strip()) for start, stop in spans]
+
+
+def only_block(source: Source, found: list[Block]) -> Block:
+    if not found:
+        raise InputError(f"{source.name} is empty: it has no graph")
+    if len(found) > 1:
         raise source.error(found[1].line, f"the file holds {len(found):,} graphs; `dfes survey` takes many")
+    return found[0]
+
+
+def check_single(source: Source) -> None:
+    if found := blocks(source):
+        only_block(source, found)

@@ -147,7 +147,7 @@ def test_graphs(content, options, trees):
         ("von nach\n5 6\n" + PAIRS.replace("0", "5"), "could be the numbers of vertices and edges"),
         ("Graph 1\n5 7\n" + PAIRS, "7 edges seem to be declared, and 6 follow"),
         (2 * ("Graph 1\n5 6\n" + PAIRS), "holds 2 graphs"),
-        ("VERTICES: p, q\nEDGE: p, q, 1\n", "begin with a tag"),
+        ("NODES: p, q\nEDGE: p, q, 1\n", "begin with a tag"),
         ("% sym unweighted\n% 7 5 5\n" + PAIRS, "line 2: 7 edges are declared, and 6 follow"),
         ("# A graph\n# Nodes: 5 Edges: 9\n" + PAIRS, "line 2: 9 edges are declared"),
         ("*Network a\n*Vertices 1\n*Vector v\n*Vertices 1\n1\n*Network b\n*Vertices 1\n", "line 7: a second"),
