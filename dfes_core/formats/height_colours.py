@@ -54,5 +54,5 @@ def _nearest_that_spells(colour: Array, height: int) -> Array:
 
 
 def spelled_palette(wanted: Array) -> Array:
-    """Return a palette close to the one that is wanted, in which the colour in each place spells that place."""
+    """Return a palette close to the wanted one, in which each colour spells its own place."""
     return np.array([_nearest_that_spells(colour, height) for height, colour in enumerate(wanted)], np.uint8)

@@ -11,10 +11,11 @@ from ..literals.grammar import Arrow, Described, Parser, Quoted, cell
 from ..literals.pasted import START, bare_text
 from ..numbers import as_integer, is_number
 from ..tables.adjlist import from_neighbours
-from ..tables.cells import TUPLE, Row
+from ..tables.cells import TUPLE, Row, words
 from ..tables.claims import read_table
-from ..tables.columns import named_ends
+from ..tables.columns import named_ends, paired_columns
 from ..tables.comments import NETWORKX_PREAMBLE
+from ..tables.grids import are_numbered
 from ..text import Source
 
 # A row of an edge list whose first name has brackets: `(0, 0) (0, 1) {}`, or `[Ca2+],water`.
@@ -22,15 +23,30 @@ _EDGE_ROW = re.compile(
     rf"{TUPLE}[ \t,;]+{TUPLE}(?:[ \t,;]+[^\s,;(].*)?"
     rf"|(?:{TUPLE}|\[[^\[\]]*\]|\{{[^{{}}]*\}})[ \t,;]*[-\w\"].*"
 )
+_TUPLES = re.compile(rf"{TUPLE}(?:[ \t]+{TUPLE})*+")
+_NAMED_NUMBERS = re.compile(rf"{TUPLE}(?:[ \t]+[-+\d.e]+)++")
 _MAGMA_GRAPH = re.compile(r"Graph<\s*(\d{1,9})\s*\|([^>]*)>")
 _UNLABELLED = ("None", "null", None)
+
+
+def _is_table_of_tuples(source: Source) -> bool:
+    """Return whether tuples name the rows of a matrix or of an adjacency list, and so are no edges."""
+    if len(source.head) < 2 or not _TUPLES.fullmatch(source.head[0]):
+        return False
+    if _NAMED_NUMBERS.fullmatch(source.head[1]):
+        return True
+    if not all(map(_TUPLES.fullmatch, source.head)):
+        return False
+    lists = [words(line) for _, line in source.lines()]
+    neighbours = {name for names in lists for name in names[1:]}
+    return bool(neighbours) and neighbours <= {names[0] for names in lists}
 
 
 def recognises(source: Source) -> bool:
     if not (start := START.match(source.text)) or NETWORKX_PREAMBLE.match(source.text):
         return False
     first_line = source.text[start.end() : start.end() + 2000].partition("\n")[0].strip()
-    return bool(start["lead"]) or not _EDGE_ROW.fullmatch(first_line)
+    return bool(start["lead"]) or not (_EDGE_ROW.fullmatch(first_line) or _is_table_of_tuples(source))
 
 
 def _magma_graph(source: Source, size: int, listed: str) -> Any:
@@ -90,8 +106,21 @@ def _holds_columns(lists: dict[Any, Any]) -> bool:
     return cells.isdisjoint(lists) and (words_over_numbers or bool(named_ends(list(lists), len(lists))))
 
 
+def _holds_indexed_columns(lists: dict[Any, Any]) -> bool:
+    """pandas writes each column as a dict by the numbers of the rows, as in `{"source": {"0": "a"}, …}`."""
+    columns = list(lists.values())
+    if len(columns) < 2 or not all(isinstance(column, dict) and column for column in columns):
+        return False
+    if not all(are_numbered(list(column)) and len(column) == len(columns[0]) for column in columns):
+        return False
+    has_attributes = any(isinstance(value, dict | list) for column in columns for value in column.values())
+    headings = list(lists)
+    has_ends = named_ends(headings, len(headings)) or paired_columns(headings)
+    return bool(has_ends) and not has_attributes and not any(map(is_number, headings))
+
+
 def _from_dict(source: Source, lists: dict[Any, Any], options: ReadOptions) -> RawGraph:
-    if _holds_columns(lists):
+    if _holds_columns(lists) or _holds_indexed_columns(lists):
         raise source.error(None, "this dict seems to hold the columns of a table; save that as CSV")
     links = []
     for name, others in lists.items():

@@ -17,6 +17,8 @@ _FIELD = {
 }
 _SPECIAL = re.compile("[\"'“(]")
 
+Line = tuple[int, str, str]  # its number, its text, and the dict of attributes that was cut from its end
+
 
 class Row(NamedTuple):
     line: int

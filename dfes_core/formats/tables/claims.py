@@ -58,7 +58,12 @@ def _read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
         return matrix.read(
             source, table if table.is_square else grid(sized.body(found) or found, options.header), options
         )
-    edges = weighted or (worded and not table.row_names) or source.suffix in _EDGE_SUFFIXES
+    # The rows above a matrix are a title and a header. Many that are as wide as the last are edges.
+    above = found[: len(found) - len(table.body)]
+    has_edges_above = width <= 3 and sum(len(row.cells) == width for row in above) > max(
+        len(table.body) - 1, 1
+    )
+    edges = weighted or has_edges_above or (worded and not table.row_names) or source.suffix in _EDGE_SUFFIXES
     if unsettled and not edges and matrix.is_matrix(source, table, options.directed):
         return matrix.read(source, table, options)
     return edgelist.read(source, found, options)

@@ -7,7 +7,7 @@ it is data, or a comment that draws a notice, or the file is refused.
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from enum import Enum, auto
 from functools import cached_property
@@ -77,6 +77,16 @@ class Surroundings:
         """Return whether all the plain rows stand below this one."""
         return not self.plain or row.line < self.plain[0].line
 
+    def ends_as_data(self, row: Row) -> bool:
+        """Return whether a row ends as the plain ones do after their first cell: in a name, then any numbers."""
+        if not self.plain or self.is_ragged:
+            return False
+        length = len(self._sample[-1].cells) - 1
+        if not 0 < length < len(row.cells):
+            return False
+        name, *further = row.cells[-length:]
+        return name in self.names and all(map(is_number, further))
+
     def fits(self, row: Row) -> bool:
         """Return whether a marked row has the shape of the plain ones."""
         if self.is_ragged and row.cells[1:] and self.names.issuperset(row.cells[1:]):
@@ -119,32 +129,63 @@ class _Verdict(Enum):
 def _judge(row: Row, around: Surroundings, marked_names: bool) -> _Verdict:
     """Judge a marked row. `marked_names` says whether any other row has a name that begins with a mark."""
     first = row.cells[0]
-    spaced = _is_spaced(first)
-    if marked_names and first in around.names and (around.is_ragged or not spaced or around.fits(row)):
-        return _Verdict.DATA
+    if marked_names and first in around.names:
+        is_a_bare_mark = _is_spaced(first) and not around.delimiter
+        if around.is_ragged or not is_a_bare_mark or around.fits(row):
+            return _Verdict.DATA
     if not around.fits(row):
         return _Verdict.COMMENT
-    unmarked = first.lstrip(MARKS).strip()
-    leading = around.is_below(row)
-    if around.is_numbered and leading and spaced and not (row.attributes or marked_names):
-        return _Verdict.COMMENT  # such as a count of the vertices
-    attached = row.cells[1] in around.names
-    could_be_struck_out = is_number(unmarked) if around.is_numbered else unmarked in around.names
-    if around.is_numbered and not marked_names and (could_be_struck_out or not row.attributes):
-        if could_be_struck_out or spaced or (leading and not around.delimiter):
-            return _Verdict.LIKELY_COMMENT if attached or could_be_struck_out else _Verdict.COMMENT
-    if not (spaced or could_be_struck_out):
+    judge = _judge_spaced if _is_spaced(first) else _judge_joined
+    return judge(row, around, marked_names)
+
+
+def _judge_spaced(row: Row, around: Surroundings, marked_names: bool) -> _Verdict:
+    """Judge a row that fits, and whose mark stands apart as that of a comment usually does."""
+    unmarked = row.cells[0].lstrip(MARKS).strip()
+    is_attached = row.cells[1] in around.names
+    is_struck_out = is_number(unmarked) if around.is_numbered else unmarked in around.names
+    if around.delimiter and is_attached and not (is_struck_out or unmarked.endswith((":", "="))):
+        return _Verdict.AMBIGUOUS
+    if around.is_numbered and not marked_names:
+        is_a_count = around.is_below(row) and not row.attributes
+        return (
+            _Verdict.LIKELY_COMMENT if (is_attached or is_struck_out) and not is_a_count else _Verdict.COMMENT
+        )
+    if not is_attached:
+        return _Verdict.COMMENT
+    return _Verdict.LIKELY_COMMENT if is_struck_out and not marked_names else _Verdict.AMBIGUOUS
+
+
+def _judge_joined(row: Row, around: Surroundings, marked_names: bool) -> _Verdict:
+    """Judge a row that fits, and whose mark is joined to a word, as in `#dunes`."""
+    unmarked = row.cells[0].lstrip(MARKS)
+    is_attached = row.cells[1] in around.names
+    is_leading = around.is_below(row)
+    if around.is_numbered and not marked_names:
+        if is_number(unmarked):  # most likely an edge that was struck out, if its vertex is known
+            is_doubtful = is_attached and unmarked not in around.names
+            return _Verdict.AMBIGUOUS if is_doubtful else _Verdict.LIKELY_COMMENT
+        if is_leading and not (around.delimiter or row.attributes):  # such as `#nodes 5`
+            return _Verdict.LIKELY_COMMENT if is_attached else _Verdict.COMMENT
+    if unmarked not in around.names:
         if not _is_spaced(row.cells[1]) and MARKED_CELL.match(row.cells[1]):
             return _Verdict.DATA
-        if marked_names and (attached or not leading):
+        if marked_names and (is_attached or not is_leading):
             return _Verdict.DATA
-        if around.delimiter and (attached or not leading):  # the programs that write CSV write no comments
+        if around.delimiter and (
+            is_attached or not is_leading
+        ):  # the programs that write CSV write no comments
             return _Verdict.LIKELY_DATA
-    if not attached:
-        return _Verdict.COMMENT if leading or spaced else _Verdict.LIKELY_COMMENT
-    if spaced and could_be_struck_out and not marked_names:
-        return _Verdict.LIKELY_COMMENT
-    return _Verdict.AMBIGUOUS
+    if is_attached:
+        return _Verdict.AMBIGUOUS
+    return _Verdict.COMMENT if is_leading else _Verdict.LIKELY_COMMENT
+
+
+def _repeated_words(likely_comments: list[Row], around: Surroundings) -> list[Row]:
+    """Return the rows that begin with the same marked word, as a vertex's edges do and a note does not."""
+    counts = Counter(row.cells[0] for row in likely_comments if row.cells[1] in around.names)
+    words = {name for name, count in counts.items() if count > 1 and name.lstrip(MARKS)[:1].isalpha()}
+    return [row for row in likely_comments if row.cells[0] in words]
 
 
 def _head_their_sections(doubtful: list[Row], plain: list[Row]) -> bool:
@@ -158,11 +199,32 @@ def _head_their_sections(doubtful: list[Row], plain: list[Row]) -> bool:
     )
 
 
+def _check_names_with_spaces(source: Source, marked: list[Row], around: Surroundings) -> None:
+    """Refuse comments that could be the edges of a vertex such as `% of all`, whose name is not in quotes.
+
+    These end as the other rows do. Either they have attributes, or several in succession begin alike.
+    """
+    width = len(around.plain[-1].cells)
+    previous = (0, "")
+    for row in marked:
+        if len(row.cells) <= width or not around.ends_as_data(row):
+            continue
+        name = " ".join(row.cells[: 1 - width])
+        struck_out = name.lstrip(MARKS).strip()
+        if struck_out in around.names or is_number(struck_out):
+            continue
+        if row.attributes or previous == (row.line - 1, name):
+            raise _name_or_comment(source, row.line, name)
+        previous = (row.line, name)
+
+
 def marked_data(source: Source, marked: list[Row], quoted: list[Row], around: Surroundings) -> list[Row]:
     """Return the marked rows that are data. The first cell of a `quoted` one is in quotes or in a workbook.
 
     Each row that is taken may show that further rows are data too, so they are judged until none does.
     """
+    if around.plain and not around.delimiter:
+        _check_names_with_spaces(source, marked, around)
     taken = [row for row in quoted if len(row.cells) > 1]
     pending = marked + [row for row in quoted if len(row.cells) == 1]
     if not (quoted or around.is_ragged or any(map(around.fits, pending))):
@@ -182,7 +244,8 @@ def marked_data(source: Source, marked: list[Row], quoted: list[Row], around: Su
         around.names.update(cell for row in new for cell in row.cells)
         lines = {row.line for row in new}
         pending = [row for row in pending if row.line not in lines]
-    if (doubtful := judged[_Verdict.AMBIGUOUS]) and not _head_their_sections(doubtful, around.plain):
+    doubtful = judged[_Verdict.AMBIGUOUS] or _repeated_words(judged[_Verdict.LIKELY_COMMENT], around)
+    if doubtful and not _head_their_sections(doubtful, around.plain):
         raise _name_or_comment(source, doubtful[0].line, doubtful[0].cells[0])
     _notice_lines(source, guessed, "taken as data and not as a comment")
     _notice_lines(source, judged[_Verdict.LIKELY_COMMENT] + doubtful, "taken as a comment")
@@ -194,31 +257,60 @@ class Remarked(NamedTuple):
 
     number: int
     text: str
-    attributes: str
     starts: list[int]
 
     def row(self, delimiter: str | None, end: int | None = None) -> Row:
-        return split_row(self.number, self.text[:end], self.attributes, delimiter)
+        return split_row(self.number, self.text[:end], "", delimiter)
 
 
-def _cut_to_width(line: Remarked, around: Surroundings, width: int, row_names: set[str]) -> Row:
-    """Cut a line at the first remark that leaves it as wide as the others, and that begins with no name."""
-    starts = [start for start in line.starts if line.text[start:].split()[0] not in row_names]
-    for start in starts:
+def _cut_to_width(line: Remarked, around: Surroundings, width: int) -> Row:
+    """Cut a line at the first remark that leaves it as wide as the others.
+
+    If none does, the mark is part of a name, unless the line is a title or a count with its explanation.
+    """
+    for start in line.starts:
         if len((row := line.row(around.delimiter, start)).cells) >= width:
             return row
     whole = line.row(around.delimiter)
-    if not starts or line.attributes:
-        return whole
-    cut = line.row(around.delimiter, starts[0])
+    cut = line.row(around.delimiter, line.starts[0])
     if around.delimiter:
         return whole if len(whole.cells) > len(cut.cells) and whole.delimited else cut
-    is_prose = _is_spaced(line.text[starts[0] :]) and not all(
+    if around.is_numbered and cut.cells and is_number(cut.cells[0]):
+        return cut
+    begins_with_a_name = not around.is_ragged and not around.names.isdisjoint(cut.cells)
+    if begins_with_a_name or around.ends_as_data(whole):
+        return whole
+    is_prose = _is_spaced(line.text[line.starts[0] :]) and not all(
         map(is_number, whole.cells[len(cut.cells) + 1 :])
     )
-    explains_a_count = around.is_numbered and around.is_below(whole) and is_number(cut.cells[0])
     is_too_wide = bool(around.plain) and len(whole.cells) != width
-    return cut if is_prose or explains_a_count or is_too_wide else whole
+    return cut if is_prose or is_too_wide else whole
+
+
+def _check_remarked_names(
+    source: Source, lines: list[Remarked], cuts: list[Row], around: Surroundings
+) -> None:
+    """Refuse what seems to be a name with a space in it, where white space parts the cells.
+
+    That is a remark which is a name elsewhere; a word that is never seen without one, as `Gate` is in
+    `Gate #A` and `Gate #B`; or a word that is left alone on more than one line.
+    """
+    seen_alone = around.names.union(cell for row in cuts for cell in row.cells[:-1])
+    names = seen_alone.union(cell for row in cuts for cell in row.cells[-1:])
+    remarks: dict[str, str] = {}
+    for line, cut in zip(lines, cuts):
+        dropped = line.row(None).cells[len(cut.cells) :]
+        if not (cut.cells and dropped):
+            continue
+        word = cut.cells[-1]
+        remark = " ".join(dropped)
+        is_a_name = len(dropped) == 1 and remark in names
+        if not is_a_name and (word in seen_alone or is_number(word)):
+            continue
+        is_alone_again = len(cut.cells) == 1 and word in remarks
+        has_two_tags = remarks.setdefault(word, remark) != remark and not _is_spaced(remark)
+        if is_a_name or is_alone_again or has_two_tags:
+            raise _name_or_comment(source, line.number, f"{word} {remark}")
 
 
 def _settle_last_cells(
@@ -252,25 +344,22 @@ def _settle_last_cells(
     return chosen
 
 
-def without_remarks(
-    source: Source, lines: list[Remarked], around: Surroundings, row_names: set[str], fewest: int
-) -> list[Row]:
-    """Return the rows of lines that could end in a remark, without those that are remarks.
-
-    `row_names` are marked names that begin a row of their own, and `fewest` cells make a row.
-    """
+def without_remarks(source: Source, lines: list[Remarked], around: Surroundings, fewest: int) -> list[Row]:
+    """Return the rows of lines that could end in a remark, without their remarks. `fewest` cells make a row."""
     width = max(usual_width(around.plain), fewest) if around.plain else fewest
     if around.is_ragged and not around.delimiter:
-        width = min(min(around.widths), width) if row_names else min(width, fewest)
+        width = fewest
+    cuts = [_cut_to_width(line, around, width) for line in lines]
+    if not around.delimiter:
+        _check_remarked_names(source, lines, cuts, around)
+        return [row for row in cuts if row.cells]
     settled: list[Row] = []
     pairs: list[tuple[Row, Row]] = []
-    for line in lines:
-        cut = _cut_to_width(line, around, width, row_names)
+    for line, cut in zip(lines, cuts):
         whole = line.row(around.delimiter)
         last = len(cut.cells) - 1
         if (
             last < 0
-            or not around.delimiter
             or whole.cells[: last + 1] == cut.cells
             or not cut.delimited
             or len(whole.cells) <= last

@@ -61,7 +61,8 @@ def _stray(name: str) -> bool:
 
 
 def _check_syntax(source: Source, names: list[str], body: list[Row]) -> None:
-    for name in filter(_stray, names):
+    are_delimited_pairs = not source.data and all(len(row.cells) == 2 for row in body)  # as in JSON
+    for name in () if are_delimited_pairs else filter(_stray, names):
         raise source.error(
             _line_of(body, name),
             f"this is in no format that dfes knows: it seems to be code or a formula, since {shown(name)} "
@@ -153,8 +154,8 @@ def _account_for_columns(source: Source, body: list[Row], explained: int, names:
         could_be_vertices = max(map(len, further)) <= max(longest_name, *map(len, names))
         if len(names) <= 2 < len(body) + 1 or (width > _WIDEST_OF_NUMBERS and could_be_vertices):
             cause = (
-                f"rows of {width} integers seem to be a matrix, or lists of edges, of neighbours or of faces. "
-                f"{_PLAIN}"
+                f"rows of {width} integers seem to be a matrix, or lists of edges, of neighbours or of "
+                f"faces. {_PLAIN}"
             )
     if cause:
         raise source.error(widest.line, f"this is no plain edge list: {cause}; {_SETTLE}")

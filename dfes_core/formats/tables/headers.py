@@ -66,6 +66,8 @@ def _is_connected(edges: list[list[str]]) -> bool:
 def _is_heading(source: Source, row: Row, later: list[Row], width: int, connected: bool) -> bool:
     """Whether a leading row is a title or a header. Either has names that no edge uses."""
     cells, ends = row.cells, named_ends(row.cells, width)
+    if row.attributes:  # networkx writes these after an edge
+        return False
     if len(cells) == 1:
         return any(len(other.cells) > 1 for other in later[:_SEARCHED])
     if not cells[0]:  # the corner above a column of row numbers
@@ -110,7 +112,7 @@ def _begins_with_counts(source: Source, body: list[Row], titles: list[Row], conn
     It is if they are right, and it either stands under a title or would be an edge apart from all others.
     """
     first = body[0].cells
-    if len(first) != 2 or len(body) < 2:
+    if len(first) != 2 or len(body) < 2 or body[0].attributes:
         return False
     (size, count), rows = map(as_integer, first), len(body) - 1
     # Two words could be the names of the columns instead.

@@ -1,17 +1,18 @@
 """Text to rows of cells: which lines make a row, what delimits its cells, and which cells are blank."""
 
 import re
-from collections.abc import Iterable, Iterator
-from itertools import chain, pairwise
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import notice
 from ..containers import ZIP_MAGIC
 from ..numbers import is_number
 from ..text import NO_SPREADSHEET_ERROR, Source
-from .cells import BLANK, QUOTED, TUPLE, Row, split_row, words
+from .cells import BLANK, QUOTED, TUPLE, Line, Row, split_row, words
 from .columns import named_ends
 from .comments import NETWORKX_PREAMBLE, Remarked, Surroundings, marked_data, remark_starts, without_remarks
+from .networkx_rows import networkx_rows
 
 _DELIMITERS = "\t;,"  # in order of preference
 _GROUPED = re.compile(rf"(?<![^\s,;])(?:{QUOTED}|{TUPLE})")
@@ -24,8 +25,6 @@ _ATTRIBUTES = re.compile(rf"[{BLANK}](\{{(?:\s*|\s*['\"\w][^{{}}]*:.*)\}})(?:\s+
 _THOUSAND = re.compile(r"(?<![^\s;-])[1-9]\d{0,2}\.000(?![^\s;])")
 _MOST_TITLES = 4  # rows above a matrix
 _SAMPLED = 100  # lines at each end of a file, which decide its delimiter
-
-Line = tuple[int, str, str]  # its number, its text, and the dict of attributes that was cut from its end
 
 
 class Claim(NamedTuple):
@@ -135,42 +134,50 @@ def _marked_row(line: Line, around: Surroundings) -> Row:
     return whole
 
 
-def rows(source: Source, fewest: int = 1, names: Iterable[str] = ()) -> list[Row]:
-    """Return the rows of a table, without its comments.
+def _is_spaced_edge_list(lines: list[Line], separators: set[str]) -> bool:
+    """Return whether a space parts the names, as networkx shows by putting one before the attributes."""
+    if separators != {" "} or not lines:
+        return False
+    sample = [words(line) for _, line, _ in lines[:_SAMPLED]]
+    return max(map(len, sample)) == len(sample[0]) == 2 and sample[0][0][-1:] not in BLANK
 
-    A row needs `fewest` cells to mean something, and `names` are known to be names wherever they stand.
-    """
+
+def _marked_rows(source: Source, marked: list[Line], around: Surroundings) -> list[Row]:
+    """Return the rows of those lines that begin with a mark and are data."""
+    bare: list[Row] = []
+    quoted: list[Row] = []
+    for line in marked:
+        _, text, _ = line
+        (quoted if text.lstrip().startswith('"') else bare).append(_marked_row(line, around))
+    taken = marked_data(source, bare, quoted, around)
+    texts = {number: text for number, text, _ in marked}
+    for row in taken:
+        _check_line(source, row.line, texts[row.line], around.delimiter)
+    return taken
+
+
+def rows(source: Source, fewest: int = 1) -> list[Row]:
+    """Return the rows of a table, without its comments. A row needs `fewest` cells to mean something."""
     unmarked, marked, separators = _sorted_lines(source)
-    delimiter = _delimiter(unmarked or marked)
-    if separators == {" "} and all(len(words(line)) <= 2 for _, line, _ in unmarked[:_SAMPLED]):
-        if any(len(words(line)) == 2 and words(line)[0][-1:] not in BLANK for _, line, _ in unmarked[:1]):
-            delimiter = None  # networkx puts its delimiter before the attributes too
-    plain, remarked = [], []
+    if NETWORKX_PREAMBLE.match(source.text):
+        return networkx_rows(sorted(unmarked + marked), separators)
+    delimiter = None if _is_spaced_edge_list(unmarked, separators) else _delimiter(unmarked or marked)
+    plain: list[Row] = []
+    remarked = []
     for number, line, attributes in unmarked:
-        if ("#" in line or "%" in line) and (starts := remark_starts(line)):
-            remarked.append(Remarked(number, line, attributes, starts))
+        # No remark stands before the attributes of an edge.
+        if ("#" in line or "%" in line) and not attributes and (starts := remark_starts(line)):
+            remarked.append(Remarked(number, line, starts))
             _check_line(source, number, line[: starts[0]], delimiter)
             continue
         if '"' in line or delimiter == ";":
             _check_line(source, number, line, delimiter)
         if (row := split_row(number, line, attributes, delimiter)).cells:
             plain.append(row)
-    around = Surroundings(plain, delimiter, names)
-    row_names: set[str] = set()
-    if marked and NETWORKX_PREAMBLE.match(source.text):  # then each vertex begins a row
-        row_names = {split_row(*line, delimiter).cells[0] for line in marked}
-        mentioned = {word for _, line, _ in unmarked + marked for word in words(line)[1:]}
-        row_names = {name for name in row_names if name.strip("#%") or name in mentioned}
     if remarked:
-        plain = sorted(plain + without_remarks(source, remarked, around, row_names, fewest))
-    if marked:
-        around = Surroundings(plain, delimiter, chain(names, row_names))
-        by_quoting: dict[bool, list[Row]] = {False: [], True: []}
-        for each in marked:
-            row = _marked_row(each, around)
-            by_quoting[each[1].lstrip().startswith('"') or row.cells[0] in row_names].append(row)
-        if taken := marked_data(source, by_quoting[False], by_quoting[True], around):
-            plain = sorted(plain + taken)
+        plain = sorted(plain + without_remarks(source, remarked, Surroundings(plain, delimiter), fewest))
+    if marked and (taken := _marked_rows(source, marked, Surroundings(plain, delimiter))):
+        plain = sorted(plain + taken)
     return tidied(source, plain, delimiter)
 
 

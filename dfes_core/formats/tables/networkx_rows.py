@@ -1,0 +1,54 @@
+"""The rows of an adjacency list that networkx wrote, which is known by the three comments above it.
+
+networkx quotes nothing, but it gives each vertex a row. So the delimiter is the one under which every
+neighbour begins a row, and a text with `#` or `%` is a comment only if it does not end in a vertex.
+"""
+
+from .cells import Line, Row, split_row
+from .comments import MARKED_CELL, MARKS, remark_starts
+
+
+def _split(line: Line, delimiter: str | None, end: int | None = None) -> Row:
+    number, text, attributes = line
+    if delimiter and delimiter not in text[:end]:
+        return Row(number, [text[:end].strip()], attributes)
+    return split_row(number, text[:end], attributes, delimiter)
+
+
+def _without_comments(lines: list[Line], delimiter: str | None) -> list[Row]:
+    whole = [(line, row) for line in lines if (row := _split(line, delimiter)).cells]
+    vertices = {row.cells[0] for _, row in whole}
+    mentioned = {name for _, row in whole for name in row.cells[1:]}
+    found = []
+    for index, (line, row) in enumerate(whole):
+        # In a multiline list, a vertex and a count stand above rows with attributes.
+        heads_neighbours = row.cells[-1].isdecimal() and any(
+            below.attributes for _, below in whole[index + 1 : index + 2]
+        )
+        is_counted = heads_neighbours or (len(row.cells) == 2 and row.cells[1] == "0")
+        ends_in_a_vertex = row.cells[-1] in (vertices if len(row.cells) > 1 else mentioned)
+        is_a_marked_vertex = bool(MARKED_CELL.match(row.cells[0]) and row.cells[0].strip(MARKS)) and (
+            not vertices.isdisjoint(row.cells[1:2])
+        )
+        if row.attributes or is_counted or ends_in_a_vertex or is_a_marked_vertex:
+            found.append(row)
+        elif not MARKED_CELL.match(row.cells[0]):
+            cut = _split(line, delimiter, min(remark_starts(line[1]), default=None))
+            found.append(cut if vertices.isdisjoint(row.cells[len(cut.cells) :]) else row)
+    return found
+
+
+def _is_closed(found: list[Row]) -> bool:
+    """Return whether there are neighbours, and each of them has a row."""
+    neighbours = {name for row in found for name in row.cells[1:]}
+    return bool(neighbours) and neighbours <= {row.cells[0] for row in found}
+
+
+def networkx_rows(lines: list[Line], separators: set[str]) -> list[Row]:
+    """Return the rows. In a multiline list, the `separators` before the attributes show the delimiter."""
+    for delimiter in "\t;,":
+        if any(delimiter in text for _, text, _ in lines):
+            found = _without_comments(lines, delimiter)
+            if separators == {delimiter} or (not separators and _is_closed(found)):
+                return found
+    return _without_comments(lines, None)
