@@ -51,27 +51,19 @@ def _is_graph(line: str) -> bool:
     return line.lstrip()[:1] not in ("", "#", "%")
 
 
-class Expander:
-    """Rewrites the batches of one stream in turn, and remembers the last graph of each."""
+def _last_graph(batch: str) -> str:
+    return graph6.without_header(next(filter(_is_graph, reversed(batch.split("\n"))), ""))
 
-    def __init__(self) -> None:
-        self._previous = ""
 
-    def expanded(self, batch: str) -> str:
-        if ";" not in batch:
-            self._remember_last(batch)
-            return batch
-        lines = batch.split("\n")
-        for index, line in enumerate(lines):
-            if line.startswith(";"):
-                lines[index] = _changed(self._previous, line.strip())
-            if _is_graph(line):
-                self._previous = graph6.without_header(lines[index])
-        return "\n".join(lines)
-
-    def _remember_last(self, batch: str) -> None:
-        while batch:
-            batch, _, line = batch.rpartition("\n")
-            if _is_graph(line):
-                self._previous = graph6.without_header(line)
-                return
+def expanded(batch: str, batch_before: str) -> str:
+    """Return a batch of lines with each change as a whole graph. The batch before it is expanded already."""
+    if ";" not in batch:
+        return batch
+    previous = _last_graph(batch_before)
+    lines = batch.split("\n")
+    for index, line in enumerate(lines):
+        if line.startswith(";"):
+            lines[index] = _changed(previous, line.strip())
+        if _is_graph(line):
+            previous = graph6.without_header(lines[index])
+    return "\n".join(lines)

@@ -24,6 +24,8 @@ class Rounded(str):
 
 
 def is_number(text: str) -> bool:
+    if text.isdigit():  # by far the commonest case
+        return text.isascii()
     return bool(_NUMBER.fullmatch(text)) or text.lower().lstrip("+-") in ("nan", "inf")
 
 

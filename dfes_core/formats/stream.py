@@ -10,7 +10,7 @@ from ..files import PathLike
 from ..graphs.admission import ReadOptions
 from .containers import MAX_BYTES, display_name, open_bytes, peek
 from .detection import marked_format
-from .incremental import Expander, is_incremental
+from .incremental import expanded, is_incremental
 from .readers.bits import is_bit_row
 from .readers.graph6 import looks_like_graph6
 from .tables.several import Block, blocks, without_properties
@@ -65,10 +65,11 @@ def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Block | So
             yield from found if len(found) > 1 else [source]
             return
         text, number = io.TextIOWrapper(stream, encoding, "replace"), 1  # type: ignore[type-var]
-        expander = Expander()
+        whole_graphs = ""
         while batch := text.read(_BATCH):
             batch += text.readline(MAX_BYTES)
             if len(batch) >= MAX_BYTES:
                 raise Source(name, b"").error(number, "a line is longer than the limit for a whole file")
-            yield Lines(name, number, expander.expanded(batch))
+            whole_graphs = expanded(batch, whole_graphs)
+            yield Lines(name, number, whole_graphs)
             number += batch.count("\n")

@@ -39,11 +39,20 @@ def words(line: str) -> list[str]:
     return [_unquoted(word) for word in _WORD.findall(line)] if _SPECIAL.search(line) else line.split()
 
 
+def _all_in_quotes(line: str, delimiter: str) -> list[str] | None:
+    """Split quickly a line whose cells are all in double quotes, and hold none themselves."""
+    cells = line[1:-1].split(f'"{delimiter}"')
+    is_sound = line.endswith('"') and line.count('"') == 2 * len(cells) and '"' not in "".join(cells)
+    return list(map(str.strip, cells)) if is_sound else None
+
+
 def _fields(line: str, delimiter: str) -> list[str]:
-    if _SPECIAL.search(line):
+    if line.startswith('"') and (quoted := _all_in_quotes(line, delimiter)):
+        cells = quoted
+    elif _SPECIAL.search(line):
         cells = [_unquoted(field) for field in _FIELD[delimiter].findall(line)]
     else:
-        cells = [cell.strip() for cell in line.split(delimiter)]
+        cells = list(map(str.strip, line.split(delimiter)))
     while cells and not cells[-1]:
         cells.pop()
     return cells

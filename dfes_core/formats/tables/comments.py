@@ -8,7 +8,7 @@ it is data, or a comment that draws a notice, or the file is refused.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection
 from enum import Enum, auto
 from functools import cached_property
 from itertools import dropwhile
@@ -38,7 +38,7 @@ def remark_starts(line: str) -> list[int]:
 class Surroundings:
     """What the plain rows of a table are like. `names` are known to be names besides their cells."""
 
-    def __init__(self, plain: list[Row], delimiter: str | None, names: Iterable[str] = ()) -> None:
+    def __init__(self, plain: list[Row], delimiter: str | None, names: Collection[str] = ()) -> None:
         self.plain = plain
         self.delimiter = delimiter
         self._other_names = names
@@ -46,6 +46,11 @@ class Surroundings:
     @cached_property
     def names(self) -> set[str]:
         return {cell for row in self.plain for cell in row.cells}.union(self._other_names)
+
+    @cached_property
+    def ends(self) -> set[str]:
+        """The names without the further columns, in which a number is more likely a weight."""
+        return {cell for row in self.plain for cell in row.cells[:2]}.union(self._other_names)
 
     @cached_property
     def _sample(self) -> list[Row]:
@@ -144,7 +149,11 @@ def _judge_spaced(row: Row, around: Surroundings, marked_names: bool) -> _Verdic
     unmarked = row.cells[0].lstrip(MARKS).strip()
     is_attached = row.cells[1] in around.names
     is_struck_out = is_number(unmarked) if around.is_numbered else unmarked in around.names
-    if around.delimiter and is_attached and not (is_struck_out or unmarked.endswith((":", "="))):
+    if (
+        (around.delimiter or row.attributes)
+        and is_attached
+        and not (is_struck_out or unmarked.endswith((":", "=")))
+    ):
         return _Verdict.AMBIGUOUS
     if around.is_numbered and not marked_names:
         is_a_count = around.is_below(row) and not row.attributes
@@ -163,7 +172,7 @@ def _judge_joined(row: Row, around: Surroundings, marked_names: bool) -> _Verdic
     is_leading = around.is_below(row)
     if around.is_numbered and not marked_names:
         if is_number(unmarked):  # most likely an edge that was struck out, if its vertex is known
-            is_doubtful = is_attached and unmarked not in around.names
+            is_doubtful = is_attached and unmarked not in around.ends
             return _Verdict.AMBIGUOUS if is_doubtful else _Verdict.LIKELY_COMMENT
         if is_leading and not (around.delimiter or row.attributes):  # such as `#nodes 5`
             return _Verdict.LIKELY_COMMENT if is_attached else _Verdict.COMMENT

@@ -46,7 +46,10 @@ def _has_marked_edges(source: Source, top: list[str], mark: str, names: Sequence
     lines = leading[0].split("\n") if leading else []
     delimiter = None if mark == " " else mark
     marked = [split_row(number, line, "", delimiter) for number, line in enumerate(lines, 1) if line.strip()]
-    around = Surroundings([Row(len(lines), top)], delimiter, map(str, names))
+    first = Row(len(lines), top)
+    if not any(map(Surroundings([first], delimiter).fits, marked)):
+        return False
+    around = Surroundings([first], delimiter, list(map(str, names)))
     return bool(marked_data(source, marked, [], around))
 
 

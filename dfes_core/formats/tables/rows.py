@@ -44,7 +44,7 @@ def _records(text: str) -> Iterator[tuple[int, str]]:
         return
     start = 0
     for number, line in lines:
-        if '"' in line and (record := _CSV_RECORD.match(text, start)):
+        if line.count('"') % 2 and (record := _CSV_RECORD.match(text, start)):
             line = record[0]
             for _ in range(line.count("\n")):
                 next(lines)
