@@ -26,7 +26,9 @@ class Format(NamedTuple):
 MARKED = (
     Format(("npy",), "NumPy matrix", "NumPy's signature"),
     Format(
-        ("xlsx",), "workbook", "An Excel workbook. Its one filled sheet, or the `--sheet`, is read as a table"
+        ("xlsx",),
+        "workbook",
+        "An Excel workbook. Its one filled sheet that is not hidden, or the `--sheet`, is read as a table",
     ),
     Format(("npz",), "NumPy archive", "An archive of one NumPy matrix, or a SciPy sparse matrix"),
     Format(("mat",), "MATLAB matrix", "MATLAB's header, from `-v4` to `-v7`; one matrix, or `Problem.A`"),
@@ -62,7 +64,7 @@ MARKED = (
     Format(
         ("graph6", "sparse6", "digraph6"),
         "graph6",
-        "nauty's characters; `dfes survey` takes any number",
+        "nauty's characters; `dfes survey` takes any number, also as incremental sparse6",
         (".g6", ".s6", ".d6"),
     ),
 )

@@ -83,7 +83,7 @@ class Surroundings:
         return not self.plain or row.line < self.plain[0].line
 
     def ends_as_data(self, row: Row) -> bool:
-        """Return whether a row ends as the plain ones do after their first cell: in a name, then any numbers."""
+        """Return whether a row ends as the plain ones do after their first cell: a name, then numbers."""
         if not self.plain or self.is_ragged:
             return False
         length = len(self._sample[-1].cells) - 1
@@ -354,7 +354,7 @@ def _settle_last_cells(
 
 
 def without_remarks(source: Source, lines: list[Remarked], around: Surroundings, fewest: int) -> list[Row]:
-    """Return the rows of lines that could end in a remark, without their remarks. `fewest` cells make a row."""
+    """Return the rows of these lines without their remarks. A row needs `fewest` cells."""
     width = max(usual_width(around.plain), fewest) if around.plain else fewest
     if around.is_ragged and not around.delimiter:
         width = fewest

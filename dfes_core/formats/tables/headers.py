@@ -63,6 +63,14 @@ def _is_connected(edges: list[list[str]]) -> bool:
     return not components(len(positions), np.array(ends[::2]), np.array(ends[1::2])).any()
 
 
+def _ends_as_an_edge(cells: list[str], width: int, used: set[str]) -> bool:
+    """Return whether a long row could be an edge whose first name has spaces, as `New York Boston` could."""
+    if not 1 < width < len(cells):
+        return False
+    name, *further = cells[1 - width :]
+    return name in used and not is_number(name) and all(map(is_number, further))
+
+
 def _is_heading(source: Source, row: Row, later: list[Row], width: int, connected: bool) -> bool:
     """Whether a leading row is a title or a header. Either has names that no edge uses."""
     cells, ends = row.cells, named_ends(row.cells, width)
@@ -86,6 +94,8 @@ def _is_heading(source: Source, row: Row, later: list[Row], width: int, connecte
     if cells[0] in new and not is_number(cells[0]):
         header_follows = any(named_ends(other, width) for other in edges[:5])
         other_shape = len(cells) != width and (len(new) == 2 or not all(map(is_number, cells[2:])))
+        if other_shape and not header_follows and _ends_as_an_edge(cells, width, used):
+            raise _ambiguous(source, row, "a title")
         if header_follows or other_shape or not row.delimited:
             return True
     if len(new) == 1 and not is_number(new[0]) and all(map(is_number, used)):

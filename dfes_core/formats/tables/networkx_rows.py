@@ -34,7 +34,8 @@ def _without_comments(lines: list[Line], delimiter: str | None) -> list[Row]:
             found.append(row)
         elif not MARKED_CELL.match(row.cells[0]):
             cut = _split(line, delimiter, min(remark_starts(line[1]), default=None))
-            found.append(cut if vertices.isdisjoint(row.cells[len(cut.cells) :]) else row)
+            remark = (word for word in row.cells[len(cut.cells) :] if word.strip(MARKS))
+            found.append(cut if vertices.isdisjoint(remark) else row)
     return found
 
 
