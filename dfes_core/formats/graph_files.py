@@ -10,12 +10,13 @@ from .foreign import check_not_foreign
 from .masks import read_mask
 from .names import in_file_order
 from .readers import pictures
+from .readers.incremental import is_incremental
 from .readers.konect import check_whole, says_undirected
 from .registry import BY_NAME, PLAIN, TABLES, Format, check_format
 from .tables.claims import read_table
 from .tables.long_lists import read_long_list
 from .tables.rows import rows
-from .tables.several import check_single, without_properties
+from .tables.several import check_single, one_on_each_line, only_block, without_properties
 from .text import Source
 
 
@@ -37,6 +38,8 @@ def _unmarked(source: Source, options: ReadOptions) -> RawGraph:
         source.require_room()
         if options.format is None:
             check_not_foreign(source)
+            if is_incremental(source.head):
+                only_block(source, one_on_each_line(source))
         if options.format != "edgelist" and not options.columns:
             check_single(source := without_properties(source))
         raw = read_table(source, rows(source, fewest=2), options)

@@ -16,6 +16,23 @@ _PLACES = 256
 _CONVINCING = 1e-3  # a chance of accident at which colours are believed to spell their heights
 _BEYOND_DOUBT = 1e-6
 _BRIGHT = 128  # a palette with such a grey may have been stretched to be seen
+# Evenly spaced samples of the scale viridis, along which green increases. The tolerances cover the error of
+# interpolating between them.
+_VIRIDIS = np.array(
+    [
+        (68, 1, 84),
+        (71, 44, 123),
+        (58, 82, 139),
+        (44, 114, 142),
+        (32, 144, 140),
+        (40, 174, 127),
+        (94, 201, 97),
+        (173, 220, 48),
+        (253, 231, 36),
+    ]
+)
+_COLOUR_TOLERANCE = 20
+_SHARE_TOLERANCE = 0.03
 ADVICE = "save the picture with the heights as its grey levels, or as places in its palette"
 
 
@@ -27,19 +44,19 @@ def is_of_version_1(palette: Array, used: Array) -> bool:
     return bool(is_white[-1] and (is_white[-2] or _PLACES - 2 in used))
 
 
-def _is_reordered_viridis(palette: Array, used: Array, may_be_reversed: bool) -> bool:
-    """Return whether these are the default colours of version 1, in places where it never put them."""
-    from matplotlib import colormaps
+def _is_reordered_viridis(colours: Array, places: Array, is_old: bool) -> bool:
+    """Return whether these are the default colours of version 1, in places where it never put them.
 
-    shades = colormaps["viridis"](np.arange(_PLACES), bytes=True)[:, :3]
-    colours = palette[used]
-    if not (colours[:, None] == shades).all(axis=2).any(axis=1).all():
+    It spaced them evenly from place 0. In a palette that still has its form, a user may have chosen them.
+    """
+    greens = _VIRIDIS[:, 1]
+    on_the_scale = np.column_stack([np.interp(colours[:, 1], greens, channel) for channel in _VIRIDIS.T])
+    if len(colours) < 2 or abs(colours - on_the_scale).max() > _COLOUR_TOLERANCE:
         return False
-    for name in ("viridis", "viridis_r") if may_be_reversed else ("viridis",):
-        for count in range(int(used.max()) + 1, _PLACES):
-            if (colormaps[name].resampled(count)(used, bytes=True)[:, :3] == colours).all():
-                return False
-    return True
+    shares = np.interp(colours[:, 1], greens, np.linspace(0, 1, len(greens)))
+    if is_old:
+        return bool(np.diff(shares).min() < 0 < np.diff(shares).max())
+    return bool(abs(shares - shares[-1] * places / places[-1]).max() > _SHARE_TOLERANCE)
 
 
 def _spelled_heights(
@@ -87,7 +104,7 @@ def heights_by_place(
         return levels
     if not is_indexed:
         raise source.error(None, f"colours do not say what the heights are; {ADVICE}")
-    if _is_reordered_viridis(palette, used, may_be_reversed=is_old):
+    if _is_reordered_viridis(palette[used], used, is_old):
         raise source.error(
             None, "its palette has been reordered since it was saved, so the places in it are not the heights"
         )

@@ -10,9 +10,9 @@ from ..files import PathLike
 from ..graphs.admission import ReadOptions
 from .containers import MAX_BYTES, display_name, open_bytes, peek
 from .detection import marked_format
-from .incremental import expanded, is_incremental
 from .readers.bits import is_bit_row
 from .readers.graph6 import looks_like_graph6
+from .readers.incremental import expanded, is_incremental
 from .tables.several import Block, blocks, without_properties
 from .text import Source, marked_encoding
 
@@ -41,12 +41,15 @@ def _is_stream(name: str, head: str, options: ReadOptions) -> bool:
 
 
 def _blocks(source: Source, options: ReadOptions) -> list[Block]:
-    """A checkpoint knows a block by its text, so matrices are cut out alike whatever their titles."""
-    found = blocks(without_properties(source)) if options.format != "edgelist" else []
+    """Return the graphs of a file that may hold several."""
+    untitled = blocks(without_properties(source)) if options.format != "edgelist" else []
     format = marked_format(source, options.format)
-    if format and hasattr(format.module, "blocks") and (len(found) < 2 or options.format):
-        found = format.module.blocks(source)
-    return found
+    if not (format and hasattr(format.module, "blocks")):
+        return untitled
+    own: list[Block] = format.module.blocks(source)
+    # A checkpoint knows a block by its text. So where a block is clear without its title, it has none.
+    are_clear = len(untitled) == len(own) and all(block.text.count("\n") >= 3 for block in untitled)
+    return untitled if are_clear and not options.format else own
 
 
 def batches(path: PathLike, options: ReadOptions) -> Iterator[Lines | Block | Source]:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ...errors import notice
 from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links, from_multiplicities
-from ..tables.several import Block, only_block
+from ..tables.several import Block, one_on_each_line, only_block
 from ..text import Source
 
 _NUMBERS = r"\d{1,18}+(?: \d{1,18}+)*+"
@@ -60,11 +60,13 @@ def recognises(source: Source) -> bool:
     if not source.head or not _parsed(source.head[0]):
         return False
     lines = list(filter(None, map(_parsed, source.head)))
-    return 2 * len(lines) > len(source.head) and any(len(line.edges) >= _FEWEST_TELLING for line in lines)
+    is_a_banana = source.head[0].startswith("2 1  0 1 ")  # two vertices have only one edge to tell by
+    is_telling = is_a_banana or any(len(line.edges) >= _FEWEST_TELLING for line in lines)
+    return is_telling and 2 * len(lines) > len(source.head)
 
 
 def blocks(source: Source) -> list[Block]:
-    return [Block(number, line) for number, line in source.lines()]
+    return one_on_each_line(source)
 
 
 def read(source: Source, options: ReadOptions) -> RawGraph:

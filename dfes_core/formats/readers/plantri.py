@@ -7,7 +7,7 @@ import re
 
 from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links
-from ..tables.several import Block, only_block
+from ..tables.several import Block, one_on_each_line, only_block
 from ..text import Source
 
 _LINE = re.compile(r"(\d{1,3}) ([^\0-`]+(?:,[^\0-`]+)+)")
@@ -29,7 +29,7 @@ def recognises(source: Source) -> bool:
 
 
 def blocks(source: Source) -> list[Block]:
-    return [Block(number, line) for number, line in source.lines()]
+    return one_on_each_line(source)
 
 
 def read(source: Source, options: ReadOptions) -> RawGraph:

@@ -98,6 +98,13 @@ def _either(source: Source, header: list[str], readings: list[Ends]) -> InputErr
     )
 
 
+def check_leading_headings(source: Source, comment: list[str], ends: Ends) -> None:
+    """Refuse a comment that could be prose, as `# edges from to` could and `# time from to` cannot."""
+    for word in comment[: min(ends)]:
+        if plain(word) not in (*_TIMES, *_ROW_NUMBER) and not names_a_weight(word):
+            raise _either(source, [""] * len(comment), [(0, 1), ends])
+
+
 def found_ends(source: Source, header: list[str], body: list[Row], width: int, weight: str | None) -> Ends:
     """The ends under a header. They are the first two columns unless it says otherwise, or leaves a doubt."""
     pairs = paired_columns(header)

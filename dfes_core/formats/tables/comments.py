@@ -18,6 +18,7 @@ from ...errors import InputError, notice, shown
 from ..numbers import is_number
 from ..text import NO_SPREADSHEET_ERROR, Source
 from .cells import QUOTED, TUPLE, Row, split_row, usual_width
+from .columns import named_ends, paired_columns
 
 MARKS = "#%"
 MARKED_CELL = re.compile(rf"#{NO_SPREADSHEET_ERROR}|%")
@@ -77,6 +78,13 @@ class Surroundings:
         """Return whether a column has nothing but numbers, below a heading at most."""
         cells = [row.cells[column] for row in self._sample if len(row.cells) > column]
         return bool(cells) and all(map(is_number, cells[1:] or cells))
+
+    def may_hold_names(self, column: int) -> bool:
+        """Return whether a column is one of the first two, or stands under a heading."""
+        tops = (row.cells for row in self.plain[:_MOST_HEADINGS])
+        return column < 2 or any(
+            named_ends(top, len(top)) or paired_columns(top) or not top[0] for top in tops
+        )
 
     def is_below(self, row: Row) -> bool:
         """Return whether all the plain rows stand below this one."""
@@ -162,7 +170,10 @@ def _judge_spaced(row: Row, around: Surroundings, marked_names: bool) -> _Verdic
         )
     if not is_attached:
         return _Verdict.COMMENT
-    return _Verdict.LIKELY_COMMENT if is_struck_out and not marked_names else _Verdict.AMBIGUOUS
+    is_a_heading = not unmarked  # as `# ann` is, above her edges
+    return (
+        _Verdict.AMBIGUOUS if marked_names or not (is_struck_out or is_a_heading) else _Verdict.LIKELY_COMMENT
+    )
 
 
 def _judge_joined(row: Row, around: Surroundings, marked_names: bool) -> _Verdict:
@@ -195,17 +206,6 @@ def _repeated_words(likely_comments: list[Row], around: Surroundings) -> list[Ro
     counts = Counter(row.cells[0] for row in likely_comments if row.cells[1] in around.names)
     words = {name for name, count in counts.items() if count > 1 and name.lstrip(MARKS)[:1].isalpha()}
     return [row for row in likely_comments if row.cells[0] in words]
-
-
-def _head_their_sections(doubtful: list[Row], plain: list[Row]) -> bool:
-    """Return whether these rows are headings such as `# ann`, each above an edge of that vertex."""
-    by_line = {row.line: row.cells for row in plain}
-    return len(doubtful) > 1 and all(
-        len(row.cells) == 2
-        and not row.cells[0].strip(MARKS)
-        and row.cells[1] in by_line.get(row.line + 1, ())
-        for row in doubtful
-    )
 
 
 def _check_names_with_spaces(source: Source, marked: list[Row], around: Surroundings) -> None:
@@ -254,10 +254,10 @@ def marked_data(source: Source, marked: list[Row], quoted: list[Row], around: Su
         lines = {row.line for row in new}
         pending = [row for row in pending if row.line not in lines]
     doubtful = judged[_Verdict.AMBIGUOUS] or _repeated_words(judged[_Verdict.LIKELY_COMMENT], around)
-    if doubtful and not _head_their_sections(doubtful, around.plain):
+    if doubtful:
         raise _name_or_comment(source, doubtful[0].line, doubtful[0].cells[0])
     _notice_lines(source, guessed, "taken as data and not as a comment")
-    _notice_lines(source, judged[_Verdict.LIKELY_COMMENT] + doubtful, "taken as a comment")
+    _notice_lines(source, judged[_Verdict.LIKELY_COMMENT], "taken as a comment")
     return taken
 
 
@@ -314,7 +314,7 @@ def _check_remarked_names(
         word = cut.cells[-1]
         remark = " ".join(dropped)
         is_a_name = len(dropped) == 1 and remark in names
-        if not is_a_name and (word in seen_alone or is_number(word)):
+        if not is_a_name and (word in seen_alone or is_number(word) or len(cut.cells) > 2):
             continue
         is_alone_again = len(cut.cells) == 1 and word in remarks
         has_two_tags = remarks.setdefault(word, remark) != remark and not _is_spaced(remark)
@@ -345,6 +345,8 @@ def _settle_last_cells(
         elif has_remarks and spaced(cut, whole) and not marked_names:
             chosen.append(cut)
             shortened.append(whole)
+        elif not around.may_hold_names(len(cut.cells) - 1):
+            chosen.append(whole)
         elif stem in names or (spellings.setdefault(stem, name) != name and not marked_names):
             raise _name_or_comment(source, whole.line, name)
         else:

@@ -144,11 +144,14 @@ def _account_for_columns(source: Source, body: list[Row], explained: int, names:
     worded = {cell for cell in further if cell and not is_number(cell)}
     widest = max(longer, key=lambda row: len(row.cells))
     width = len(widest.cells)
+    is_wordy = explained == 2 and len(worded) > 2 and width > _WIDEST_OF_NUMBERS
     cause = ""
     if any(row.attributes for row in longer):
         cause = "a row has more than two names before its attributes. Quote names with spaces"
     elif repeated := worded.intersection(names):
         cause = f"{shown(min(repeated))} is a vertex, and stands in a further column. Quote names with spaces"
+    elif is_wordy and len({row.cells[0] for row in body}) == 1:
+        cause = f"every row begins with {shown(widest.cells[0])} and goes on in words, as in a report"
     elif explained == 2 and width > 3 and all(cell.isdecimal() for cell in further.union(names)):
         longest_name = len(str(max(width, len(names))))
         could_be_vertices = max(map(len, further)) <= max(longest_name, *map(len, names))

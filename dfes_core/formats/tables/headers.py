@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from .cells import Row, split_row, usual_width
 from .columns import (
     Ends,
     asked_ends,
+    check_leading_headings,
     found_ends,
     is_header_with,
     named_ends,
@@ -205,7 +205,8 @@ def _commented_headings(source: Source, first: Row) -> Iterator[Row]:
     above = source.text.split("\n", first.line)[: first.line - 1][-_SEARCHED:]
     for number, line in zip(range(first.line - 1, 0, -1), reversed(above)):
         unmarked = re.sub(r"^[#%]+\s*(?:\w+:\s)?", "", line.strip())  # also a label such as "Columns:"
-        for text, delimiter in product((unmarked, line), ("\t", ";", ",", None)):
+        text = line if line.startswith(("#,", "#;")) else unmarked  # there `#` heads the numbers of the rows
+        for delimiter in ("\t", ";", ",", None):
             if len((row := split_row(number, text, "", delimiter)).cells) == len(first.cells):
                 yield row
 
@@ -227,6 +228,8 @@ def with_commented_header(source: Source, found: list[Row], options: ReadOptions
         names_the_weight = options.weight is not None and is_header_with([options.weight], row)
         if names_the_weight or (ends != (0, 1) and not columns):
             if named_ends(row.cells, width):  # any other heading draws its notice later
+                if not columns:
+                    check_leading_headings(source, row.cells, ends)
                 _notice_heading(source, row, "the header")
             return [row, *found]
     return found

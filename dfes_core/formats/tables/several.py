@@ -8,7 +8,6 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ...errors import InputError, notice
-from ..incremental import is_incremental
 from ..text import Source
 from .adjlist import COLON_ROW
 
@@ -91,8 +90,6 @@ def without_properties(source: Source) -> Source:
 
 def blocks(source: Source) -> list[Block]:
     """The graphs of such a file; none if it is of another kind."""
-    if is_incremental(source.head):
-        return [Block(number, line) for number, line in source.lines()]
     if source.head and all(map(COLON_ROW.fullmatch, source.head)):
         return _lists(source)
     titled = source.head[1:] and not source.head[0][0].isdigit() and _COUNTS.fullmatch(source.head[1])
@@ -103,6 +100,10 @@ def blocks(source: Source) -> list[Block]:
     found = matrices(source)
     squares = sum(block.text.count("\n") + 1 == _width(block.text.partition("\n")[0]) for block in found)
     return found if 2 * squares >= len(found) else []
+
+
+def one_on_each_line(source: Source) -> list[Block]:
+    return [Block(number, line) for number, line in source.lines()]
 
 
 def cut_into_blocks(source: Source, starts: list[int]) -> list[Block]:

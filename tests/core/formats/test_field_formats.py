@@ -4,6 +4,7 @@ import json
 
 import networkx as nx
 import pytest
+from mutants import mutations
 from oracles import write
 
 from dfes import InputError, Notice, Runner, complexity, load_configuration, load_graph, load_matrix, survey
@@ -62,6 +63,7 @@ def test_one_graph_is_read_and_several_are_surveyed(program):
         ("3 3  0 1 2 0 2 3 1 2 4\n", {}, 26),
         ("3 3  0 1 2 0 2 3 1 2 4\n", {"weight": "weight"}, 26),
         ("3 3  0 1 2 0 2 3 1 2 4\n", {"simple": True}, 3),
+        ("2 1  0 1 3\n", {}, 3),
         ("3  0 2 3 0 4 0\n", {}, 26),
         ("3 4 0 1 1 2 2 0 0 2\n", {"undirected": True}, 3),
         ("3 4 0 1 1 2 2 0 2 1\n", {"directed": True}, 1),
@@ -74,6 +76,19 @@ def test_one_graph_is_read_and_several_are_surveyed(program):
 )
 def test_multiplicities_and_directions(text, options, trees):
     assert complexity(write("g", text), **options) == trees
+
+
+def test_small_matrices_keep_their_titles():
+    assert orders("Graph 1, order 3.\n0 1 1\n1 0 1\n1 1 0\n" * 2) == [3, 3]
+
+
+@pytest.mark.parametrize("program", SAMPLES)
+def test_damaged_files_give_an_answer_or_a_clean_error(program):
+    for changed in mutations(SAMPLES[program][1].encode(), 10):
+        try:
+            assert len(load_graph(write("mutant", changed)))
+        except InputError as error:
+            assert "mutant" in str(error)
 
 
 def test_a_damaged_line_is_one_bad_row():
@@ -139,6 +154,7 @@ def test_the_json_of_a_graph_alone_keeps_its_vertices():
         ("Graph 1, order 3.\n  0 : 1;\n  1 : 0 7;\n  2 : 1;\n", "vertex 7 is not among the 3"),
         ("Graph 1, order 3.\n  0 : 1;\n  1 : 0;\n", "expected 3 lists"),
         ("3 3 0 1 1 2 2 0\n", "is directed"),
+        ("Graph 1 has 4 vertices and 3 edges.\nGraph 2 has 4 vertices and 5 edges.\n", "as in a report"),
         ("3 bc,ca,a\n", "is directed"),
         (TAGGED + "GRAPH_EDGE: d, e, 1\n", "line 5: an edge names 'e'"),
         (TAGGED + "GRAPH_EDGE: d, #c\n", "line 5: expected a line such as"),

@@ -78,6 +78,7 @@ def test_what_is_passed_over_draws_a_notice(content, message):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
+        (TIMED.replace("time", "edges"), "--columns 1,2 or --columns 2,3"),
         ("#x ann\n" + TRIANGLE, "'#x' could be a name or hold a comment"),
         ("#x 1\n#x 2\n" + NUMBERED, "'#x' could be a name"),
         ("% of all ann\n% of all bo\n" + TRIANGLE, "'% of all' could be a name"),
@@ -97,6 +98,9 @@ def test_refusals(content, cause):
     ("content", "options", "trees"),
     [
         (TIMED, {}, 8),
+        ("# source target\n" + NUMBERED.replace("\n", " 2\n"), {}, 3),
+        ("#,source,target\n7,a,b\n8,b,c\n9,c,a\n", {}, 3),
+        ("a,b,red # one\nb,c,red # two\nc,a,red\n", {}, 3),
         (TIMED, {"columns": "source,target"}, 8),
         ("\n".join(nx.generate_adjlist(LATTICE)), {}, 192),
         ("digraph { b -> a; c -> b; a -> c [dir=back]; a -> c [dir=back] }", {"undirected": True}, 5),
@@ -173,7 +177,8 @@ def test_a_hidden_sheet():
 
 
 def test_a_huge_number_matters_only_where_it_is_used():
-    assert complexity(path := workbook(EDGES)) == 3
+    path = workbook(EDGES)
+    assert complexity(path) == 3
     for options in ({"weight": "id"}, {"columns": "source,id"}):
         with pytest.raises(InputError, match="line 4: Excel may have rounded"):
             load_graph(path, **options)

@@ -6,8 +6,8 @@ a stream can be handed out in any batches.
 
 import re
 
-from ..errors import InputError
-from .readers import graph6
+from ...errors import InputError
+from . import graph6
 
 _CHANGES = re.compile(r";[?-~]*")
 _COUNT = re.compile(r":?(~~.{6}|~.{3}|.)")  # of the vertices, as a line begins
