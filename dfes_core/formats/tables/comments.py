@@ -157,23 +157,18 @@ def _judge_spaced(row: Row, around: Surroundings, marked_names: bool) -> _Verdic
     unmarked = row.cells[0].lstrip(MARKS).strip()
     is_attached = row.cells[1] in around.names
     is_struck_out = is_number(unmarked) if around.is_numbered else unmarked in around.names
-    if (
-        (around.delimiter or row.attributes)
-        and is_attached
-        and not (is_struck_out or unmarked.endswith((":", "=")))
-    ):
+    is_a_label = unmarked.endswith((":", "="))
+    if (around.delimiter or row.attributes) and is_attached and not (is_struck_out or is_a_label):
         return _Verdict.AMBIGUOUS
     if around.is_numbered and not marked_names:
         is_a_count = around.is_below(row) and not row.attributes
-        return (
-            _Verdict.LIKELY_COMMENT if (is_attached or is_struck_out) and not is_a_count else _Verdict.COMMENT
-        )
+        resembles_an_edge = (is_attached or is_struck_out) and not is_a_count
+        return _Verdict.LIKELY_COMMENT if resembles_an_edge else _Verdict.COMMENT
     if not is_attached:
         return _Verdict.COMMENT
     is_a_heading = not unmarked  # as `# ann` is, above her edges
-    return (
-        _Verdict.AMBIGUOUS if marked_names or not (is_struck_out or is_a_heading) else _Verdict.LIKELY_COMMENT
-    )
+    is_explained = (is_struck_out or is_a_heading) and not marked_names
+    return _Verdict.LIKELY_COMMENT if is_explained else _Verdict.AMBIGUOUS
 
 
 def _judge_joined(row: Row, around: Surroundings, marked_names: bool) -> _Verdict:
@@ -192,9 +187,8 @@ def _judge_joined(row: Row, around: Surroundings, marked_names: bool) -> _Verdic
             return _Verdict.DATA
         if marked_names and (is_attached or not is_leading):
             return _Verdict.DATA
-        if around.delimiter and (
-            is_attached or not is_leading
-        ):  # the programs that write CSV write no comments
+        # The programs that write CSV write no comments.
+        if around.delimiter and (is_attached or not is_leading):
             return _Verdict.LIKELY_DATA
     if is_attached:
         return _Verdict.AMBIGUOUS
@@ -236,7 +230,8 @@ def marked_data(source: Source, marked: list[Row], quoted: list[Row], around: Su
         _check_names_with_spaces(source, marked, around)
     taken = [row for row in quoted if len(row.cells) > 1]
     pending = marked + [row for row in quoted if len(row.cells) == 1]
-    if not (quoted or around.is_ragged or any(map(around.fits, pending))):
+    could_be_data = (around.fits(row) or not _is_spaced(row.cells[0]) for row in pending)
+    if not (quoted or around.is_ragged or any(could_be_data)):  # which spares collecting a large file's names
         return taken
     around.names.update(cell for row in taken for cell in row.cells)
     guessed: list[Row] = []
