@@ -10,7 +10,8 @@ from ..collector import Link, from_links
 from ..numbers import is_number
 from ..text import Source
 from .cells import Row, words
-from .comments import NETWORKX_PREAMBLE, remark_starts
+from .comments import NETWORKX_PREAMBLE
+from .remarks import remark_starts
 from .rows import OR_EDGES, Claim, is_symmetric
 
 # Not `chr1:100 chr2:200`, which is an edge.

@@ -5,7 +5,8 @@ neighbour begins a row, and a text with `#` or `%` is a comment only if it does 
 """
 
 from .cells import Line, Row, split_row
-from .comments import MARKED_CELL, MARKS, remark_starts
+from .comments import MARKED_CELL, MARKS
+from .remarks import remark_starts
 
 
 def _split(line: Line, delimiter: str | None, end: int | None = None) -> Row:

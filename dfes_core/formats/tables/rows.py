@@ -11,8 +11,9 @@ from ..numbers import is_number
 from ..text import NO_SPREADSHEET_ERROR, Source
 from .cells import BLANK, QUOTED, TUPLE, Line, Row, split_row, words
 from .columns import named_ends
-from .comments import NETWORKX_PREAMBLE, Remarked, Surroundings, marked_data, remark_starts, without_remarks
+from .comments import NETWORKX_PREAMBLE, Surroundings, marked_data
 from .networkx_rows import networkx_rows
+from .remarks import Remarked, remark_starts, without_remarks
 
 _DELIMITERS = "\t;,"  # in order of preference
 _GROUPED = re.compile(rf"(?<![^\s,;])(?:{QUOTED}|{TUPLE})")
