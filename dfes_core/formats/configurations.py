@@ -270,7 +270,8 @@ def _heights(source: Source, graph: Graph) -> Any:
         numbers = [line.strip() for _, line in source.lines() if is_number(line.strip())]
         if len(numbers) in sizes or not all(map(bits.is_bit_row, numbers)):
             format = None  # a column of heights such as 100 and 101, or rows that have other digits too
-    found = contents(source, format)
+    names = [] if graph.shape else [name for name in graph.vertices if isinstance(name, str)]
+    found = contents(source, format, names=names)
     if is_table(found):
         return _from_table(source, graph, found)
     if isinstance(found, dict):

@@ -1,5 +1,6 @@
 """Files of integers: what they hold, and matrices."""
 
+from collections.abc import Collection
 from typing import Any
 
 from ..errors import InputError, notice, shown
@@ -44,12 +45,14 @@ def _decoded(source: Source, value: Any) -> Any:
     return value
 
 
-def contents(source: Source, format: Format | None, sheet: str | None = None) -> Any:
-    """Rows of cells, or nested lists, a dict, an array or `Entries`."""
+def contents(
+    source: Source, format: Format | None, sheet: str | None = None, names: Collection[str] = ()
+) -> Any:
+    """Rows of cells, or nested lists, a dict, an array or `Entries`. None of the `names` is a comment."""
     if not (format and format.names[0] in BINARY):
         source.require_room()
     if format is None or format.names[0] in _BY_CHANCE:
-        if not (found := rows(source)):
+        if not (found := rows(source, names=names)):
             raise InputError(f"{source.name} is empty: it has no numbers")
         return found
     if format.names[0] == "xlsx":

@@ -1,7 +1,7 @@
 """Text to rows of cells: which lines make a row, what delimits its cells, and which cells are blank."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -157,8 +157,11 @@ def _marked_rows(source: Source, marked: list[Line], around: Surroundings) -> li
     return taken
 
 
-def rows(source: Source, fewest: int = 1) -> list[Row]:
-    """Return the rows of a table, without its comments. A row needs `fewest` cells to mean something."""
+def rows(source: Source, fewest: int = 1, names: Collection[str] = ()) -> list[Row]:
+    """Return the rows of a table, without its comments.
+
+    A row needs `fewest` cells to mean something, and `names` are known to be names wherever they stand.
+    """
     unmarked, marked, separators = _sorted_lines(source)
     if NETWORKX_PREAMBLE.match(source.text):
         return networkx_rows(sorted(unmarked + marked), separators)
@@ -176,8 +179,10 @@ def rows(source: Source, fewest: int = 1) -> list[Row]:
         if (row := split_row(number, line, attributes, delimiter)).cells:
             plain.append(row)
     if remarked:
-        plain = sorted(plain + without_remarks(source, remarked, Surroundings(plain, delimiter), fewest))
-    if marked and (taken := _marked_rows(source, marked, Surroundings(plain, delimiter))):
+        plain = sorted(
+            plain + without_remarks(source, remarked, Surroundings(plain, delimiter, names), fewest)
+        )
+    if marked and (taken := _marked_rows(source, marked, Surroundings(plain, delimiter, names))):
         plain = sorted(plain + taken)
     return tidied(source, plain, delimiter)
 

@@ -141,6 +141,11 @@ def test_heights_under_their_size_or_as_drops(content):
     assert load_configuration(write("z", content), "box:2x4") == (0, 0, 0, 0, 9, 1, 0, 0, 0)
 
 
+@pytest.mark.parametrize("content", ["#x,4\nGate #A,5\nbo,6\n", '#x 4\n"Gate #A" 5\nbo 6 # the last\n'])
+def test_the_heights_of_vertices_with_marks(content):
+    assert load_configuration(write("z", content), [("#x", "Gate #A"), ("Gate #A", "bo")]) == (4, 5, 6)
+
+
 def test_the_grid_of_another_lattice_is_no_list_of_drops():
     with pytest.raises(InputError, match="9 values"):
         load_configuration(write("z", "1 2 3\n0 1 2\n2 2 3\n"), "box:5")

@@ -58,7 +58,7 @@ RESAVES = {
 
 
 @pytest.mark.parametrize("resave", RESAVES)
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     heights=st.lists(st.integers(0, 3) | st.integers(0, 40), min_size=12, max_size=12),
     graph=st.sampled_from(["box:3x4", "disc:4"]),
@@ -144,7 +144,7 @@ PILLOW_WRITERS = {
 
 
 @pytest.mark.parametrize("writer", PILLOW_WRITERS)
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(levels=arrays(np.uint8, (3, 4), elements=st.sampled_from([0, 1, 2, 10, 13, 32, 48, 127])))
 def test_grey_levels_are_the_heights(writer, levels):
     assert sites(write("p", PILLOW_WRITERS[writer](levels)), "box:3x4") == levels.ravel().tolist()

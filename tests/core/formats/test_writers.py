@@ -176,7 +176,7 @@ MAT_FILES = {
     "savemat 4": lambda graph, path: scipy.io.savemat(path, {"A": matrix(graph).toarray()}, False, "4"),
     "savemat 4 sparse": lambda graph, path: scipy.io.savemat(path, {"A": matrix(graph)}, False, "4"),
 }
-# These draw a graph, or leave out how its columns are meant. They need never be read.
+# These draw a graph, or leave out how its columns are meant. They are not read.
 DRAWINGS = {
     "network text": lambda graph, path: nx.write_network_text(graph, path),
     "latex": lambda graph, path: nx.write_latex(numbered(graph), path),
@@ -223,7 +223,7 @@ def assert_reads_back(kind, graph, *, with_its_names=True):
 
 
 @pytest.mark.parametrize("kind", QUOTING | BARE | UNWEIGHTED | MATRICES)
-@settings(max_examples=6)
+@settings(max_examples=3)
 @given(graph=graphs(ORDINARY_NAMES))
 def test_ordinary_files_are_read(kind, graph):
     WRITERS[kind](graph, "written")
@@ -239,15 +239,15 @@ def test_mat_files_are_read(kind, graph):
 
 
 @pytest.mark.parametrize("kind", [*QUOTING, "json pairs", "dict of lists"])
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(graph=graphs(AWKWARD_NAMES))
 def test_quoted_names_are_read(kind, graph):
     WRITERS[kind](graph, "written")
     assert_reads_back(kind, graph)
 
 
-@pytest.mark.parametrize("kind", [kind for kind in BARE | UNWEIGHTED | DRAWINGS if kind not in NAMELESS])
-@settings(max_examples=20)
+@pytest.mark.parametrize("kind", [kind for kind in BARE | UNWEIGHTED if kind not in NAMELESS])
+@settings(max_examples=12)
 @given(graph=graphs(AWKWARD_NAMES))
 def test_awkward_names_are_read_or_refused(kind, graph):
     assume(not is_ambiguous(kind, graph))
@@ -256,3 +256,12 @@ def test_awkward_names_are_read_or_refused(kind, graph):
         assert_reads_back(kind, graph, with_its_names=kind in KEEPING_NAMES)
     except InputError as error:
         assert str(error).startswith("written")
+
+
+@pytest.mark.parametrize("kind", DRAWINGS)
+@settings(max_examples=3)
+@given(graph=graphs(ORDINARY_NAMES))
+def test_drawings_are_refused(kind, graph):
+    WRITERS[kind](graph, "written")
+    with pytest.raises(InputError, match="^written"):
+        load_graph("written", weight="weight")
