@@ -263,5 +263,5 @@ def test_awkward_names_are_read_or_refused(kind, graph):
 @given(graph=graphs(ORDINARY_NAMES))
 def test_drawings_are_refused(kind, graph):
     WRITERS[kind](graph, "written")
-    with pytest.raises(InputError, match="^written"):
+    with pytest.raises(InputError, match=r"^written"):
         load_graph("written", weight="weight")
