@@ -1,6 +1,7 @@
 """Where the edges of an edge list begin: below any title, header or line of counts."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,18 @@ from ...exact.components import components
 from ...graphs.admission import ReadOptions
 from ..numbers import as_integer, is_number
 from ..text import Source
-from .columns import Ends, asked_ends, found_ends, is_header_with, named_ends, notice_counting, plain
-from .rows import Row, usual_width
+from .cells import Row, split_row, usual_width
+from .columns import (
+    Ends,
+    asked_ends,
+    check_leading_headings,
+    found_ends,
+    is_header_with,
+    named_ends,
+    notice_counting,
+    paired_columns,
+    plain,
+)
 
 _SEARCHED = 30  # rows that may hold a title or a header
 _TITLE_WORD = re.compile("(?i)graph|network|example|figure|instance")  # as in `Graph 1`
@@ -52,9 +63,19 @@ def _is_connected(edges: list[list[str]]) -> bool:
     return not components(len(positions), np.array(ends[::2]), np.array(ends[1::2])).any()
 
 
+def _ends_as_an_edge(cells: list[str], width: int, used: set[str]) -> bool:
+    """Return whether a long row could be an edge whose first name has spaces, as `New York Boston` could."""
+    if not 1 < width < len(cells):
+        return False
+    name, *further = cells[1 - width :]
+    return name in used and not is_number(name) and all(map(is_number, further))
+
+
 def _is_heading(source: Source, row: Row, later: list[Row], width: int, connected: bool) -> bool:
     """Whether a leading row is a title or a header. Either has names that no edge uses."""
     cells, ends = row.cells, named_ends(row.cells, width)
+    if row.attributes:  # networkx writes these after an edge
+        return False
     if len(cells) == 1:
         return any(len(other.cells) > 1 for other in later[:_SEARCHED])
     if not cells[0]:  # the corner above a column of row numbers
@@ -73,6 +94,8 @@ def _is_heading(source: Source, row: Row, later: list[Row], width: int, connecte
     if cells[0] in new and not is_number(cells[0]):
         header_follows = any(named_ends(other, width) for other in edges[:5])
         other_shape = len(cells) != width and (len(new) == 2 or not all(map(is_number, cells[2:])))
+        if other_shape and not header_follows and _ends_as_an_edge(cells, width, used):
+            raise _ambiguous(source, row, "a title")
         if header_follows or other_shape or not row.delimited:
             return True
     if len(new) == 1 and not is_number(new[0]) and all(map(is_number, used)):
@@ -99,7 +122,7 @@ def _begins_with_counts(source: Source, body: list[Row], titles: list[Row], conn
     It is if they are right, and it either stands under a title or would be an edge apart from all others.
     """
     first = body[0].cells
-    if len(first) != 2 or len(body) < 2:
+    if len(first) != 2 or len(body) < 2 or body[0].attributes:
         return False
     (size, count), rows = map(as_integer, first), len(body) - 1
     # Two words could be the names of the columns instead.
@@ -175,6 +198,41 @@ def _above_row_names(source: Source, header: Row, body: list[Row]) -> bool:
 
 def _notice_heading(source: Source, row: Row, what: str) -> None:
     notice(f"{source.name}: line {row.line}, {shown(' '.join(row.cells))}, was taken as {what}")
+
+
+def _commented_headings(source: Source, first: Row) -> Iterator[Row]:
+    """Yield each way of splitting the comments above the first row into as many cells as that has."""
+    above = source.text.split("\n", first.line)[: first.line - 1][-_SEARCHED:]
+    for number, line in zip(range(first.line - 1, 0, -1), reversed(above)):
+        unmarked = re.sub(r"^[#%]+\s*(?:\w+:\s)?", "", line.strip())  # also a label such as "Columns:"
+        text = line if line.startswith(("#,", "#;")) else unmarked  # there `#` heads the numbers of the rows
+        for delimiter in ("\t", ";", ",", None):
+            if len((row := split_row(number, text, "", delimiter)).cells) == len(first.cells):
+                yield row
+
+
+def with_commented_header(source: Source, found: list[Row], options: ReadOptions) -> list[Row]:
+    """Put a comment such as `# time source target` above the rows, if it bears on how they are read."""
+    first, width = found[0], len(found[0].cells)
+    columns = list(map(str, options.columns or ()))
+    if not source.data or options.header is not None or options.format not in (None, "edgelist"):
+        return found
+    if any(named_ends(row.cells, width) or is_header_with(columns, row) for row in found[:5]):
+        return found
+    for row in _commented_headings(source, first):
+        ends = named_ends(row.cells, width) or next(iter(paired_columns(row.cells)), None)
+        if is_header_with(columns, row):
+            return [row, *found]
+        if ends is None or abs(ends[0] - ends[1]) != 1 or width < 3 or any(map(is_number, row.cells)):
+            continue
+        names_the_weight = options.weight is not None and is_header_with([options.weight], row)
+        if names_the_weight or (ends != (0, 1) and not columns):
+            if named_ends(row.cells, width):  # any other heading draws its notice later
+                if not columns:
+                    check_leading_headings(source, row.cells, ends)
+                _notice_heading(source, row, "the header")
+            return [row, *found]
+    return found
 
 
 def layout(source: Source, found: list[Row], options: ReadOptions) -> Layout:

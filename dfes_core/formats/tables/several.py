@@ -7,7 +7,7 @@ import re
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from ...errors import notice
+from ...errors import InputError, notice
 from ..text import Source
 from .adjlist import COLON_ROW
 
@@ -102,6 +102,25 @@ def blocks(source: Source) -> list[Block]:
     return found if 2 * squares >= len(found) else []
 
 
-def check_single(source: Source) -> None:
-    if len(found := blocks(source)) > 1:
+def one_on_each_line(source: Source) -> list[Block]:
+    return [Block(number, line) for number, line in source.lines()]
+
+
+def cut_into_blocks(source: Source, starts: list[int]) -> list[Block]:
+    """Cut a text before each of these lines, and leave out its comments."""
+    lines = ["" if line.lstrip().startswith(("#", "%", "```")) else line for line in source.text.split("\n")]
+    spans = pairwise([*starts, len(lines) + 1])
+    return [Block(start, "\n".join(lines[start - 1 : stop - 1]).strip()) for start, stop in spans]
+
+
+def only_block(source: Source, found: list[Block]) -> Block:
+    if not found:
+        raise InputError(f"{source.name} is empty: it has no graph")
+    if len(found) > 1:
         raise source.error(found[1].line, f"the file holds {len(found):,} graphs; `dfes survey` takes many")
+    return found[0]
+
+
+def check_single(source: Source) -> None:
+    if found := blocks(source):
+        only_block(source, found)
