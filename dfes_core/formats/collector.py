@@ -30,6 +30,11 @@ class Collector:
         self._unused: str | None = None  # an attribute that seems to be a weight
         self._seen: set[str] = set()
 
+    @property
+    def needs_attributes(self) -> bool:
+        """Whether attributes still matter: as the weights, or for the notice that weights are not used."""
+        return self._weight is not None or self._unused is None
+
     def add(self, tail: Hashable, head: Hashable, line: int | None, attributes: Mapping[str, Any]) -> None:
         positions = self.positions
         ends = positions.setdefault(tail, len(positions)), positions.setdefault(head, len(positions))
@@ -41,15 +46,17 @@ class Collector:
         self._first.append(first)
         self._second.append(second)
         if self._weight is not None:
-            self._counts.append(
-                self._count(line, attributes, f"the edge {shown(names[0])}–{shown(names[1])}")
-            )
+            self._counts.append(self._count(line, attributes, names))
         elif attributes and self._unused is None and not self._seen.issuperset(attributes):
             self._seen.update(attributes)
             self._unused = next(filter(names_a_weight, attributes), None)
 
-    def _count(self, line: int | None, attributes: Mapping[str, Any], edge: str) -> int:
+    def _count(self, line: int | None, attributes: Mapping[str, Any], names: Any) -> int:
         wanted = str(self._weight)
+        text = attributes.get(wanted)
+        if type(text) is str and text.isdigit() and (count := as_integer(text)) is not None:
+            return count  # the usual case, for which no message need be prepared
+        edge = f"the edge {shown(names[0])}–{shown(names[1])}"
         name = (
             wanted
             if wanted in attributes

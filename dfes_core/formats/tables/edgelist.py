@@ -209,7 +209,7 @@ def read(source: Source, found: list[Row], options: ReadOptions) -> RawGraph:
             bare = cells[max(tail, head) + 1 :]  # the column after the ends
             if not header and bare and (is_number(bare[0]) or options.weight):
                 attributes["weight"] = bare[0]
-        if row.attributes:
+        if row.attributes and edges.needs_attributes:
             attributes |= dict_attributes(row.attributes)
         edges.add(cells[tail], cells[head], row.line, attributes)
     vertices = list(map(str, edges.positions))

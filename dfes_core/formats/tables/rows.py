@@ -22,7 +22,7 @@ _OPENED = re.compile(r'(?<![^\s,;])"[^"]*$')
 _CSV_FIELD = r""" *+"(?:[^"]++|"")*+" *+|(?! *")[^\t;,\n]*+"""
 _CSV_RECORD = re.compile(rf"(?:(?:{_CSV_FIELD})[\t;,])++(?:{_CSV_FIELD})(?=\n|\Z)")
 _MARKED_LINE = re.compile(rf'\s*("?)(?:#{NO_SPREADSHEET_ERROR}|%)')
-_ATTRIBUTES = re.compile(rf"[{BLANK}](\{{(?:\s*|\s*['\"\w][^{{}}]*:.*)\}})(?:\s+[#%][^{{}}]*|\s*)$")
+_ATTRIBUTES = re.compile(rf"[{BLANK}](\{{\s*+(?:['\"\w][^{{}}:]*+:.*)?\}})(?:\s+[#%][^{{}}]*|\s*)$")
 _THOUSAND = re.compile(r"(?<![^\s;-])[1-9]\d{0,2}\.000(?![^\s;])")
 _MOST_TITLES = 4  # rows above a matrix
 _SAMPLED = 100  # lines at each end of a file, which decide its delimiter
@@ -106,7 +106,7 @@ def _sorted_lines(source: Source) -> tuple[list[Line], list[Line], set[str]]:
     skipped = preamble[0].count("\n") if preamble else 0
     for number, line in _records(source.text):
         attributes = ""
-        if "}" in line and (found := _ATTRIBUTES.search(line)):
+        if "}" in line and (found := _ATTRIBUTES.search(line, max(line.find("{") - 1, 0))):
             separators.add(line[found.start()])
             attributes = found[1]
             line = line[: found.start()]
