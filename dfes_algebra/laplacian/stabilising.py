@@ -42,18 +42,23 @@ def _check_method(pile: SandpileGraph, method: str, *, legal: bool) -> None:
         )
 
 
-def _sweeps_worth_trying(pile: SandpileGraph, heights: Array) -> float:
+def _sweeps_worth_trying(pile: SandpileGraph, heights: Array, in_words: bool) -> float:
     """Return how many sweeps of plain toppling cost as much as a guess, or 0 if they are sure to fail."""
-    load = total(pile.emptied(np.maximum(heights, 0)))
-    room = total(pile.thresholds)
+    grains = np.maximum(heights, 0)
+    grains[pile.sinks] = 0
+    load, room = (int(each.sum()) if in_words else total(each) for each in (grains, pile.thresholds))
     if load > room * (_TALL_IF_SMALL if len(pile) <= MOST_EXACT else _TALL):
         return 0
     return PLAIN_SWEEPS * (_FLOOD if 2 * load < room else 1)
 
 
-def _by_queue(pile: SandpileGraph, heights: Array, sweeps: float) -> Settled | None:
-    """Return the stable state, unless it takes more than so many sweeps of plain toppling."""
-    if (magnitude(heights) + int(pile.thresholds.max())) * len(pile) ** 2 >= WORD:
+def _by_queue(pile: SandpileGraph, heights: Array, *, to_the_end: bool) -> Settled | None:
+    """Return the stable state. Unless it is to go on `to_the_end`, give up where a guess is quicker."""
+    in_words = (magnitude(heights) + int(pile.thresholds.max())) * len(pile) ** 2 < WORD
+    sweeps = np.inf if to_the_end else _sweeps_worth_trying(pile, heights, in_words)
+    if not sweeps:
+        return None
+    if not in_words:
         toppled = Toppled(pile, Settled(heights, np.zeros(len(pile), np.int64)), sweeps)
         return toppled.state if toppled.is_stable else None
     toppling = Pile(pile.compact_neighbours, heights.astype(np.int64, copy=False), pile.sinks, legal=True)
@@ -84,10 +89,8 @@ def _settle(pile: SandpileGraph, heights: Array, method: str, *, legal: bool) ->
     heights = narrowed(heights)
     if len(pile.sinks) == len(pile):
         return Settled(heights, np.zeros(len(pile), np.int64))
-    sweeps = np.inf if method == "queue" else 0
-    if method == "auto" and legal:
-        sweeps = _sweeps_worth_trying(pile, heights)
-    if sweeps and (settled := _by_queue(pile, heights, sweeps)):
+    may_queue = legal and method in ("auto", "queue")
+    if may_queue and (settled := _by_queue(pile, heights, to_the_end=method == "queue")):
         return settled
     exact = len(pile) <= MOST_EXACT if method == "auto" else method == "exact"
     return Search(pile, heights, legal=legal, exact=exact).run()

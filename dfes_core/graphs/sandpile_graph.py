@@ -99,9 +99,10 @@ class SandpileGraph:
     @property
     def compact_neighbours(self) -> Neighbours:
         """The same adjacency in the least memory. All piles on one graph share it, whatever their sinks."""
-        if self.graph not in _compact_neighbours:
-            _compact_neighbours[self.graph] = neighbours(self.graph).compact()
-        return _compact_neighbours[self.graph]
+        found = _compact_neighbours.get(self.graph)
+        if found is None:
+            found = _compact_neighbours[self.graph] = neighbours(self.graph).compact()
+        return found
 
     @property
     def region(self) -> LatticeGraph | None:

@@ -108,7 +108,7 @@ class UnitCell:
         axes = range(self.dimension)
         return tuple(max((abs(edge.offset[axis]) for edge in self.edges), default=0) for axis in axes)
 
-    @property
+    @cached_property
     def is_hypercubic(self) -> bool:
         """Whether this is the chain, the square lattice, the cubic lattice or one of their higher kin."""
         return self == hypercubic(self.dimension)
@@ -146,6 +146,8 @@ class UnitCell:
 
     def is_connected_on_torus(self, cells: Offset) -> bool:
         """Tell whether the torus with so many cells along each axis is in one piece."""
+        if self.is_connected:
+            return True
         first, *others = self._components
         once_round = np.diag(np.array(cells, object)).tolist()
         return not others and _spans_everything([*first.periods, *once_round], self.dimension)

@@ -8,6 +8,7 @@ Laurent polynomials becomes a matrix of integers on the class, with a block of �
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from math import gcd, lcm, prod
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -41,34 +42,35 @@ class Character(NamedTuple):
 
     def exponent(self, offset: Offset) -> int:
         """Return the power of ζ to which an offset is sent."""
-        return sum(move * turns for move, turns in zip(offset, self.wave)) % self.order
-
-    def exponents(self, polynomial: CosineSum) -> Array:
-        """Return the `exponent` of each offset of a polynomial."""
-        offsets = np.array(polynomial.offsets, np.int64).reshape(-1, len(self.wave))
-        return np.asarray((offsets % self.order * self.wave % self.order).sum(axis=1) % self.order)
+        return int(sum(map(mul, offset, self.wave)) % self.order)
 
     def value(self, polynomial: CosineSum) -> list[int]:
         """Return the coefficients of 1, ζ, …, ζ^(order − 1) in the value of a polynomial."""
         coefficients = [0] * self.order
         coefficients[0] = polynomial.constant + 2 * sum(polynomial.weights)
-        for exponent, weight in zip(self.exponents(polynomial).tolist(), polynomial.weights):
+        for exponent, weight in zip(map(self.exponent, polynomial.offsets), polynomial.weights):
             coefficients[exponent] -= weight
             coefficients[-exponent] -= weight
         return coefficients
+
+
+@lru_cache(maxsize=64)
+def _column_of_units(order: int) -> Array:
+    return np.flatnonzero(np.gcd(np.arange(order), order) == 1)[:, None]
 
 
 def galois_classes(cells: Offset) -> Iterator[Character]:
     """Yield one character of each class of a torus, except the trivial character."""
     require_memory(prod(cells), f"the characters of {prod(cells):,} cells")
     seen = bytearray(prod(cells))
-    marks = np.frombuffer(seen, np.uint8).reshape(cells)
+    marks = np.frombuffer(seen, np.uint8)
+    strides = [prod(cells[axis + 1 :]) for axis in range(len(cells))]
+    sides = np.array(cells)
     place = 0
     while (place := seen.find(0, place + 1)) > 0:
-        waves = [int(wave) for wave in np.unravel_index(place, cells)]
+        waves = [place // stride % side for stride, side in zip(strides, cells)]
         order = lcm(*(side // gcd(side, wave) for wave, side in zip(waves, cells)))
-        multiples = np.flatnonzero(np.gcd(np.arange(order), order) == 1)
-        marks[tuple(multiples * wave % side for wave, side in zip(waves, cells))] = 1
+        marks[_column_of_units(order) * waves % sides @ strides] = 1
         yield Character(order, tuple(wave * order // side for wave, side in zip(waves, cells)))
 
 

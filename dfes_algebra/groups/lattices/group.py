@@ -41,6 +41,7 @@ from .transfer import core, core_size
 # Below these the general path is as fast: it solves a small or a narrow core directly.
 _MIN_SITES, _MIN_SITES_WITHOUT_TRANSFER = 100, 300
 _MIN_PERIODIC_CORE, _MIN_OPEN_CORE, _MIN_CELLS_ACROSS = 14, 20, 3
+_MAX_WIDTH_UNSPLIT = 100  # sites in a slab across a torus, as thick as its longest edge
 _MAX_CORE_BEYOND_WORDS = 100  # for one large prime, a wider core is slower than all the characters
 # In nanoseconds, as the estimates of `costs` are.
 _CLASS_COST = 0.15  # times its degree to the power 2.5: products of as many balls, each as many bits long
@@ -48,9 +49,13 @@ _PLANNED_EDGE_COST = 10_000  # the least that the general path takes for an edge
 
 
 class LatticeGroup(ABC):
-    """The critical group of `graph`, whose edges are those of `lattice`, without coordinates."""
+    """The critical group of `graph`, whose edges are those of `lattice`, without coordinates.
 
-    def __init__(self, graph: Graph, lattice: LatticeGraph) -> None:
+    A small torus is eliminated whole at each prime of the turn, unless it `always_splits` by characters.
+    """
+
+    def __init__(self, graph: Graph, lattice: LatticeGraph, *, always_splits: bool = False) -> None:
+        self._always_splits = always_splits
         self._graph = graph
         self._lattice = lattice
 
@@ -156,6 +161,11 @@ class _TorusGroup(LatticeGroup):
         return Symbol(self._lattice.cell)
 
     def orders_modulo(self, prime: int, power: int) -> list[int]:
+        cell = self._lattice.cell
+        width = cell.layers * max(cell.reach) * prod(self._lattice.cells) // max(self._lattice.cells)
+        is_flat = self._symbol.determinant.content % prime == 0
+        if width <= _MAX_WIDTH_UNSPLIT and not (is_flat or self._always_splits):
+            return list(orders_modulo(self._graph, prime**power))
         return TorusSylow(self._lattice, self._symbol, prime).orders_modulo(power)
 
 
@@ -202,7 +212,7 @@ def _pays(lattice: LatticeGraph) -> bool:
     return 2 * lattice.cell.layers * longest_step >= _MIN_PERIODIC_CORE
 
 
-def group_by_characters(graph: Graph) -> LatticeGroup | None:
+def group_by_characters(graph: Graph, *, always_splits: bool = True) -> LatticeGroup | None:
     """Return the group by characters, or None if the graph has none that diagonalise its Laplacian."""
     lattice = lattice_of(graph) or _as_hypercube(graph)
     if lattice and lattice.product:
@@ -211,10 +221,11 @@ def group_by_characters(graph: Graph) -> LatticeGroup | None:
         return None
     if lattice.simple:
         return _CayleyGroup(graph, lattice)
-    return _TorusGroup(graph, lattice) if lattice.cell.layers == 1 else _SeveralSitesGroup(graph, lattice)
+    kind = _TorusGroup if lattice.cell.layers == 1 else _SeveralSitesGroup
+    return kind(graph, lattice, always_splits=always_splits)
 
 
 def lattice_group(graph: Graph) -> LatticeGroup | None:
     """Return the group by characters, or None where the general path is needed or is faster."""
-    group = group_by_characters(graph) if len(graph) >= _MIN_SITES else None
+    group = group_by_characters(graph, always_splits=False) if len(graph) >= _MIN_SITES else None
     return group if group and _pays(group._lattice) else None

@@ -35,10 +35,15 @@ class _Values:
         self._weight_ranks = np.array(list(map(self._weights.index, polynomial.weights)), np.int64)
         self._known: dict[tuple[int, ...], Conjugates] = {}
 
+    def norm(self, character: Character) -> int:
+        """Return a number with the same primes as the norm of the value on a class."""
+        return self.on(character).norm if self._polynomial.offsets else self._polynomial.constant
+
     def on(self, character: Character) -> Conjugates:
         """Return the value on a class. Its `count` is that of one class, until the caller changes it."""
         order = character.order
-        angles = folded(np.outer(units(order), character.exponents(self._polynomial)), order)
+        exponents = np.array(list(map(character.exponent, self._polynomial.offsets)), np.int64)
+        angles = folded(units(order)[:, None] * exponents, order)
         # Each term is coded by its weight and its angle. The least of the sorted codes names the class.
         codes = min(np.sort(self._weight_ranks * order + angles).tolist())
         key = (order, *codes)
@@ -81,7 +86,7 @@ class Determinants:
         for minor in self._minors:
             if candidates == 1:
                 break
-            candidates = gcd(candidates, minor.on(character).norm)
+            candidates = gcd(candidates, minor.norm(character))
         return candidates
 
     def cyclic_groups(self, conjugates: Conjugates, excluded: int) -> Counter[int]:
