@@ -2,9 +2,10 @@
 
 Let every site on one side of a straight front topple once, and let that topple whatever it can. The direction
 in which the front faces is *stable* if it advances only a bounded distance. If stable directions hem in a
-polygon, any pile stays within a large enough copy of it, whose rim topples at most once for each grain. If
-they do not, there is a side on which a front, once formed, never stops. That is the classification of
-bootstrap percolation; Fey, Levine and Peres gave the argument for piles on the cubic lattices.
+polygon, any pile stays within a large enough copy of it. That is because one more grain topples each site at
+the rim of a region at most once, so the rim acts as such a front. If they hem in no polygon, there is a side
+on which a front, once formed, never stops. This is the classification of bootstrap percolation; Fey, Levine
+and Peres gave the argument for piles on the cubic lattices.
 """
 
 from itertools import product
@@ -24,8 +25,9 @@ def _stable(cell: UnitCell, background: int, directions: Array) -> Array:
     """Tell for each direction, a row of integers, whether it is stable.
 
     A cell's *level* is its scalar product with the direction. For each site of the cell, this raises the
-    level up to which it has toppled until nothing changes. In a front that stops, the levels of the sites
-    leave no gap wider than an edge, so a front that gets farther than that allows never stops.
+    level up to which it has toppled until nothing changes. If the front stops, one of the k
+    sites stays at level 0, and no gap between their levels is wider than an edge. So a front that advances
+    by more than k − 1 edges never stops.
     """
     arcs = [cell.arcs_from(site) for site in range(cell.layers)]
     rises = [np.array([arc.offset for arc in own]) @ directions.T for own in arcs]
@@ -48,12 +50,16 @@ def _hem_in(directions: Array) -> bool:
     count, dimension = directions.shape
     if count <= dimension or np.linalg.matrix_rank(directions) < dimension:
         return False
+    # They do if some combination of them with all weights positive is 0.
     balanced = linprog(np.zeros(count), A_eq=directions.T, b_eq=np.zeros(dimension), bounds=(1, None))
     return bool(balanced.success)
 
 
 def _critical_bound(cell: UnitCell) -> int:
-    """Bound the entries of the directions at which stability can change. They are normal to short cycles."""
+    """Bound the entries of the directions at which stability can change.
+
+    Each is normal to the offsets of d − 1 simple cycles of the cell, so its entries are minors of those.
+    """
     longest_cycle = cell.layers * max(cell.reach)
     return int(factorial(cell.dimension - 1) * longest_cycle ** (cell.dimension - 1))
 
@@ -85,13 +91,16 @@ def require_robust(cell: UnitCell, background: int) -> None:
         return
     lower = range(min(background, min(cell.degrees)) - 1, -2, -1)
     highest = next(height for height in lower if is_robust(cell, height))
-    verdict = "explodes"
-    cause = "some sites of every cell are unstable from the start"
-    if background < min(cell.degrees):
-        cause = "once a front has formed, it topples the next row for ever"
-        if not cell.is_connected or _critical_bound(cell) > _affordable_bound(cell):
-            verdict = "may explode"
+    what = f"a background of {abridged(background)}"
+    is_decided = cell.is_connected and _critical_bound(cell) <= _affordable_bound(cell)
+    if not is_decided:
+        raise InputError(
+            f"{what} may explode on the {cell.name} lattice, by toppling for ever. The highest that is known "
+            f"not to is {highest}"
+        )
+    cause = "once a front has formed, it topples the next row for ever"
+    if background >= min(cell.degrees):
+        cause = "some sites of every cell are unstable from the start"
     raise InputError(
-        f"a background of {abridged(background)} {verdict} on the {cell.name} lattice: {cause}. The highest "
-        f"that never does is {highest}"
+        f"{what} explodes on the {cell.name} lattice: {cause}. The highest that never does is {highest}"
     )

@@ -42,8 +42,9 @@ class Product(NamedTuple):
 class LatticeGraph:
     """The sites of an array, with the neighbours that a unit cell gives them.
 
-    Only a region may have a `mask`, which tells the sites from the cells outside; None is a full one. Only a
-    torus may be `simple`, which counts an edge once if its two directions lead to the same site.
+    Only a region may have a shape that ends within a cell, or a `mask`, which is true at the entries of the
+    array that are sites. A mask that would be true everywhere is given as None. Only a torus may be `simple`,
+    which counts an edge once if its two directions lead to the same site.
     """
 
     cell: UnitCell
@@ -83,7 +84,7 @@ class LatticeGraph:
 
     @property
     def is_box(self) -> bool:
-        """Whether this is a whole rectangle of the square lattice or of its kin, with the sink round it."""
+        """Whether this is what the spec `box` names: a box of the square lattice, or of its kin."""
         return self.is_open and self.product is not None
 
     @property
@@ -139,7 +140,7 @@ class LatticeGraph:
         return np.append(0, np.cumsum(self.mask.reshape(-1, self.shape[-1]).sum(axis=1)))
 
     def position(self, coordinates: Offset) -> int | None:
-        """Return the vertex at these coordinates of the shape, or None if the mask leaves that cell out."""
+        """Return the vertex at these coordinates of the shape, or None if the mask leaves them out."""
         flat = int(np.ravel_multi_index(coordinates, self.shape))
         if self.mask is None:
             return self.first_site + flat
@@ -229,16 +230,19 @@ class LatticeGraph:
         for edge in self.cell_edges:
             tails = numbers[edge.tail]
             heads = np.roll(numbers[edge.head], edge.reversed().offset, range(self.cell.dimension))
-            kept = tails < heads if self.is_halved(edge) else ...
-            pairs.append((tails[kept], heads[kept]))
+            if self.is_halved(edge):
+                tails, heads = tails[tails < heads], heads[tails < heads]
+            pairs.append((tails, heads))
         return pairs
 
     def _pairs_within(self, numbers: Array) -> list[tuple[Array, Array]]:
         pairs = []
         for edge in self.cell.edges:
             tails, heads = (numbers[window] for window in self.cell.windows(edge, self.cells))
-            kept = (tails > 0) & (heads > 0) if self.is_open else ...
-            pairs.append((tails[kept], heads[kept]))
+            if self.is_open:  # The number 0 marks an entry that is no site.
+                joins_sites = (tails > 0) & (heads > 0)
+                tails, heads = tails[joins_sites], heads[joins_sites]
+            pairs.append((tails, heads))
         return pairs
 
     def edges(self) -> Edges:

@@ -35,7 +35,7 @@ def sink_excess(dtype: type) -> int:
     """Return the excess at which a sink starts, in a kernel that stores integers of this type.
 
     It is half of the lowest value of the type, so that a sink can lose grains as well as gain them. The
-    caller must see to it that a sink gains fewer grains than this before its excess is set again.
+    caller must see to it that a sink gains too few grains to reach 0 before its excess is set again.
     """
     return int(np.iinfo(dtype).min) // 2
 
@@ -80,7 +80,7 @@ class SandpileGraph:
 
     @property
     def thresholds(self) -> Array:
-        """The height at which each vertex topples under the deterministic rule, which is its degree."""
+        """The height at which each vertex topples under the deterministic rule: its (outgoing) degree."""
         return self.graph.degrees
 
     @cached_property
@@ -130,14 +130,16 @@ class SandpileGraph:
     def vector(self, heights: Any) -> Array:
         """Read heights as `Graph.vector` does. A sequence may also leave out the sinks, as Sage's do.
 
-        If a box has one sink among its sites, a sequence that is one short leaves out the outside instead.
+        A region's vertex 0 may always be left out. So with one sink elsewhere, as in `box:3` with the sink 5,
+        nine heights are those of the vertices 1 to 9.
         """
         graph = self.graph
         if is_pandas(heights):
             heights = by_labels(
                 heights, graph.vertices, graph._layout.shape, self.sinks.tolist(), "configuration"
             )
-        if not self.leaves_out_the_sinks(heights) or len(self.sinks) == graph._layout.first_site:
+        may_omit_outside = len(self.sinks) == 1 and graph._layout.first_site == 1
+        if may_omit_outside or not self.leaves_out_the_sinks(heights):
             return graph.vector(heights)
         values = integer_array(heights, "each value of a configuration")
         return np.insert(values, self.sinks - np.arange(len(self.sinks)), 0)

@@ -10,7 +10,8 @@ algorithms use *layered* arrays, whose first axis is the site and whose other ax
     a0 a1 b0 b1              a0 b0       a1 b1
     c0 c1 d0 d1              c0 d0       c1 d1
 
-In a layered array, every site of a layer finds its neighbours at the same offsets.
+So layer a holds site a of every cell, and all its entries find their neighbours at the same offsets. A user's
+mask may have any number of columns, and so may end within a cell.
 """
 
 from collections.abc import Iterable, Sequence
@@ -195,7 +196,7 @@ class UnitCell:
         return along_last * prod(max(side - abs(move), 0) for side, move in zip(shape, moves))
 
     def inflow(self, script: Array) -> Array:
-        """Return what each site gains when all fire as a layered script says, in the script's type."""
+        """Return what each site gains when all fire as often as a layered array says, in its type."""
         gained = script * -self.layered_degrees.astype(script.dtype)
         for arc in self.arcs:
             tails, heads = self.windows(arc, script.shape[1:])

@@ -4,8 +4,10 @@ A subclass of `Rule` needs a `name`, a `description`, `thresholds` and `topple`.
 driven or closed, with or without dissipation. Everything else has a default. Some of it says how a pile
 starts, and the rest lets a rule offer faster kernels for the graphs that allow them.
 
-`topple` is compiled into the drivers of `kernels/queues.py`, and calls the helpers there. This rule sends
-single grains along a site's edges in turn, as rotor walkers do:
+`topple` is compiled into the drivers of `kernels/queues.py`, and calls the helpers there. Its `pile` holds
+the kernel's arrays, among them `memory`, an integer for each site that is the rule's own. Its `moves` hold
+the random state and the grains sent so far, and each helper returns them updated. This rule sends single
+grains along a site's edges in turn, as rotor walkers do:
 
     class Rotor(Rule):
         name = "rotor"
@@ -66,10 +68,11 @@ class Rule(ABC):
 
     name: ClassVar[str]  # What `rule=` and `--rule` take.
     description: ClassVar[str]  # A clause for the help of `--rule`.
-    # The one ensemble from which a closed pile may start, or None if any will do.
+    # The one way to draw the start of a closed pile, or None if any will do. Dropping grains on random sites
+    # suits every rule, whereas "uniform" heights are bounded by the degrees.
     only_ensemble: ClassVar[str | None] = "deposition"
     takes_noise: ClassVar[bool] = False  # If so, its `special_activity` applies the noise.
-    # A rule that never changes a threshold or its memory may say so, which makes short runs faster.
+    # A rule that never changes a threshold or its memory may set this to False, to start faster.
     keeps_state: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
@@ -80,7 +83,9 @@ class Rule(ABC):
                 f"the dissipation must be 0 or at least {_LEAST_DISSIPATION:g}, not {self.dissipation:g}"
             )
         if self.noise and not self.takes_noise:
-            raise InputError(f"noise applies to the rule btw, and not to the rule {self.name}")
+            raise InputError(
+                f"noise applies to a deterministic rule such as btw, and not to the rule {self.name}"
+            )
 
     @property
     def title(self) -> str:

@@ -153,6 +153,7 @@ def in_parallel(graph, heights):
 
 
 @pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
 def test_piles_on_random_cells(seed, monkeypatch):
     monkeypatch.setattr(tiles, "_TILE_SITES", 64)  # so that a small box has many tiles
     random = Random(seed)

@@ -1,10 +1,10 @@
 """Eliminating a torus that has a flat band modulo p, as the kagome lattice has modulo 2 and 3.
 
-If p divides the determinant of the symbol, the Laplacian L has a null vector modulo p of small support, and
-every translate of it is another. A fixed share of the rows then has no unit pivot, and an elimination fills
-in.
+If p divides every coefficient of the symbol's determinant (see `symbols.py`), the Laplacian L has a null
+vector modulo p of small support, and every translate of it is another. A fixed share of the rows then has no
+unit pivot, and an elimination fills in.
 
-So change the basis. Take some translates V as new rows and some others W as new columns, such that the block
+So change the basis. Take some translates V as new rows and as many, W, as new columns, such that the block
 VᵀLW/p is invertible modulo p. The rows VᵀL and the columns LW are multiples of p, so that block splits off
 one factor p for each of its rows. Dividing those rows by p turns each such factor into 1 and changes no
 other, and what is left is a sparse matrix with few rows that lack a unit pivot.
@@ -29,9 +29,10 @@ from .symbols import Symbol
 
 
 def _null_vector(symbol: Symbol, prime: int, dimension: int) -> dict[Offset, int]:
-    """Return a null vector modulo p by (cell, site), whose value at the last such place is 1.
+    """Return a null vector modulo p, as a value for each (cell, site). The greatest of those has the value 1.
 
-    Any column of the adjugate that is not 0 is one. The result is empty if they all are 0.
+    Any column of the adjugate that is not 0 is a null vector, and the result is empty if they all are 0. A
+    monomial reads the cell at its offset, so the cells of the vector are minus the exponents.
     """
     ring = nmod_mpoly_ctx.get(("x", dimension), modulus=prime)
     for column in zip(*symbol.adjugate):
@@ -53,7 +54,7 @@ def _null_vector(symbol: Symbol, prime: int, dimension: int) -> dict[Offset, int
 def _translates(vector: dict[Offset, int], cells: Offset, layers: int) -> tuple[Any, Array]:
     """Return a column for each translate that neither wraps round nor meets vertex 0, and its last vertex.
 
-    The vertices count from 1, as they do in the reduced Laplacian.
+    Vertex 1 has the index 0, as it has in the reduced Laplacian.
     """
     from scipy.sparse import csc_array
 

@@ -1,9 +1,10 @@
 """The characters of a torus whose cell has several sites.
 
-On a character, the Laplacian is a small matrix over the ring O of its values, with the determinant δ. At a
-prime that fails to divide some principal minor, its cokernel is O/(δ), just as if δ were an eigenvalue. So δ
-takes the place of the eigenvalue in `conjugates.py`. The primes that divide δ and all those minors are
-*exceptional*. They are rare, and each takes an elimination of the integer matrix on that one class.
+On a character, the Laplacian is a k×k matrix over the ring O of its values, with the determinant δ. At a
+prime ideal that fails to divide some principal minor of size k − 1, its cokernel is O/(δ), just as if δ were
+an eigenvalue. So δ takes the place of the eigenvalue in `conjugates.py`. A prime number that divides the
+norms of δ and of all those minors is *exceptional*. Such primes are rare, and each takes an elimination of
+the integer matrix on that one class of characters.
 
 The trivial character leaves the Laplacian of a single cell whose sides are joined, the *quotient graph*.
 """
@@ -40,7 +41,7 @@ class _Values:
         return self.on(character).norm if self._polynomial.offsets else self._polynomial.constant
 
     def on(self, character: Character) -> Conjugates:
-        """Return the value on a class. Its `count` is that of one class, until the caller changes it."""
+        """Return the value on a class. Equal values are one object, whose `count` is the caller's to set."""
         order = character.order
         exponents = np.array(list(map(character.exponent, self._polynomial.offsets)), np.int64)
         angles = folded(units(order)[:, None] * exponents, order)
@@ -51,7 +52,7 @@ class _Values:
             weights = Counter[int]()
             for rank, angle in (divmod(code, order) for code in codes):
                 weights[angle] += self._weights[rank]
-            weights.pop(0, None)  # The term of the angle 0 is 0.
+            weights.pop(0, None)  # Its term is 2 − 2cos 0 = 0.
             self._known[key] = Conjugates(
                 order, tuple(weights), character.degree, tuple(weights.values()), self._polynomial.constant
             )
@@ -79,6 +80,7 @@ class Determinants:
         return characters
 
     def spectrum(self) -> Spectrum:
+        """Return the values in the order of their roots of unity, so that neighbours share their cosines."""
         return Spectrum(lcm(*self._cells), sorted(self._characters, key=lambda conjugates: conjugates.turn))
 
     def _exceptional(self, character: Character, candidates: int) -> int:
@@ -97,7 +99,8 @@ class Determinants:
         exceptional = lcm(*(self._exceptional(character, candidates) for character in characters))
         groups = conjugates.cyclic_groups(excluded * exceptional)
         if exceptional > 1:
-            modulus = candidates // coprime_part(candidates, exceptional)  # δ divides its norm
+            # The determinant annihilates the cokernel and divides its norm, so this modulus loses nothing.
+            modulus = candidates // coprime_part(candidates, exceptional)
             for character in characters:
                 matrix = TwistedMatrix(self._symbol.terms(), character, (1,) * len(self._cells))
                 with listening(None):

@@ -1,16 +1,16 @@
 """The Sylow subgroups of the torus of any lattice, by the characters whose order is prime to p.
 
 Write the group of translations as P × H, where P has the powers of the prime p in the sides. The order of H
-is a unit for p, so the Laplacian splits by the characters of H. Each class of them leaves a matrix on the
-small torus P, twisted by the character. The trivial character leaves the Laplacian of that torus itself.
+is a unit for p, so the Laplacian splits by the characters of H. Each Galois class of them leaves a matrix on
+the small torus P, twisted by the character. The trivial character leaves the Laplacian of that torus itself.
 
 Most classes need no elimination. Modulo p, the translations of P act as 1 plus something nilpotent. So a
 polynomial is invertible on a class exactly when its value on the character is a unit modulo p, and then:
 
-- If the determinant δ of the symbol is invertible, the class contributes nothing.
-- If the principal minors generate the unit ideal, the matrix has the cokernel of the single entry δ. Write δ
-  as pᶜ·δ′. If δ′ is invertible, as it mostly is on a flat band, the class contributes only groups of order
-  pᶜ.
+- If the determinant δ of the cell's k×k matrix (its *symbol*, see `symbols.py`) is invertible, the class
+  contributes nothing.
+- If the principal minors of size k − 1 generate the unit ideal, the matrix has the cokernel of the single
+  entry δ. Write δ as pᶜ·δ′. If δ′ is invertible, the class contributes only groups of order pᶜ.
 """
 
 from collections.abc import Iterable
@@ -60,7 +60,7 @@ class TorusSylow:
         self._primitive = symbol.determinant.divided(prime**self._content_exponent)
 
     def _generate_everything(self, polynomials: Iterable[CosineSum], character: Character) -> bool:
-        """Tell whether the values of the polynomials have no common prime factor that divides p."""
+        """Tell whether the values of the polynomials lie together in no prime ideal above p."""
         common = self._residues(cyclotomic(character.order))
         for polynomial in polynomials:
             common = common.gcd(self._residues(character.value(polynomial)))

@@ -1,8 +1,15 @@
 """Telling the comment lines of a table from rows whose first name begins with `#` or `%`.
 
-A *mark* is one of those two characters, and a *marked row* begins with one. It is a comment if it does not
-have the shape of the *plain* rows around it, which have no mark. If it does have their shape, the names that
-the other rows use decide: it is data, or a comment that draws a notice, or the file is refused.
+A *mark* is one of those two characters, and a *marked row* begins with one. The *plain* rows have no mark. A
+marked row is data if another row uses its first name. Otherwise it is a comment if it does not have the shape
+of the plain rows. If it does, the rest of it decides. It is *attached* if its second cell is a name in use.
+
+    among the rows `ann bo` and `bo cy`
+    #ann bo        attached, so it could be an edge or one that was struck out: the file is refused
+    # ann bo       wider than the others: a comment
+    #from to       not attached, so as an edge it could not belong to a connected graph: a comment
+
+A comment that is not above all the rows, and that could be an edge, draws a notice.
 """
 
 import re
@@ -76,7 +83,7 @@ class Surroundings:
             named_ends(top, len(top)) or paired_columns(top) or not top[0] for top in tops
         )
 
-    def is_below(self, row: Row) -> bool:
+    def all_follow(self, row: Row) -> bool:
         """Return whether all the plain rows stand below this one."""
         return not self.plain or row.line < self.plain[0].line
 
@@ -151,7 +158,7 @@ def _judge_spaced(row: Row, around: Surroundings, marked_names: bool) -> _Verdic
     if (around.delimiter or row.attributes) and is_attached and not (is_struck_out or is_a_label):
         return _Verdict.AMBIGUOUS
     if around.is_numbered and not marked_names:
-        is_a_count = around.is_below(row) and not row.attributes
+        is_a_count = around.all_follow(row) and not row.attributes
         resembles_an_edge = (is_attached or is_struck_out) and not is_a_count
         return _Verdict.LIKELY_COMMENT if resembles_an_edge else _Verdict.COMMENT
     if not is_attached:
@@ -165,7 +172,7 @@ def _judge_joined(row: Row, around: Surroundings, marked_names: bool) -> _Verdic
     """Judge a row that fits, and whose mark is joined to a word, as in `#dunes`."""
     unmarked = row.cells[0].lstrip(MARKS)
     is_attached = row.cells[1] in around.names
-    is_leading = around.is_below(row)
+    is_leading = around.all_follow(row)
     if around.is_numbered and not marked_names:
         if is_number(unmarked):  # most likely an edge that was struck out, if its vertex is known
             is_doubtful = is_attached and unmarked not in around.ends
