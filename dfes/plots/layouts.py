@@ -14,6 +14,7 @@ from dfes_core.exact.arrays import Array
 from dfes_core.graphs.graph import lattice_of
 from dfes_core.graphs.lattice_graph import LatticeGraph
 
+MOST_LAID_OUT = 400  # vertices; the layout of a larger graph takes too long
 _MOST_BY_DISTANCES = 100  # Kamada and Kawai's layout is the tidier, but too slow for more vertices
 _MOST_PAIRED = 1000  # points whose distances are all found in less time than importing a k-d tree takes
 

@@ -20,7 +20,7 @@ from .networks import MOST_WRITTEN, Network
 from .scales import Scale
 from .sheets import Sheet, sheet_of
 
-_MOST_LAID_OUT, _WIDEST_WRITTEN = 400, 16
+_WIDEST_WRITTEN = 16
 MOST_PIXELS = 2048  # up to this side, a saved image has a pixel for each site
 _BLOCKS_AT_ONCE = 64  # rows of them, which bounds the memory of blending
 _MOST_POLYGONS, _PIXELS_PER_POLYGON = 4096, 4  # more cells are drawn as pixels, so many across each
@@ -74,7 +74,7 @@ class Painter:
         self._points = layouts.coordinates(graph) if pos is None else layouts.given(graph, pos, self.shown)
         shape = graph.shape
         self.is_network = self._points is not None or len(graph) <= (
-            _MOST_LAID_OUT if shape is None else MOST_WRITTEN if len(shape) == 1 else 0
+            layouts.MOST_LAID_OUT if shape is None else MOST_WRITTEN if len(shape) == 1 else 0
         )
         if self._names and not (self.is_network or graph.grid_shape):
             raise InputError(f"the picture of {graph.name} has no room for labels, unless pos= places them")

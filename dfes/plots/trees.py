@@ -7,8 +7,6 @@ from dfes_core.exact.arrays import Array
 
 from . import layouts
 
-_MOST_LAID_OUT = 400  # vertices; the layout of a larger graph takes too long
-
 
 def places_in(whole: Graph) -> Array | None:
     """Return a point for each vertex, or None if the tree is better left to a layout of its own."""
@@ -21,6 +19,6 @@ def places_in(whole: Graph) -> Array | None:
         return points
     if (own := layouts.coordinates(whole)) is not None:
         return own
-    if whole.shape or len(whole) > _MOST_LAID_OUT:
+    if whole.shape or len(whole) > layouts.MOST_LAID_OUT:
         return None
     return layouts.places(whole)

@@ -25,7 +25,8 @@ from .burning_steps import Burning, burning_of
 def site_heights(pile: SandpileGraph, heights: Any) -> Array:
     """Read heights as `SandpileGraph.vector` does, but refuse a sequence that could be read in two ways.
 
-    A `Configuration` holds no grains on its sink, so its user may as well have left out that as the outside.
+    On a region whose sink is one of its sites, a sequence that is one entry short might omit either that
+    site or the outside.
     """
     graph = pile.graph
     if graph.first_site and len(pile.sinks) == 1 and pile.sinks[0] and pile.leaves_out_the_sinks(heights):

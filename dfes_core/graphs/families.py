@@ -100,7 +100,9 @@ def circulant(name: str, count: str, listed: str) -> Graph:
     (size,), steps = sizes(name, count), [int(text) for text in listed.split(",")]
     if (common := math.gcd(size, *steps)) > 1:
         raise InputError(f"{name} is disconnected: its size and all its steps are multiples of {common}")
-    return _cayley(name, (size,), {(min(step % size, -step % size) or size,) for step in steps})
+    # A multiple of the size is a loop on the ring. A cell has no loops, so it gets a whole turn instead.
+    lengths = {min(step % size, -step % size) or size for step in steps}
+    return _cayley(name, (size,), {(length,) for length in lengths})
 
 
 def rook(name: str, text: str) -> Graph:

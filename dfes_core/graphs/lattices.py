@@ -117,8 +117,6 @@ class Lattice:
     [8, 4, 2, 2, 4, 2, 2, 4, 2, 2, 4, 2, 2]
     """
 
-    __slots__ = ("_cell",)
-
     def __init__(self, edges: Iterable[CellEdge], positions: Positions | None = None) -> None:
         cell = _read_cell(edges)
         self._cell = cell if positions is None else replace(cell, positions=_read_positions(positions, cell))
@@ -140,12 +138,6 @@ class Lattice:
 
     def __hash__(self) -> int:
         return hash(self._cell)
-
-    def __getstate__(self) -> tuple[UnitCell]:
-        return (self._cell,)
-
-    def __setstate__(self, state: tuple[UnitCell]) -> None:
-        (self._cell,) = state
 
     def __repr__(self) -> str:
         positions = "" if self.positions is None else f", positions={list(self.positions)}"

@@ -45,13 +45,6 @@ class Arc(NamedTuple):
         return self.head - self.tail, *self.offset
 
 
-class _Component(NamedTuple):
-    """Sites of the cell that edges connect, and the offsets by which a walk among them can come back."""
-
-    sites: list[int]
-    periods: list[Offset]
-
-
 def _spans_everything(vectors: Sequence[Sequence[int]], dimension: int) -> bool:
     """Tell whether the integer combinations of the vectors are all integer vectors."""
     if len(vectors) < dimension:
@@ -115,8 +108,11 @@ class UnitCell:
         return self == hypercubic(self.dimension)
 
     @cached_property
-    def _components(self) -> list[_Component]:
-        """Walk a spanning tree of each component. Every other edge closes a walk, and gives a period."""
+    def _periods(self) -> list[list[Offset]]:
+        """For each connected set of the cell's sites, the offsets at which a walk meets its first site again.
+
+        A spanning tree of the set is walked. Every other edge closes a walk, and gives one such offset.
+        """
         leaving: list[list[Arc]] = [[] for _ in range(self.layers)]
         for arc in self.arcs:
             leaving[arc.tail].append(arc)
@@ -136,27 +132,27 @@ class UnitCell:
                         sites.append(arc.head)
                     elif reached != cell_of[arc.head]:
                         periods.add(tuple(x - y for x, y in zip(reached, cell_of[arc.head])))
-            components.append(_Component(sites, sorted(periods)))
+            components.append(sorted(periods))
         return components
 
     @cached_property
     def is_connected(self) -> bool:
         """Whether the infinite graph is in one piece."""
-        first, *others = self._components
-        return not others and _spans_everything(first.periods, self.dimension)
+        first, *others = self._periods
+        return not others and _spans_everything(first, self.dimension)
 
     def is_connected_on_torus(self, cells: Offset) -> bool:
         """Tell whether the torus with so many cells along each axis is in one piece."""
         if self.is_connected:
             return True
-        first, *others = self._components
+        first, *others = self._periods
         once_round = np.diag(np.array(cells, object)).tolist()
-        return not others and _spans_everything([*first.periods, *once_round], self.dimension)
+        return not others and _spans_everything([*first, *once_round], self.dimension)
 
     @property
     def has_finite_pieces(self) -> bool:
         """Whether some site of the infinite graph is connected to only finitely many others."""
-        return any(not component.periods for component in self._components)
+        return not all(self._periods)
 
     def array_shape(self, cells: Offset) -> Offset:
         """Return the shape of the user's array that has so many cells along each axis."""

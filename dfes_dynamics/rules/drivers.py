@@ -160,7 +160,6 @@ class Closed:
         self._special = rule.special_activity(pile) if method in ("auto", "special") else None
         self._queued = None if self._special else _Queued(pile, rule, method)
         self.method = self._queued.method if self._queued else "special"
-        self.total_threshold = int(self._highest.sum())
 
     def check(self, energy: int) -> None:
         """Refuse a number of grains that the kernel cannot count."""

@@ -33,7 +33,10 @@ def moment_sums(chain: Tally) -> list[list[float]]:
 
 
 def _in_space(graph: Graph) -> LatticeGraph | None:
-    """Return the graph's lattice if that gives it a length, as that of a circulant or a rook does not."""
+    """Return the graph's lattice if it lies in space and so has a length.
+
+    A circulant and a rook's graph are described by lattices too, but their edges span the whole graph.
+    """
     lattice = lattice_of(graph)
     return lattice if lattice and not lattice.simple else None
 

@@ -29,6 +29,19 @@ def cyclotomic(order: int) -> fmpz_poly:
     return fmpz_poly.cyclotomic(order)
 
 
+def cosine_coefficients(
+    order: int, constant: int, exponents: Iterable[int], weights: Iterable[int]
+) -> list[int]:
+    """Return the coefficients of 1, ζ, …, ζ^(order − 1) in constant + Σ weight·(2 − ζ^e − ζ^−e)."""
+    coefficients = [0] * order
+    coefficients[0] = constant
+    for exponent, weight in zip(exponents, weights):
+        coefficients[0] += 2 * weight
+        coefficients[exponent] -= weight
+        coefficients[-exponent] -= weight
+    return coefficients
+
+
 class Character(NamedTuple):
     """The character that sends the unit step along each axis to ζ raised to that entry of `wave`."""
 
@@ -46,12 +59,8 @@ class Character(NamedTuple):
 
     def value(self, polynomial: CosineSum) -> list[int]:
         """Return the coefficients of 1, ζ, …, ζ^(order − 1) in the value of a polynomial."""
-        coefficients = [0] * self.order
-        coefficients[0] = polynomial.constant + 2 * sum(polynomial.weights)
-        for exponent, weight in zip(map(self.exponent, polynomial.offsets), polynomial.weights):
-            coefficients[exponent] -= weight
-            coefficients[-exponent] -= weight
-        return coefficients
+        exponents = map(self.exponent, polynomial.offsets)
+        return cosine_coefficients(self.order, polynomial.constant, exponents, polynomial.weights)
 
 
 @lru_cache(maxsize=64)

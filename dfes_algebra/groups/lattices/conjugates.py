@@ -25,6 +25,7 @@ from dfes_core.memory import require_memory
 from dfes_core.progress import listening
 
 from ...linalg.modular.any_modulus import ModularSmith
+from .characters import cosine_coefficients
 
 _PRECISION_STEP = 256  # bits; precisions are rounded up to this, so that classes share a table of cosines
 _LEAST_ESTIMATE = 1e-30  # of an eigenvalue, which rounding could otherwise make zero or negative
@@ -134,10 +135,7 @@ class Conjugates:
 
     def _content(self) -> int:
         """The largest integer that divides λ."""
-        coefficients = [self._constant + 2 * sum(self._weights)] + [0] * (self.turn - 1)
-        for angle, weight in zip(self.angles, self._weights):
-            coefficients[angle] -= weight
-            coefficients[-angle] -= weight
+        coefficients = cosine_coefficients(self.turn, self._constant, self.angles, self._weights)
         return int((fmpz_poly(coefficients) % fmpz_poly.cyclotomic(self.turn)).content())
 
     def _span(self, size: int, scale: int, modulus: int) -> list[int]:

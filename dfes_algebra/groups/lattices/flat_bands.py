@@ -29,7 +29,9 @@ from .symbols import Symbol
 
 
 def _null_vector(symbol: Symbol, prime: int, dimension: int) -> dict[Offset, int]:
-    """Return a null vector modulo p, as a value for each (cell, site). The greatest of those has the value 1.
+    """Return a null vector modulo p, as a value for each (cell, site).
+
+    The vector is scaled so that its last (cell, site), in lexicographic order, has the value 1.
 
     Any column of the adjugate that is not 0 is a null vector, and the result is empty if they all are 0. A
     monomial reads the cell at its offset, so the cells of the vector are minus the exponents.

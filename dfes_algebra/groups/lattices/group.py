@@ -6,12 +6,11 @@ so away from the primes of n the critical group is the sum of the groups O/(λ) 
 each eigenvalue λ ≠ 0 counts for one part in the degree of O. For a grid or a box the transform is by
 cosines or sines. If a cell has several sites, `several_sites.py` puts determinants in place of eigenvalues.
 
-Each prime set aside takes an elimination modulo a power of it. That finds the exponents capped at the
+Each prime of the turn takes an elimination modulo a power of it. That finds the exponents capped at the
 power, and they are the true ones when they add up to the exponent in the order, which the product of the
 eigenvalues gives exactly. No step factors a large number, rounds without a bound, or uses chance.
 """
 
-from abc import ABC, abstractmethod
 from collections import Counter
 from functools import cached_property
 from math import gcd, prod
@@ -48,14 +47,10 @@ _CLASS_COST = 0.15  # times its degree to the power 2.5: products of as many bal
 _PLANNED_EDGE_COST = 10_000  # the least that the general path takes for an edge
 
 
-class LatticeGroup(ABC):
-    """The critical group of `graph`, whose edges are those of `lattice`, without coordinates.
+class LatticeGroup:
+    """The critical group of `graph`, whose edges are those of `lattice`, without coordinates."""
 
-    A small torus is eliminated whole at each prime of the turn, unless it `always_splits` by characters.
-    """
-
-    def __init__(self, graph: Graph, lattice: LatticeGraph, *, always_splits: bool = False) -> None:
-        self._always_splits = always_splits
+    def __init__(self, graph: Graph, lattice: LatticeGraph) -> None:
         self._graph = graph
         self._lattice = lattice
 
@@ -71,9 +66,12 @@ class LatticeGroup(ABC):
     def _cyclic_groups(self, conjugates: Conjugates) -> Counter[int]:
         return conjugates.cyclic_groups(self._spectrum.turn)
 
-    @abstractmethod
     def orders_modulo(self, prime: int, power: int) -> list[int]:
-        """Return the greatest common divisors, above 1, of prime^power with the invariant factors."""
+        """Return the greatest common divisors, above 1, of prime^power with the invariant factors.
+
+        This eliminates the whole Laplacian. A subclass first makes the matrix smaller, where it can.
+        """
+        return list(orders_modulo(self._graph, prime**power))
 
     @cached_property
     def is_quickest(self) -> bool:
@@ -136,25 +134,29 @@ class LatticeGroup(ABC):
 class _ProductGroup(LatticeGroup):
     """The group of a torus, a grid or a box of the square lattice or its kin, by `transfer.py`."""
 
+    def __init__(self, graph: Graph, lattice: LatticeGraph, axes: Product) -> None:
+        super().__init__(graph, lattice)
+        self._axes = axes
+
     def orders_modulo(self, prime: int, power: int) -> list[int]:
         modulus = prime**power
-        axes = Product(self._lattice.shape, self._lattice.boundary)
-        if modulus >= WORD and core_size(axes) > _MAX_CORE_BEYOND_WORDS and self._spectrum.turn % prime:
+        is_slow = modulus >= WORD and core_size(self._axes) > _MAX_CORE_BEYOND_WORDS
+        if is_slow and self._spectrum.turn % prime:
             return sorted(gcd(n, modulus) for n in self._by_characters.elements() if n % prime == 0)
-        found = valuations(core(axes, modulus), prime, power)
+        found = valuations(core(self._axes, modulus), prime, power)
         finite = found if self._lattice.is_open else found[:-1]
         return [prime**exponent for exponent in finite if exponent]
 
 
-class _CayleyGroup(LatticeGroup):
-    """The group of a circulant or a rook's graph. Its edges are too long for a split to make it smaller."""
-
-    def orders_modulo(self, prime: int, power: int) -> list[int]:
-        return list(orders_modulo(self._graph, prime**power))
-
-
 class _TorusGroup(LatticeGroup):
-    """The group of the torus of any lattice with one site in its cell."""
+    """The group of the torus of any lattice with one site in its cell.
+
+    A small torus is eliminated whole at each prime of the turn, unless it `always_splits` by characters.
+    """
+
+    def __init__(self, graph: Graph, lattice: LatticeGraph, *, always_splits: bool) -> None:
+        super().__init__(graph, lattice)
+        self._always_splits = always_splits
 
     @cached_property
     def _symbol(self) -> Symbol:
@@ -165,7 +167,7 @@ class _TorusGroup(LatticeGroup):
         width = cell.layers * max(cell.reach) * prod(self._lattice.cells) // max(self._lattice.cells)
         is_flat = self._symbol.determinant.content % prime == 0
         if width <= _MAX_WIDTH_UNSPLIT and not (is_flat or self._always_splits):
-            return list(orders_modulo(self._graph, prime**power))
+            return super().orders_modulo(prime, power)
         return TorusSylow(self._lattice, self._symbol, prime).orders_modulo(power)
 
 
@@ -216,11 +218,12 @@ def group_by_characters(graph: Graph, *, always_splits: bool = True) -> LatticeG
     """Return the group by characters, or None if the graph has none that diagonalise its Laplacian."""
     lattice = lattice_of(graph) or _as_hypercube(graph)
     if lattice and lattice.product:
-        return _ProductGroup(graph, lattice)
+        return _ProductGroup(graph, lattice, lattice.product)
     if not lattice or not lattice.is_periodic or not has_small_symbol(lattice.cell):
         return None
     if lattice.simple:
-        return _CayleyGroup(graph, lattice)
+        # The edges of a circulant or a rook's graph are too long for a split to make its matrix smaller.
+        return LatticeGroup(graph, lattice)
     kind = _TorusGroup if lattice.cell.layers == 1 else _SeveralSitesGroup
     return kind(graph, lattice, always_splits=always_splits)
 

@@ -22,9 +22,8 @@ from dfes_core.running.control import controlled
 
 _SINK_EXCESS = sink_excess(np.int64)
 _MOST_GRAINS = -_SINK_EXCESS // 2
-_MOST_PADDING = (
-    4  # times the cells of a region. If its margin makes it larger than this, its edges are listed.
-)
+# A region whose margin would multiply its cells by more than this has its edges listed instead.
+_MOST_PADDING = 4
 
 
 @kernel(lambda arcs, mask, bias, excess, *_: len(excess))
@@ -135,7 +134,6 @@ class ParallelSteps:
         run = partial(_steps, arcs, mask, bias, excess, lists, steps)
         taken = controlled("toppling", len(unstable) and size * steps, run)
         change = excess[places] - start
-        change[self._pile.sinks[0]] -= (
-            change.sum()
-        )  # The grains in the margin of a region belong to its sink.
+        # The grains in the margin of a region belong to its sink.
+        change[self._pile.sinks[0]] -= change.sum()
         return exact_sum(heights, change), taken
