@@ -9,7 +9,8 @@ of the plain rows. If it does, the rest of it decides. It is *attached* if its s
     # ann bo       wider than the others: a comment
     #from to       not attached, so as an edge it could not belong to a connected graph: a comment
 
-A comment that is not above all the rows, and that could be an edge, draws a notice.
+A comment that is not above all the rows, and that could be an edge, draws a notice. So does one that could be
+the edge of a vertex whose name holds spaces, as `% of all bo` could.
 """
 
 import re
@@ -202,20 +203,31 @@ def _repeated_words(likely_comments: list[Row], around: Surroundings) -> list[Ro
 def _check_names_with_spaces(source: Source, marked: list[Row], around: Surroundings) -> None:
     """Refuse comments that could be the edges of a vertex such as `% of all`, whose name is not in quotes.
 
-    These end as the other rows do. Either they have attributes, or several in succession begin alike.
+    One of these ends as the other rows do. Either it has attributes, or a line next to it begins alike.
     """
+    if around.delimiter or not around.plain:
+        return
     width = len(around.plain[-1].cells)
+    wider = [row for row in marked if len(row.cells) > width]
+    name_on_line = {row.line: " ".join(row.cells[: 1 - width]) for row in wider}
     previous = (0, "")
-    for row in marked:
-        if len(row.cells) <= width or not around.ends_as_data(row):
-            continue
-        name = " ".join(row.cells[: 1 - width])
+    for row in filter(around.ends_as_data, wider):
+        name = name_on_line[row.line]
         struck_out = name.lstrip(MARKS).strip()
         if struck_out in around.names or is_number(struck_out):
             continue
-        if row.attributes or previous == (row.line - 1, name):
+        is_repeated = name in (name_on_line.get(row.line - 1), name_on_line.get(row.line + 1))
+        # A sentence above numbered edges may well end in a number, so there both lines must end as data.
+        if row.attributes or (is_repeated and not around.is_numbered) or previous == (row.line - 1, name):
             raise name_or_comment(source, row.line, name)
         previous = (row.line, name)
+
+
+def _ending_as_edges(comments: list[Row], around: Surroundings) -> list[Row]:
+    """Return the comments that end as an edge does. Among numbered vertices that is too common to tell."""
+    if around.delimiter or around.is_numbered:
+        return []
+    return [row for row in comments if around.ends_as_data(row)]
 
 
 def marked_data(source: Source, marked: list[Row], quoted: list[Row], around: Surroundings) -> list[Row]:
@@ -223,12 +235,12 @@ def marked_data(source: Source, marked: list[Row], quoted: list[Row], around: Su
 
     Each row that is taken may show that further rows are data too, so they are judged until none does.
     """
-    if around.plain and not around.delimiter:
-        _check_names_with_spaces(source, marked, around)
+    _check_names_with_spaces(source, marked, around)
     taken = [row for row in quoted if len(row.cells) > 1]
     pending = marked + [row for row in quoted if len(row.cells) == 1]
     could_be_data = (around.fits(row) or not is_spaced(row.cells[0]) for row in pending)
     if not (quoted or around.is_ragged or any(could_be_data)):  # which spares collecting a large file's names
+        notice_lines(source, _ending_as_edges(pending, around), "taken as a comment")
         return taken
     around.names.update(cell for row in taken for cell in row.cells)
     guessed: list[Row] = []
@@ -245,9 +257,11 @@ def marked_data(source: Source, marked: list[Row], quoted: list[Row], around: Su
         around.names.update(cell for row in new for cell in row.cells)
         lines = {row.line for row in new}
         pending = [row for row in pending if row.line not in lines]
+    _check_names_with_spaces(source, pending, around)  # The rows that were taken have brought further names.
     doubtful = judged[_Verdict.AMBIGUOUS] or _repeated_words(judged[_Verdict.LIKELY_COMMENT], around)
     if doubtful:
         raise name_or_comment(source, doubtful[0].line, doubtful[0].cells[0])
     notice_lines(source, guessed, "taken as data and not as a comment")
-    notice_lines(source, judged[_Verdict.LIKELY_COMMENT], "taken as a comment")
+    likely_comments = judged[_Verdict.LIKELY_COMMENT] + _ending_as_edges(judged[_Verdict.COMMENT], around)
+    notice_lines(source, sorted(likely_comments), "taken as a comment")
     return taken

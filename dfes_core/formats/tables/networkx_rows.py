@@ -2,6 +2,7 @@
 
 networkx quotes nothing, but it gives each vertex a row. So the delimiter is the one under which every
 neighbour begins a row, and a text with `#` or `%` is a comment only if it does not end in a vertex.
+A text that ends one row and also stands on a line of its own is a vertex, whatever it looks like.
 """
 
 from .cells import Line, Row, split_row
@@ -16,10 +17,21 @@ def _split(line: Line, delimiter: str | None, end: int | None = None) -> Row:
     return split_row(number, text[:end], attributes, delimiter)
 
 
+def _ends_in_one_of(text: str, lines: set[str]) -> bool:
+    """Return whether what looks like a remark, alone or with the word before it, is one of these lines."""
+    for start in remark_starts(text):
+        before = text[:start].split()
+        remark = text[start:].strip()
+        if (before and remark in lines) or (len(before) > 1 and f"{before[-1]} {remark}" in lines):
+            return True
+    return False
+
+
 def _without_comments(lines: list[Line], delimiter: str | None) -> list[Row]:
     whole = [(line, row) for line in lines if (row := _split(line, delimiter)).cells]
     vertices = {row.cells[0] for _, row in whole}
     mentioned = {name for _, row in whole for name in row.cells[1:]}
+    whole_lines = {text.strip() for _, text, _ in lines}
     found = []
     for index, (line, row) in enumerate(whole):
         # In a multiline list, a vertex and a count stand above rows with attributes.
@@ -31,7 +43,8 @@ def _without_comments(lines: list[Line], delimiter: str | None) -> list[Row]:
         is_a_marked_vertex = bool(MARKED_CELL.match(row.cells[0]) and row.cells[0].strip(MARKS)) and (
             not vertices.isdisjoint(row.cells[1:2])
         )
-        if row.attributes or is_counted or ends_in_a_vertex or is_a_marked_vertex:
+        ends_in_a_line = _ends_in_one_of(line[1], whole_lines)
+        if row.attributes or is_counted or ends_in_a_vertex or is_a_marked_vertex or ends_in_a_line:
             found.append(row)
         elif not MARKED_CELL.match(row.cells[0]):
             cut = _split(line, delimiter, min(remark_starts(line[1]), default=None))

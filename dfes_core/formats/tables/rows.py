@@ -11,7 +11,7 @@ from ..numbers import is_number
 from ..text import NO_SPREADSHEET_ERROR, Source
 from .cells import BLANK, QUOTED, TUPLE, Line, Row, split_row, words
 from .columns import named_ends
-from .comments import NETWORKX_PREAMBLE, Surroundings, marked_data
+from .comments import NETWORKX_PREAMBLE, Surroundings, is_spaced, marked_data
 from .networkx_rows import networkx_rows
 from .remarks import Remarked, remark_starts, without_remarks
 
@@ -56,7 +56,10 @@ def _records(text: str) -> Iterator[tuple[int, str]]:
 def _sampled(line: str) -> str:
     """Return a line without what could mislead about its delimiter: quotes, tuples and a remark in prose."""
     if starts := remark_starts(line):
-        line = line if re.search(r"\t|[;,]\S", line[starts[0] :]) else line[: starts[0]]
+        before = line[: starts[0]]
+        could_be_second_name = before.endswith("\t") and len(words(before)) == 1
+        if not could_be_second_name and not re.search(r"\t|[;,]\S", line[starts[0] :]):
+            line = before
     return _GROUPED.sub("x", line).strip()
 
 
@@ -123,11 +126,16 @@ def _has_blank_corner(line: str) -> bool:
     return line.startswith("\t") and "\t" in line.strip()
 
 
-def _marked_row(line: Line, around: Surroundings) -> Row:
-    """Split a line that begins with a mark. It may be an edge, and have a remark of its own."""
+def _marked_row(line: Line, around: Surroundings, first_words: set[str]) -> Row:
+    """Split a line that begins with a mark. It may be an edge, and have a remark of its own.
+
+    A word such as `#dunes` begins no remark if it is among the `first_words` of the marked lines.
+    """
     number, text, attributes = line
     whole = split_row(number, text, attributes, around.delimiter)
     for start in remark_starts(text):
+        if text[start:].split()[0] in first_words:
+            continue
         cut = split_row(number, text[:start], attributes, around.delimiter)
         could_be_cut = len(cut.cells) > 1 and whole.cells[-1] not in around.names and not around.is_ragged
         if could_be_cut and (not around.delimiter or cut.cells[-1] in around.names):
@@ -147,9 +155,10 @@ def _marked_rows(source: Source, marked: list[Line], around: Surroundings) -> li
     """Return the rows of those lines that begin with a mark and are data."""
     bare: list[Row] = []
     quoted: list[Row] = []
+    first_words = {text.split()[0] for _, text, _ in marked if not is_spaced(text.lstrip())}
     for line in marked:
         _, text, _ = line
-        (quoted if text.lstrip().startswith('"') else bare).append(_marked_row(line, around))
+        (quoted if text.lstrip().startswith('"') else bare).append(_marked_row(line, around, first_words))
     taken = marked_data(source, bare, quoted, around)
     texts = {number: text for number, text, _ in marked}
     for row in taken:

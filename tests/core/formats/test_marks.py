@@ -16,6 +16,7 @@ from dfes import InputError, Notice, complexity, load_configuration, load_graph,
 TRIANGLE = "ann bo\nbo cy\ncy ann\n"
 NUMBERED = "1 2\n2 3\n3 1\n"
 TIMED = "# time source target\n0 1 2\n0 2 3\n1 3 1\n1 3 4\n2 4 1\n"
+PREAMBLE = "#script.py\n# GMT Fri Dec 25 01:14:06 2026\n# \n"
 LATTICE = nx.grid_2d_graph(3, 3)  # it has 192 spanning trees
 
 
@@ -27,6 +28,7 @@ LATTICE = nx.grid_2d_graph(3, 3)  # it has 192 spanning trees
         ("ann %x\n%x bo\nbo ann\n", ("ann", "%x", "bo")),
         ("source,target\nhub,Gate #A\nhub,Gate #B\n", ("hub", "Gate #A", "Gate #B")),
         ('ann,bo\n"two\nlines",ann\nbo,"two\nlines"\n', ("ann", "bo", "two\nlines")),
+        ("ann\t#x\n#x\t% of all\nann\t% of all\n", ("ann", "#x", "% of all")),
         ("ann bo\nbo cy\ncy ann\ncy 5\n", ("ann", "bo", "cy", "5")),
         (r'[["s","S\u00e3o"],["São","t"],["t","s"]]', ("s", "São", "t")),
         (
@@ -68,6 +70,7 @@ def test_plain_comments_draw_no_remark(content):
         (NUMBERED + "#1 2\n", "line 4, '#1 2', was taken as a comment"),
         (NUMBERED.replace("\n", " 1 red\n"), "from column 4 on have no heading"),
         (TIMED, "was taken as the header"),
+        ("% of all bo\n" + TRIANGLE, "line 1, '% of all bo', was taken as a comment"),
     ],
 )
 def test_what_is_passed_over_draws_a_notice(content, message):
@@ -82,6 +85,10 @@ def test_what_is_passed_over_draws_a_notice(content, message):
         ("#x ann\n" + TRIANGLE, "'#x' could be a name or hold a comment"),
         ("#x 1\n#x 2\n" + NUMBERED, "'#x' could be a name"),
         ("% of all ann\n% of all bo\n" + TRIANGLE, "'% of all' could be a name"),
+        ("% of all ann\n% of all dee\n" + TRIANGLE, "'% of all' could be a name"),
+        ("% of all #x\n% of all #y\n#x #y\n#x ann\nann #y\n" + TRIANGLE, "'% of all' could be a name"),
+        (PREAMBLE + "ann bo # a note\nbo # a note\n# a note\n", "its names hold spaces"),
+        (PREAMBLE + "ann bo Gate #A\nbo Gate #A\nGate #A\n", "its names hold spaces"),
         ("# a note,1\n" + NUMBERED.replace(" ", ","), "'# a note' could be a name"),
         (TRIANGLE + "ann Gate #A\nbo Gate #B\n", "'Gate #B' could be a name"),
         ("Gate #A ann\n" + TRIANGLE, "could be a title or an edge"),
