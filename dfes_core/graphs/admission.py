@@ -56,7 +56,7 @@ class ReadOptions:
     header: bool | None = option(
         None, "Whether a table starts with a header", python=", in place of what is detected."
     )
-    # Once this is made, they are two names or numbers as text.
+    # `__post_init__` turns the columns into a list of two strings, each a name or a number.
     columns: Columns | None = option(
         None, "The two end columns of a table, by name or by number from 1", metavar="A,B"
     )

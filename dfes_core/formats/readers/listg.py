@@ -13,7 +13,7 @@ from ..tables.adjlist import from_neighbours
 from ..tables.several import Block, cut_into_blocks, only_block
 from ..text import Source
 from .bits import is_bit_row
-from .numbered import declared
+from .numbered import check_order, declared
 
 _TITLE = r"Graph \d+, order (?P<order>\d{1,9})\."
 _DREADNAUT = r"(?:!Graph \d+\.\s+)?;?n=?(?P<order>\d{1,9}) ?(?:\$=\d+ )?(?P<digraph>d?)g"
@@ -121,8 +121,7 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
         raise source.error(line, "expected the number of vertices")
     order = declared(source, line, heading["order"])
     body = text[heading.end() :].strip()
-    if order > max(len(body), 100):
-        raise source.error(line, f"it declares {order:,} vertices, far more than its edges could connect")
+    check_order(source, line, order, max(len(body), 100))
     vertices = range(order)
     if (links := _from_matrix(order, body)) is None:
         read_body = _from_lists if re.search("[:;.]", body) else _from_edges

@@ -17,6 +17,7 @@ from ..tables.columns import named_ends, paired_columns
 from ..tables.comments import NETWORKX_PREAMBLE
 from ..tables.grids import are_numbered
 from ..text import Source
+from .numbered import check_order
 
 # A row of an edge list whose first name has brackets: `(0, 0) (0, 1) {}`, or `[Ca2+],water`.
 _EDGE_ROW = re.compile(
@@ -52,8 +53,7 @@ def recognises(source: Source) -> bool:
 def _magma_graph(source: Source, size: int, listed: str) -> Any:
     """`Graph< n | … >` holds edges, or a set of them, or a sequence of each vertex's neighbours."""
     items = Parser(source, listed).document()
-    if size > len(listed):
-        raise source.error(None, f"it declares {size:,} vertices, far more than its edges could connect")
+    check_order(source, None, size, len(listed))
     vertices = list(map(str, range(1, size + 1)))
     if re.match(r"\s*\[\s*\[", listed):
         if len(items) != 1 or len(items[0]) != size:

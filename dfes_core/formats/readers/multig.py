@@ -15,6 +15,7 @@ from ...graphs.admission import RawGraph, ReadOptions
 from ..collector import Link, from_links, from_multiplicities
 from ..tables.several import Block, one_on_each_line, only_block
 from ..text import Source
+from .numbered import check_order
 
 _NUMBERS = r"\d{1,18}+(?: \d{1,18}+)*+"
 _LINE = re.compile(rf"({_NUMBERS})(?:  ({_NUMBERS}))?", re.ASCII)
@@ -75,10 +76,7 @@ def read(source: Source, options: ReadOptions) -> RawGraph:
         raise source.error(
             number, "expected the numbers of vertices and edges, and then so many edges, as multig -T prints"
         )
-    if line.order > max(len(text), 100):
-        raise source.error(
-            number, f"it declares {line.order:,} vertices, far more than its edges could connect"
-        )
+    check_order(source, number, line.order, max(len(text), 100))
     if line.is_coloured:
         notice(f"{source.name}: the colours of the vertices are not used")
     links = [

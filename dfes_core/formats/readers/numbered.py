@@ -1,4 +1,4 @@
-"""What Pajek and DIMACS share: they declare their vertices and number them from 1."""
+"""What the formats that declare their number of vertices share. Pajek and DIMACS also number them from 1."""
 
 from ...errors import shown
 from ...graphs.admission import RawGraph, ReadOptions
@@ -13,6 +13,12 @@ def declared(source: Source, line: int, text: str) -> int:
         raise source.error(line, "the number of vertices is negative")
     check_size(f"{source.name}, line {line}: the graph", size)
     return size
+
+
+def check_order(source: Source, line: int | None, order: int, most: int) -> None:
+    """Refuse a declared number of vertices above the `most` that the file's text could describe."""
+    if order > most:
+        raise source.error(line, f"it declares {order:,} vertices, far more than its edges could connect")
 
 
 def position(source: Source, line: int, text: str, size: int, base: int = 1) -> int:

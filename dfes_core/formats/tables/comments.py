@@ -203,7 +203,8 @@ def _repeated_words(likely_comments: list[Row], around: Surroundings) -> list[Ro
 def _check_names_with_spaces(source: Source, marked: list[Row], around: Surroundings) -> None:
     """Refuse comments that could be the edges of a vertex such as `% of all`, whose name is not in quotes.
 
-    One of these ends as the other rows do. Either it has attributes, or a line next to it begins alike.
+    Such a comment ends in a vertex, as the edges do. It is refused if it also has the attributes of an edge,
+    or if the comment above or below it begins with the same words.
     """
     if around.delimiter or not around.plain:
         return
@@ -224,7 +225,10 @@ def _check_names_with_spaces(source: Source, marked: list[Row], around: Surround
 
 
 def _ending_as_edges(comments: list[Row], around: Surroundings) -> list[Row]:
-    """Return the comments that end as an edge does. Among numbered vertices that is too common to tell."""
+    """Return the comments that end in a vertex, as an edge does, in a table whose cells are parted by spaces.
+
+    If the vertices are numbers, none is returned, because an ordinary comment often ends in a number.
+    """
     if around.delimiter or around.is_numbered:
         return []
     return [row for row in comments if around.ends_as_data(row)]

@@ -43,8 +43,8 @@ def _without_comments(lines: list[Line], delimiter: str | None) -> list[Row]:
         is_a_marked_vertex = bool(MARKED_CELL.match(row.cells[0]) and row.cells[0].strip(MARKS)) and (
             not vertices.isdisjoint(row.cells[1:2])
         )
-        ends_in_a_line = _ends_in_one_of(line[1], whole_lines)
-        if row.attributes or is_counted or ends_in_a_vertex or is_a_marked_vertex or ends_in_a_line:
+        is_plainly_data = row.attributes or is_counted or ends_in_a_vertex or is_a_marked_vertex
+        if is_plainly_data or _ends_in_one_of(line[1], whole_lines):
             found.append(row)
         elif not MARKED_CELL.match(row.cells[0]):
             cut = _split(line, delimiter, min(remark_starts(line[1]), default=None))

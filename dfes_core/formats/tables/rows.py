@@ -57,6 +57,7 @@ def _sampled(line: str) -> str:
     """Return a line without what could mislead about its delimiter: quotes, tuples and a remark in prose."""
     if starts := remark_starts(line):
         before = line[: starts[0]]
+        # In `ann<tab>#bo`, cutting `#bo` as a remark would hide the tab and leave only one name.
         could_be_second_name = before.endswith("\t") and len(words(before)) == 1
         if not could_be_second_name and not re.search(r"\t|[;,]\S", line[starts[0] :]):
             line = before
